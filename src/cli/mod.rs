@@ -1,0 +1,62 @@
+//! The command line: arguments, reports and exit status.
+
+mod arguments;
+mod check;
+mod examples;
+mod interactive;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::diagnostic::Error;
+use arguments::{Arguments, Command};
+
+/// The exit status.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Success = 0,
+    BadInput = 2,
+}
+
+/// Why a command ended early.
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    #[error(transparent)]
+    Input(#[from] Error),
+    #[error("error: cannot write the output: {0}")]
+    Output(#[from] io::Error),
+}
+
+type Done = Result<Status, Failure>;
+
+fn dispatch(arguments: Arguments) -> Done {
+    let mut out = io::BufWriter::new(io::stdout());
+    let status = match &arguments.command {
+        None => interactive::explore(&arguments),
+        Some(Command::Check(check)) => check::run(check, &arguments.set, &mut out),
+        Some(Command::Examples { dir }) => examples::run(dir.as_deref(), &mut out),
+    };
+    out.flush()?;
+    status
+}
+
+/// Runs the program on the process's own arguments, as the `ccps-tui` binary does.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let worker = std::thread::Builder::new().stack_size(crate::STACK_BYTES).spawn(|| dispatch(arguments));
+    let status = match worker
+        .map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        .unwrap_or_else(|error| Err(error.into()))
+    {
+        Ok(status) => status,
+        // Whoever was reading has seen enough.
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Status::Success,
+        Err(failure) => {
+            let _ = writeln!(io::stderr(), "{failure}");
+            Status::BadInput
+        }
+    };
+    ExitCode::from(status as u8)
+}

@@ -1,0 +1,35 @@
+//! The models that are built into the binary.
+
+pub struct Example {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! examples {
+    ($($name:literal),* $(,)?) => {
+        &[$(Example { name: $name, text: include_str!(concat!("../models/", $name)) }),*]
+    };
+}
+
+/// From the simplest up.
+pub const ALL: &[Example] = examples![
+    "first.yaml",
+    "engine.yaml",
+    "tank.yaml",
+    "lift.yaml",
+    "thermostat.yaml",
+    "protocol.yaml",
+    "pendulum.yaml"
+];
+
+/// By file name, with or without its ending.
+pub fn find(name: &str) -> Option<&'static Example> {
+    let stem = name.strip_suffix(".yaml").or(name.strip_suffix(".yml")).unwrap_or(name);
+    ALL.iter().find(|example| example.name.strip_suffix(".yaml") == Some(stem))
+}
+
+impl Example {
+    pub fn description(&self) -> String {
+        crate::model::Model::load(self.name, self.text, &[]).map(|model| model.description).unwrap_or_default()
+    }
+}

@@ -1,0 +1,163 @@
+//! One system and everything that was tried with it.
+
+use super::{Dice, Id, Machine, Picker, Position, Row, Taken, Tree};
+use crate::model::Fault;
+use crate::semantics::{Action, Move};
+use crate::value::Value;
+
+/// A node of the history.
+#[derive(Debug, Clone)]
+pub struct Visit {
+    /// None at the root.
+    pub step: Option<Move>,
+    pub value: Option<Value>,
+    pub ticks: u64,
+    /// None while the step does not apply to the model. It is kept, and applies again if the model changes back.
+    pub position: Option<Position>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Exploration {
+    pub machine: Machine,
+    /// The cursor is always on a node that has a position.
+    pub tree: Tree<Visit>,
+    start: Position,
+    /// Where the cursor was until that node stopped applying.
+    displaced: Option<Id>,
+}
+
+/// Why a run of several steps ended.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Stop {
+    Done,
+    Output(String),
+    OnOffer(String),
+    Deadlock,
+    Fault(Fault),
+    Cancelled,
+}
+
+impl Visit {
+    pub fn text(&self) -> String {
+        self.step.as_ref().map_or("start".to_owned(), |step| step.action.text(self.value.as_ref().map(Value::brief)))
+    }
+
+    /// The visit that a step leads to; `taken` is none if it does not apply.
+    pub fn followed_by(&self, step: Move, taken: Option<Taken>) -> Visit {
+        let ticks = self.ticks + u64::from(step.action == Action::Tick);
+        let (value, position) = taken.map_or((None, None), |taken| (taken.value, Some(taken.next)));
+        Visit { step: Some(step), value, ticks, position }
+    }
+}
+
+impl Exploration {
+    pub fn new(machine: Machine) -> Result<Exploration, Fault> {
+        let start = machine.start()?;
+        let tree = Tree::new(Visit { step: None, value: None, ticks: 0, position: Some(start.clone()) });
+        Ok(Exploration { machine, tree, start, displaced: None })
+    }
+
+    pub fn position(&self) -> &Position {
+        self.tree.value().position.as_ref().unwrap_or(&self.start)
+    }
+
+    /// A step that was taken here before is followed, not repeated. One that fails changes nothing.
+    pub fn step(&mut self, step: &Move) -> Result<Taken, Fault> {
+        let taken = self.machine.take(self.position(), step)?;
+        self.tree.advance(self.tree.value().followed_by(step.clone(), Some(taken.clone())), |a, b| a.step == b.step);
+        self.displaced = None;
+        Ok(taken)
+    }
+
+    /// Adds a stored step under any node, whether or not it applies.
+    pub fn graft(&mut self, parent: Id, step: Move) -> Id {
+        let visit = self.visit(parent, step);
+        self.tree.grow(parent, visit)
+    }
+
+    fn visit(&self, parent: Id, step: Move) -> Visit {
+        let from = &self.tree[parent].value;
+        let taken = from.position.as_ref().and_then(|position| self.machine.take(position, &step).ok());
+        from.followed_by(step, taken)
+    }
+
+    /// Goes to a node or, if that does not apply, to the last one before it that does. Says whether it arrived.
+    pub fn jump(&mut self, to: Id) -> bool {
+        let reached = self.tree.ancestors(to).find(|id| self.tree[*id].value.position.is_some()).unwrap_or(0);
+        self.tree.jump(reached);
+        self.displaced = (reached != to).then_some(to);
+        reached == to
+    }
+
+    /// Where the cursor would be if every step applied.
+    pub fn wanted(&self) -> Id {
+        self.displaced.unwrap_or(self.tree.current())
+    }
+
+    /// The same history under another machine. None if `cancelled`.
+    pub fn replayed(&self, machine: Machine, cancelled: &dyn Fn() -> bool) -> Option<Result<Exploration, Fault>> {
+        let mut new = match Exploration::new(machine) {
+            Ok(new) => new,
+            Err(fault) => return Some(Err(fault)),
+        };
+        let root = std::mem::replace(&mut new.tree, self.tree.clone());
+        new.tree.edit(0).value = root.value().clone();
+        for id in 1..self.tree.size() {
+            let (Some(parent), Some(step)) = (self.tree[id].parent, self.tree[id].value.step.clone()) else { continue };
+            new.tree.edit(id).value = new.visit(parent, step);
+            if cancelled() {
+                return None;
+            }
+        }
+        new.jump(self.wanted());
+        Some(Ok(new))
+    }
+
+    /// How many stored steps do not apply.
+    pub fn stale(&self) -> usize {
+        (0..self.tree.size()).filter(|id| self.tree[*id].value.position.is_none()).count()
+    }
+
+    /// Takes default steps up to and including the next tick, and `planned` if it is silent or that tick.
+    /// It stops early when an output comes on offer, which a tick might pass by unseen.
+    pub fn next_tick(&mut self, planned: Option<Move>) -> Stop {
+        let mut planned = planned.filter(|step| step.action.is_silent() || step.action == Action::Tick);
+        let outputs = |rows: &[Row]| {
+            rows.iter().filter(|row| matches!(row.action, Action::Output(_))).map(Row::text).collect::<Vec<String>>()
+        };
+        let already = outputs(&self.machine.menu(self.position()).rows);
+        loop {
+            let mut menu = self.machine.menu(self.position());
+            if let Some(fresh) = outputs(&menu.rows).into_iter().find(|output| !already.contains(output)) {
+                return Stop::OnOffer(fresh);
+            }
+            menu.rows.retain(|row| row.action.is_silent() || row.action == Action::Tick);
+            let due = planned.take_if(|step| menu.rows.iter().any(|row| row.action == step.action));
+            let Some(step) = due.or_else(|| Picker::new(menu).step()) else { return Stop::Deadlock };
+            match self.step(&step) {
+                Err(fault) => return Stop::Fault(fault),
+                Ok(_) if step.action == Action::Tick => return Stop::Done,
+                Ok(_) => {}
+            }
+        }
+    }
+
+    /// Takes random steps for this many ticks. An output is taken as soon as it is on offer, and ends the run.
+    pub fn run(&mut self, ticks: u64, dice: &mut Dice, cancelled: &dyn Fn() -> bool) -> Stop {
+        let mut left = ticks;
+        while left > 0 {
+            if cancelled() {
+                return Stop::Cancelled;
+            }
+            let menu = self.machine.menu(self.position());
+            let output = menu.random(dice, |row| matches!(row.action, Action::Output(_)));
+            let Some(step) = output.or_else(|| menu.random(dice, |_| true)) else { return Stop::Deadlock };
+            match self.step(&step) {
+                Err(fault) => return Stop::Fault(fault),
+                Ok(taken) if matches!(step.action, Action::Output(_)) => return Stop::Output(taken.text()),
+                Ok(_) => left -= u64::from(step.action == Action::Tick),
+            }
+        }
+        Stop::Done
+    }
+}

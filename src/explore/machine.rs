@@ -1,0 +1,157 @@
+//! The small transition-system interface that the explorer and the game are written against.
+
+use std::sync::Arc;
+
+use crate::model::{Fault, Given, System};
+use crate::semantics::{Action, Fate, Knob, Label, Move, Outcome, State, outcomes};
+use crate::syntax::Style;
+use crate::value::Value;
+
+/// A process with more offers than this is listed in part.
+const MAX_ROWS: usize = 500;
+
+#[derive(Debug, Clone)]
+pub enum Machine {
+    Ccps(Arc<System>),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Position {
+    Ccps(State),
+}
+
+/// An exact step and where it leads.
+#[derive(Debug, Clone)]
+pub struct Taken {
+    pub step: Move,
+    pub value: Option<Value>,
+    pub next: Position,
+}
+
+/// One outcome of one action.
+#[derive(Debug, Clone)]
+pub struct Row {
+    pub action: Action,
+    pub nth: usize,
+    pub outcome: Outcome,
+}
+
+#[derive(Debug, Clone)]
+pub struct Blocked {
+    pub action: String,
+    pub reason: String,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Menu {
+    pub rows: Vec<Row>,
+    pub blocked: Vec<Blocked>,
+}
+
+impl Position {
+    pub fn state(&self) -> Option<&State> {
+        let Position::Ccps(state) = self;
+        Some(state)
+    }
+}
+
+impl Taken {
+    pub fn label(&self) -> Label {
+        Label::of(&self.step.action, self.value.as_ref())
+    }
+
+    pub fn text(&self) -> String {
+        self.step.action.text(self.value.as_ref().map(Value::brief))
+    }
+}
+
+impl Row {
+    pub fn knobs(&self) -> &[Knob] {
+        &self.outcome.knobs
+    }
+
+    pub fn same_offer(&self, other: &Row) -> bool {
+        self.action == other.action && self.nth == other.nth
+    }
+
+    /// The action, with its value where the row has only one.
+    pub fn text(&self) -> String {
+        let value = if let Fate::Leads(step, _) = &self.outcome.fate { step.value.as_ref() } else { None };
+        self.action.text(value.filter(|value| !value.is_open()).map(Value::brief))
+    }
+}
+
+impl Machine {
+    pub fn name(&self) -> &str {
+        let Machine::Ccps(system) = self;
+        &system.name
+    }
+
+    pub fn system(&self) -> Option<&Arc<System>> {
+        let Machine::Ccps(system) = self;
+        Some(system)
+    }
+
+    pub fn start(&self) -> Result<Position, Fault> {
+        let Machine::Ccps(system) = self;
+        State::initial(system, &mut Given(&[])).map(Position::Ccps)
+    }
+
+    pub fn take(&self, from: &Position, step: &Move) -> Result<Taken, Fault> {
+        let (Machine::Ccps(system), Position::Ccps(state)) = (self, from);
+        let result = state.apply(system, step)?;
+        Ok(Taken { step: step.clone(), value: result.value, next: Position::Ccps(result.next) })
+    }
+
+    pub fn menu(&self, position: &Position) -> Menu {
+        let (Machine::Ccps(system), Position::Ccps(state)) = (self, position);
+        system_menu(system, state)
+    }
+
+    /// The process, on one line.
+    pub fn term(&self, position: &Position) -> String {
+        let (Machine::Ccps(system), Position::Ccps(state)) = (self, position);
+        state.process.folded(&system.program).text(Style::Brief)
+    }
+
+    /// Each variable and actuator with its value.
+    pub fn values(&self, position: &Position) -> Vec<(String, Value)> {
+        let (Some(system), Some(state)) = (self.system(), position.state()) else { return Vec::new() };
+        let variables = system
+            .variables
+            .iter()
+            .zip(&state.variables)
+            .map(|(one, real)| (one.name.to_string(), Value::Real(real.clone())));
+        variables
+            .chain(
+                system.actuators.iter().zip(&state.actuators).map(|(one, value)| (one.name.to_string(), value.clone())),
+            )
+            .collect()
+    }
+}
+
+fn system_menu(system: &System, state: &State) -> Menu {
+    let offers = state.offers(system);
+    let blocked = |action: &Action, reason: &str| Blocked { action: action.text(None), reason: reason.to_owned() };
+    let broken = match state.invariant(system, &mut Given(&[])) {
+        Ok(true) => None,
+        Ok(false) => Some("the invariant is broken".to_owned()),
+        Err(fault) => Some(format!("the invariant fails: {fault}")),
+    };
+    let mut menu = Menu::default();
+    for offer in offers.enabled.iter().take(MAX_ROWS) {
+        match &broken {
+            Some(reason) => menu.blocked.push(blocked(&offer.action, reason)),
+            None => {
+                let rows = outcomes(system, state, offer).into_iter();
+                menu.rows.extend(rows.map(|outcome| Row { action: offer.action.clone(), nth: offer.nth, outcome }));
+            }
+        }
+    }
+    if offers.enabled.iter().all(|offer| offer.action != Action::Tick) {
+        menu.blocked.push(blocked(&Action::Tick, broken.as_deref().unwrap_or("a τ comes first")));
+    }
+    menu.blocked
+        .extend(offers.restricted.iter().take(MAX_ROWS).map(|offer| blocked(&offer.action, "restricted, no partner")));
+    menu
+}

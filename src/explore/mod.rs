@@ -1,0 +1,21 @@
+//! Exploring by hand: the steps on offer, the choice of their values, and a history that loses nothing.
+//! Plain data with pure updates; nothing here touches the terminal.
+
+mod exploration;
+mod inspect;
+mod machine;
+mod outline;
+mod picker;
+mod random;
+mod tree;
+
+pub use exploration::{Exploration, Stop, Visit};
+pub use inspect::{readings, safe_range, watch};
+pub use machine::{Machine, Menu, Position, Row, Taken};
+pub use outline::Entry;
+pub use picker::Picker;
+pub use random::{Dice, dice};
+pub use tree::{Id, Tree};
+
+#[cfg(test)]
+mod tests;

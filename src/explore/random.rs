@@ -1,0 +1,39 @@
+//! Seeded choices that are the same on every machine.
+
+use rand::{RngExt, SeedableRng};
+
+use super::{Menu, Row};
+use crate::number::Number;
+use crate::polyhedra::Interval;
+use crate::semantics::Move;
+
+pub type Dice = rand_pcg::Pcg64Mcg;
+
+pub fn dice(seed: u64) -> Dice {
+    Dice::seed_from_u64(seed)
+}
+
+/// A short decimal from a bounded interval: one of some hundreds, evenly spaced.
+pub(super) fn sample(range: &Interval, dice: &mut Dice) -> Number {
+    let Some((low, high)) = range.ends() else { return range.shortest(&Number::ZERO) };
+    let width = high - low;
+    let spot = low + &(&width * &Number::ratio(dice.random_range(0..=100_000), 100_000));
+    Some(spot.round_to(&Number::power_of_ten(width.magnitude() - 2)))
+        .filter(|value| range.contains(value))
+        .unwrap_or_else(|| range.shortest(&spot))
+}
+
+impl Menu {
+    /// One of the actions that `allowed` accepts, all equally likely, with uniform values.
+    pub fn random(&self, dice: &mut Dice, allowed: impl Fn(&Row) -> bool) -> Option<Move> {
+        let offers: Vec<&Row> =
+            self.rows.chunk_by(Row::same_offer).map(|rows| &rows[0]).filter(|row| allowed(row)).collect();
+        let row = offers.get(dice.random_range(0..offers.len().max(1)))?;
+        let mut choices = row.default_choices();
+        for knob in row.knobs() {
+            // Rounding the shown value, not the noise, keeps the numbers of a contracting plant short.
+            choices[knob.index] = knob.choice(&sample(&knob.whole(), dice));
+        }
+        Some(Move::new(row.action.clone(), row.nth, choices))
+    }
+}

@@ -1,0 +1,35 @@
+//! An exact explorer for CCPS, Lanotte and Merro's calculus of cyber-physical systems.
+
+mod cli;
+mod diagnostic;
+mod examples;
+mod explore;
+mod files;
+mod model;
+mod number;
+mod polyhedra;
+mod semantics;
+mod session;
+mod syntax;
+mod text;
+mod tui;
+mod value;
+mod yaml;
+
+#[cfg(test)]
+mod testing;
+
+pub use cli::main;
+
+/// Terms are walked by recursion. The limits on nesting fit in a stack of this size with room to spare.
+const STACK_BYTES: usize = 64 << 20;
+
+/// For the benchmarks only. Nothing here is stable.
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::explore::dice;
+    pub use crate::model::Model;
+    pub use crate::session::{Session, Subject};
+    pub use crate::tui::{App, Theme};
+}

@@ -1,0 +1,198 @@
+//! Flattens a system expression into one plant and one program. Names have been checked before.
+
+mod plant;
+mod process;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashMap;
+
+use super::check::{self, Meaning};
+use super::scope::{Scope, fold};
+use super::system::Variable;
+use super::{Model, Node, NodeId, NodeKind, System};
+use crate::number::Number;
+use crate::syntax::{Expr, ExprKind, Ident, Problem, Process, Slot, Span, Sweep, SystemExpr};
+use crate::value::Name;
+
+/// A few definitions can describe a system that doubles with each of them.
+const MAX_NODES: usize = 1_000_000;
+const MAX_SCOPE_ENTRIES: usize = 4_000_000;
+
+type ScopeId = usize;
+
+/// A process whose node is reserved. It is built once every device has its index.
+struct Pending<'a> {
+    node: NodeId,
+    scope: ScopeId,
+    parameters: &'a [Ident],
+    body: &'a Process,
+}
+
+struct Builder<'a> {
+    model: &'a Model,
+    system: System,
+    scopes: Vec<Scope>,
+    /// The scopes that hold a plant or a process.
+    inhabited: IndexSet<ScopeId>,
+    /// The scopes in which each constant is used.
+    uses: FxHashMap<Name, IndexSet<ScopeId>>,
+    sensors: FxHashMap<Name, usize>,
+    actuators: FxHashMap<Name, usize>,
+    bodies: FxHashMap<(ScopeId, Name), NodeId>,
+    pending: Vec<Pending<'a>>,
+    /// For each node, the enclosing `fix` nodes that it can return to.
+    loops: Vec<Vec<NodeId>>,
+}
+
+pub fn system(model: &Model, expr: &SystemExpr, sweep: Option<&Sweep>) -> Result<System, Vec<Problem>> {
+    let mut builder = Builder::new(model, sweep).map_err(|problem| vec![problem])?;
+    builder.system.name = expr.to_string();
+    builder.system.program.root = builder.part(expr, 0).map_err(|problem| vec![problem])?;
+    builder.finish(expr.span())
+}
+
+/// Builds definitions that no system uses, only to check them.
+pub fn spare(model: &Model, processes: &[&Name], plant: Option<&Name>) -> Result<System, Vec<Problem>> {
+    let mut builder = Builder::new(model, None).map_err(|problem| vec![problem])?;
+    let bodies = processes.iter().map(|name| builder.body(name, 0)).collect();
+    plant.into_iter().for_each(|name| builder.plant(&model.plants[name], 0));
+    builder.system.program.root = builder.push(NodeKind::Parallel(bodies));
+    builder.finish(Span::default())
+}
+
+impl<'a> Builder<'a> {
+    fn new(model: &'a Model, sweep: Option<&Sweep>) -> Result<Builder<'a>, Problem> {
+        let mut system = System { symbols: model.symbols.clone(), ..System::default() };
+        let mut scope = Scope::root(model, IndexMap::new())?;
+        if let Some(Sweep { constant, low, high }) = sweep {
+            system.sweep = Some((scope.constant(model, low)?, scope.constant(model, high)?));
+            let (name, zero) = (constant.name.clone(), Expr::literal(Number::ZERO.into()));
+            let own = Expr::new(ExprKind::Slot(Slot::Variable(0), name.clone()), constant.span);
+            system.variables.push(Variable {
+                name: name.clone(),
+                init: zero.clone(),
+                uncertainty: zero,
+                next: own.clone(),
+            });
+            scope = Scope::root(model, IndexMap::from([(name, own)]))?;
+        }
+        Ok(Builder {
+            model,
+            system,
+            scopes: vec![scope],
+            inhabited: IndexSet::new(),
+            uses: FxHashMap::default(),
+            sensors: FxHashMap::default(),
+            actuators: FxHashMap::default(),
+            bodies: FxHashMap::default(),
+            pending: Vec::new(),
+            loops: Vec::new(),
+        })
+    }
+
+    fn push(&mut self, kind: NodeKind) -> NodeId {
+        self.system.program.nodes.push(Node { kind, live: Vec::new() });
+        self.loops.push(Vec::new());
+        self.loops.len() - 1
+    }
+
+    fn check_size(&self, span: Span) -> Result<(), Problem> {
+        let parts = self.loops.len() + self.system.variables.len();
+        let fits = parts <= MAX_NODES && self.scopes.len() * (self.model.constants.len() + 10) <= MAX_SCOPE_ENTRIES;
+        if fits {
+            Ok(())
+        } else {
+            Err(Problem::new(span, format!("this system is too large: the limit is {MAX_NODES} process terms")))
+        }
+    }
+
+    fn part(&mut self, expr: &'a SystemExpr, scope: ScopeId) -> Result<NodeId, Problem> {
+        self.check_size(expr.span())?;
+        let kind = match expr {
+            SystemExpr::Name(name) => match Meaning::of(self.model, &name.name) {
+                Some(Meaning::System(body)) => return self.part(body, scope),
+                Some(Meaning::Process) => NodeKind::Call(name.clone(), self.body(&name.name, scope), Vec::new()),
+                _ => return self.environment(expr, scope),
+            },
+            SystemExpr::Process(body, _) => return Ok(self.reserve(&[], body, scope)),
+            SystemExpr::Join(plant, process) => {
+                self.environment(plant, scope)?;
+                match (Meaning::joined_process(self.model, process), &**process) {
+                    (Some(_), SystemExpr::Name(name)) => {
+                        NodeKind::Call(name.clone(), self.body(&name.name, scope), Vec::new())
+                    }
+                    _ => return self.part(process, scope),
+                }
+            }
+            SystemExpr::Union(first, second, _) | SystemExpr::Parallel(first, second, _) => {
+                NodeKind::Parallel(vec![self.part(first, scope)?, self.part(second, scope)?])
+            }
+            SystemExpr::Restrict(inner, channels) => {
+                let hidden = channels.iter().map(|channel| self.scopes[scope].rename(&channel.name)).collect();
+                NodeKind::Restrict(self.part(inner, scope)?, hidden)
+            }
+            SystemExpr::With(inner, settings) => {
+                let inside = self.enter(settings, scope)?;
+                return self.part(inner, inside);
+            }
+        };
+        Ok(self.push(kind))
+    }
+
+    /// What stands left of `><`, where a name means a plant first.
+    fn environment(&mut self, expr: &'a SystemExpr, scope: ScopeId) -> Result<NodeId, Problem> {
+        match expr {
+            SystemExpr::Name(name) => {
+                self.model.plants.get(&name.name).into_iter().for_each(|plant| self.plant(plant, scope))
+            }
+            SystemExpr::With(inner, settings) => {
+                let inside = self.enter(settings, scope)?;
+                self.environment(inner, inside)?;
+            }
+            SystemExpr::Union(first, second, _) => {
+                self.environment(first, scope)?;
+                self.environment(second, scope)?;
+            }
+            _ => {}
+        }
+        Ok(self.push(NodeKind::Nil))
+    }
+
+    fn enter(&mut self, settings: &[crate::syntax::Setting], scope: ScopeId) -> Result<ScopeId, Problem> {
+        let inside = self.scopes[scope].with(self.model, settings)?;
+        self.scopes.push(inside);
+        Ok(self.scopes.len() - 1)
+    }
+
+    /// Replaces names by `own` slots, constants and symbols, in that order.
+    fn resolve(&mut self, expr: &Expr, scope: ScopeId, own: impl Fn(&ExprKind) -> Option<ExprKind>) -> Expr {
+        fold(&expr.map_leaves(&mut |leaf| {
+            own(&leaf.kind).map(|kind| Expr::new(kind, leaf.span)).or_else(|| {
+                let ExprKind::Name(name) = &*leaf.kind else { return None };
+                self.uses.entry(name.clone()).or_default().insert(scope);
+                self.scopes[scope].lookup(self.model, name)
+            })
+        }))
+    }
+
+    fn finish(mut self, span: Span) -> Result<System, Vec<Problem>> {
+        while let Some(pending) = self.pending.pop() {
+            self.check_size(span).map_err(|problem| vec![problem])?;
+            self.definition(pending);
+        }
+        self.close_liveness();
+        for name in self.model.constants.keys() {
+            let scopes = self.uses.get(name).unwrap_or(&self.inhabited);
+            let mut values = scopes.iter().map(|scope| &self.scopes[*scope].constants[name]);
+            let first = values.next().unwrap_or(&self.scopes[0].constants[name]);
+            let agreed = values.all(|value| {
+                value
+                    .as_literal()
+                    .map_or_else(|| value.to_string() == first.to_string(), |own| Some(own) == first.as_literal())
+            });
+            self.system.constants.insert(name.clone(), agreed.then(|| first.clone()));
+        }
+        check::built(&mut self.system)?;
+        Ok(self.system)
+    }
+}

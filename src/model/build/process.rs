@@ -1,0 +1,158 @@
+//! Adds processes to the system under construction, and finds which locals each node still needs.
+
+use super::{Builder, Pending, ScopeId};
+use crate::model::{Domain, NodeId, NodeKind};
+use crate::syntax::{Expr, ExprKind, Ident, Prefix, Process, Slot};
+use crate::value::Name;
+
+/// What is bound around a process.
+struct Binders {
+    scope: ScopeId,
+    locals: Vec<Name>,
+    fixes: Vec<(Name, NodeId)>,
+}
+
+impl<'a> Builder<'a> {
+    pub(super) fn reserve(&mut self, parameters: &'a [Ident], body: &'a Process, scope: ScopeId) -> NodeId {
+        self.inhabited.insert(scope);
+        let node = self.push(NodeKind::Nil);
+        self.pending.push(Pending { node, scope, parameters, body });
+        node
+    }
+
+    /// The body of a definition, built once for each scope that calls it.
+    pub(super) fn body(&mut self, name: &Name, scope: ScopeId) -> NodeId {
+        if let Some(node) = self.bodies.get(&(scope, name.clone())) {
+            return *node;
+        }
+        let node = match self.model.processes.get(name) {
+            Some(definition) => self.reserve(&definition.parameters, &definition.body, scope),
+            None => self.push(NodeKind::Nil),
+        };
+        self.bodies.insert((scope, name.clone()), node);
+        node
+    }
+
+    pub(super) fn definition(&mut self, Pending { node, scope, parameters, body }: Pending<'a>) {
+        let locals: Vec<Name> = parameters.iter().map(|parameter| parameter.name.clone()).collect();
+        if !locals.is_empty() {
+            self.system.program.parameters.insert(node, locals.clone());
+        }
+        self.fill(node, body, &mut Binders { scope, locals, fixes: Vec::new() });
+    }
+
+    fn child(&mut self, process: &Process, binders: &mut Binders) -> NodeId {
+        let node = self.push(NodeKind::Nil);
+        self.fill(node, process, binders);
+        node
+    }
+
+    fn local(&mut self, expr: &Expr, binders: &Binders, live: &mut Vec<usize>) -> Expr {
+        let resolved = self.resolve(expr, binders.scope, |leaf| {
+            let ExprKind::Name(name) = leaf else { return None };
+            Some(ExprKind::Slot(Slot::Local(binders.locals.iter().rposition(|local| local == name)?), name.clone()))
+        });
+        resolved.for_each_leaf(&mut |leaf| {
+            if let ExprKind::Slot(Slot::Local(level), _) = *leaf.kind {
+                live.push(level);
+            }
+        });
+        resolved
+    }
+
+    fn fill(&mut self, id: NodeId, process: &Process, binders: &mut Binders) {
+        let (mut live, mut loops): (Vec<usize>, Vec<NodeId>) = (Vec::new(), Vec::new());
+        let kind = match process {
+            Process::Nil => NodeKind::Nil,
+            Process::Delay(count, then) => {
+                let count = count.as_ref().map(|count| self.local(count, binders, &mut live));
+                NodeKind::Delay { count, then: self.child(then, binders), on_cycle: false }
+            }
+            Process::Prefix { prefix, then, timeout } => {
+                self.prefix(prefix, then, timeout.as_deref(), binders, &mut live)
+            }
+            Process::If(test, yes, no) => {
+                NodeKind::If(self.local(test, binders, &mut live), self.child(yes, binders), self.child(no, binders))
+            }
+            Process::Fix(name, body) => {
+                binders.fixes.push((name.name.clone(), id));
+                let body = self.child(body, binders);
+                binders.fixes.pop();
+                NodeKind::Fix(name.clone(), body)
+            }
+            Process::Call(name, arguments) => match binders.fixes.iter().rfind(|(own, _)| *own == name.name) {
+                Some((_, fix)) => {
+                    loops.push(*fix);
+                    NodeKind::Loop(name.clone(), *fix)
+                }
+                None => {
+                    let arguments = arguments.iter().map(|argument| self.local(argument, binders, &mut live)).collect();
+                    NodeKind::Call(name.clone(), self.body(&name.name, binders.scope), arguments)
+                }
+            },
+            Process::Restrict(inner, channels) => {
+                let hidden = channels.iter().map(|channel| self.scopes[binders.scope].rename(&channel.name)).collect();
+                NodeKind::Restrict(self.child(inner, binders), hidden)
+            }
+            Process::Parallel(parts) => {
+                NodeKind::Parallel(parts.iter().map(|part| self.child(part, binders)).collect())
+            }
+        };
+        if !matches!(kind, NodeKind::Call(..) | NodeKind::Loop(..)) {
+            for child in kind.successors() {
+                live.extend(self.system.program[child].live.iter().filter(|level| **level < binders.locals.len()));
+                loops.extend(self.loops[child].iter().filter(|fix| **fix != id));
+            }
+        }
+        for set in [&mut live, &mut loops] {
+            set.sort_unstable();
+            set.dedup();
+        }
+        self.loops[id] = loops;
+        self.system.program.nodes[id] = crate::model::Node { kind, live };
+    }
+
+    fn prefix(
+        &mut self,
+        text: &Prefix,
+        then: &Process,
+        timeout: Option<&Process>,
+        binders: &mut Binders,
+        live: &mut Vec<usize>,
+    ) -> NodeKind {
+        let (scope, level) = (binders.scope, binders.locals.len());
+        let subject = Ident { name: self.scopes[scope].rename(&text.subject().name), span: text.subject().span };
+        let devices = if matches!(text, Prefix::Read(..)) { &self.sensors } else { &self.actuators };
+        let device = devices.get(&subject.name).copied().unwrap_or(usize::MAX);
+        // A renamed channel keeps its declaration unless the new name has its own.
+        let declared = [&subject.name, &text.subject().name].into_iter().find_map(|name| self.model.channels.get(name));
+        let mut constant = |expr: &Expr| self.resolve(expr, scope, |_| None);
+        let domain = declared.filter(|_| matches!(text, Prefix::Input(_, Some(_)))).map(|domain| match domain {
+            Domain::Values(values) => Domain::Values(values.iter().map(constant).collect()),
+            Domain::Interval(low, high) => Domain::Interval(constant(low), constant(high)),
+        });
+        let prefix = text.rebuilt(subject, |payload| self.local(payload, binders, live));
+        binders.locals.extend(text.binder().map(|binder| binder.name.clone()));
+        let then = self.child(then, binders);
+        binders.locals.truncate(level);
+        NodeKind::Prefix {
+            prefix,
+            device,
+            domain,
+            level,
+            then,
+            timeout: timeout.map(|timeout| self.child(timeout, binders)),
+        }
+    }
+
+    /// Whatever can return to a `fix` needs what that needs. A `fix` precedes its body, so one pass settles it.
+    pub(super) fn close_liveness(&mut self) {
+        let nodes = &mut self.system.program.nodes;
+        for (id, loops) in self.loops.iter().enumerate() {
+            let inherited: Vec<usize> = loops.iter().flat_map(|fix| nodes[*fix].live.clone()).collect();
+            nodes[id].live.extend(inherited);
+            nodes[id].live.sort_unstable();
+            nodes[id].live.dedup();
+        }
+    }
+}

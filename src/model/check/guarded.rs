@@ -1,0 +1,53 @@
+//! Time-guarded recursion: every cycle passes a tick or a timeout.
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use crate::model::{NodeId, NodeKind, Program};
+use crate::syntax::Problem;
+
+/// The groups of nodes that can reach themselves within one time slot.
+fn instant_cycles(program: &Program, computed_delays_wait: bool) -> Vec<Vec<NodeId>> {
+    let instant = |kind: &NodeKind| match kind {
+        NodeKind::Prefix { then, .. } => vec![*then],
+        NodeKind::Delay { count: None, .. } => Vec::new(),
+        NodeKind::Delay { count: Some(count), then, .. } => {
+            let skips = count
+                .as_literal()
+                .map_or(!computed_delays_wait, |value| value.known().is_some_and(|ticks| ticks.is_zero()));
+            if skips { vec![*then] } else { Vec::new() }
+        }
+        other => other.successors(),
+    };
+    let edges = program
+        .nodes
+        .iter()
+        .enumerate()
+        .flat_map(|(id, node)| instant(&node.kind).into_iter().map(move |next| (id, next)));
+    let graph: DiGraph<(), (), usize> = DiGraph::from_edges(edges);
+    let cyclic =
+        kosaraju_scc(&graph).into_iter().filter(|group| group.len() > 1 || graph.contains_edge(group[0], group[0]));
+    cyclic.map(|group| group.into_iter().map(NodeIndex::index).collect()).collect()
+}
+
+/// Reports the cycles that never wait, and marks the computed delays that must be watched at run time.
+pub fn check(program: &mut Program) -> Vec<Problem> {
+    for id in instant_cycles(program, false).into_iter().flatten() {
+        if let NodeKind::Delay { on_cycle, .. } = &mut program.nodes[id].kind {
+            *on_cycle = true;
+        }
+    }
+    let problem = |cycle: Vec<NodeId>| {
+        let names = cycle.iter().filter_map(|id| match &program[*id].kind {
+            NodeKind::Call(name, ..) | NodeKind::Loop(name, _) => Some(name),
+            _ => None,
+        });
+        let last = names.max_by_key(|name| name.span)?;
+        let message = format!("recursion is not time-guarded: `{}` can come round again without a tick", last.name);
+        Some(
+            Problem::new(last.span, message)
+                .help(format!("every cycle must pass a `tick` or a timeout branch: `tick.{}`", last.name)),
+        )
+    };
+    instant_cycles(program, true).into_iter().filter_map(problem).collect()
+}

@@ -1,0 +1,275 @@
+//! Kinds of values. Each parameter, channel and actuator gets the kinds that can flow into it, and an operand is
+//! rejected when none of its kinds fits. One that only sometimes fits is left to the step that evaluates it.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::model::{Domain, NodeId, NodeKind, System};
+use crate::syntax::{Comparison, Expr, ExprKind, Op, Prefix, Problem, Slot};
+use crate::value::{Name, Value};
+
+type Kinds = u8;
+const NUMBER: Kinds = 1;
+const TRUTH: Kinds = 2;
+const SYMBOL: Kinds = 4;
+
+fn describe(kinds: Kinds) -> String {
+    let nouns = [(NUMBER, "a number"), (TRUTH, "true or false"), (SYMBOL, "a symbol")];
+    nouns.iter().filter(|(kind, _)| kinds & kind != 0).map(|(_, noun)| *noun).collect::<Vec<&str>>().join(" or ")
+}
+
+/// A place that values flow into.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Cell {
+    Parameter(NodeId, usize),
+    Channel(Name),
+    Actuator(usize),
+    Reading,
+}
+
+struct Flow<'a> {
+    system: &'a System,
+    kinds: FxHashMap<Cell, Kinds>,
+    /// The definitions to visit again when a cell gains a kind.
+    readers: FxHashMap<Cell, FxHashSet<NodeId>>,
+    current: NodeId,
+    pending: Vec<NodeId>,
+    bodies: FxHashSet<NodeId>,
+    /// What the plant needs of each actuator that it never compares.
+    needs: FxHashMap<usize, Kinds>,
+    carries: FxHashMap<Name, bool>,
+    problems: Vec<Problem>,
+}
+
+impl System {
+    /// Rejects a resolved expression that cannot be true or false.
+    pub fn require_truth(&self, expr: &Expr) -> Result<(), Vec<Problem>> {
+        self.require(expr, TRUTH)
+    }
+
+    /// Rejects a resolved expression that cannot be a number.
+    pub fn require_number(&self, expr: &Expr) -> Result<(), Vec<Problem>> {
+        self.require(expr, NUMBER)
+    }
+
+    fn require(&self, expr: &Expr, wanted: Kinds) -> Result<(), Vec<Problem>> {
+        let mut flow = Flow::settled(self);
+        flow.need(expr, wanted, &[]);
+        super::outcome(flow.problems)
+    }
+}
+
+pub fn check(system: &System, problems: &mut Vec<Problem>) {
+    let mut flow = Flow::settled(system);
+    flow.plant();
+    let mut bodies: Vec<NodeId> = flow.bodies.iter().copied().collect();
+    bodies.sort_unstable();
+    bodies.into_iter().for_each(|body| flow.definition(body));
+    problems.append(&mut flow.problems);
+}
+
+impl<'a> Flow<'a> {
+    fn settled(system: &'a System) -> Flow<'a> {
+        let root = system.program.root;
+        let mut flow = Flow {
+            system,
+            kinds: [(Cell::Reading, NUMBER)].into_iter().collect(),
+            readers: FxHashMap::default(),
+            current: root,
+            pending: vec![root],
+            bodies: [root].into_iter().collect(),
+            needs: FxHashMap::default(),
+            carries: FxHashMap::default(),
+            problems: Vec::new(),
+        };
+        for (index, actuator) in system.actuators.iter().enumerate() {
+            let kinds = flow.kinds(&actuator.init, &[]);
+            flow.pour(Cell::Actuator(index), kinds);
+        }
+        while let Some(body) = flow.pending.pop() {
+            flow.definition(body);
+        }
+        flow.problems.clear();
+        flow.carries.clear();
+        flow
+    }
+
+    fn pour(&mut self, cell: Cell, kinds: Kinds) {
+        let known = self.kinds.entry(cell.clone()).or_default();
+        if *known | kinds != *known {
+            *known |= kinds;
+            self.pending.extend(self.readers.get(&cell).into_iter().flatten());
+        }
+    }
+
+    fn read(&mut self, cell: Cell) -> Kinds {
+        self.readers.entry(cell.clone()).or_default().insert(self.current);
+        self.kinds.get(&cell).copied().unwrap_or(0)
+    }
+
+    fn need(&mut self, expr: &Expr, wanted: Kinds, locals: &[(usize, Cell)]) {
+        if let ExprKind::Slot(Slot::Actuator(index), _) = *expr.kind {
+            *self.needs.entry(index).or_default() |= wanted;
+        }
+        let found = self.kinds(expr, locals);
+        if found != 0 && found & wanted == 0 {
+            let problem =
+                Problem::new(expr.span, format!("expected {}, but `{expr}` is {}", describe(wanted), describe(found)));
+            self.problems.push(if found == SYMBOL {
+                problem.help("a symbol has no order or arithmetic; compare it with `==`")
+            } else {
+                problem
+            });
+        }
+    }
+
+    fn kinds(&mut self, expr: &Expr, locals: &[(usize, Cell)]) -> Kinds {
+        let (op, operands) = match &*expr.kind {
+            ExprKind::Literal(Value::Bool(_)) => return TRUTH,
+            ExprKind::Literal(Value::Symbol(_)) => return SYMBOL,
+            ExprKind::Name(_) => return 0,
+            ExprKind::Slot(Slot::Actuator(index), _) => return self.read(Cell::Actuator(*index)),
+            ExprKind::Slot(Slot::Local(level), _) => {
+                let bound = locals.iter().rfind(|(own, _)| own == level).map(|(_, cell)| cell.clone());
+                return self.read(bound.unwrap_or(Cell::Parameter(self.current, *level)));
+            }
+            ExprKind::Apply(op, operands) => (op, operands),
+            _ => return NUMBER,
+        };
+        match op {
+            Op::If => {
+                self.need(&operands[0], TRUTH, locals);
+                self.kinds(&operands[1], locals) | self.kinds(&operands[2], locals)
+            }
+            Op::Compare(signs) => {
+                for (index, operand) in operands.iter().enumerate() {
+                    let beside = &signs[index.saturating_sub(1)..signs.len().min(index + 1)];
+                    let ordered = beside.iter().any(|sign| !matches!(sign, Comparison::Equal | Comparison::Unequal));
+                    self.need(operand, if ordered { NUMBER } else { NUMBER | TRUTH | SYMBOL }, locals);
+                }
+                TRUTH
+            }
+            _ => {
+                let kind = if matches!(op, Op::And | Op::Or | Op::Not) { TRUTH } else { NUMBER };
+                operands.iter().for_each(|operand| self.need(operand, kind, locals));
+                kind
+            }
+        }
+    }
+
+    fn plant(&mut self) {
+        let system = self.system;
+        let radii = system.variables.iter().map(|one| ("uncertainty", &one.uncertainty));
+        for (noun, radius) in radii.chain(system.sensors.iter().map(|one| ("sensor error", &one.error))) {
+            self.need(radius, NUMBER, &[]);
+            if let Some(number) = radius.as_literal().and_then(Value::known).filter(|number| number.is_negative()) {
+                let problem = Problem::new(radius.span, format!("the {noun} is negative: {number}"));
+                self.problems.push(problem.help("it is the greatest distance either way"));
+            }
+        }
+        let numbers = system
+            .variables
+            .iter()
+            .flat_map(|one| [&one.init, &one.next])
+            .chain(system.sensors.iter().map(|one| &one.measures));
+        numbers.for_each(|expr| self.need(expr, NUMBER, &[]));
+        system.invariants.iter().for_each(|expr| self.need(expr, TRUTH, &[]));
+        for init in system.variables.iter().map(|one| &one.init).chain(system.actuators.iter().map(|one| &one.init)) {
+            let closed = !init.any_leaf(|leaf| !matches!(leaf, ExprKind::Literal(_)));
+            if let Some(Err(fault)) =
+                closed.then(|| crate::model::Bindings::default().value(init, &mut crate::model::Given(&[])))
+            {
+                self.problems.push(Problem::new(init.span, fault.to_string()));
+            }
+        }
+        system.sweep.iter().for_each(|(low, high)| self.interval(low, high));
+    }
+
+    fn interval(&mut self, low: &Expr, high: &Expr) {
+        [low, high].into_iter().for_each(|end| self.need(end, NUMBER, &[]));
+        let known = |end: &Expr| end.as_literal().and_then(Value::known).cloned();
+        if known(low).zip(known(high)).is_some_and(|(low, high)| low > high) {
+            self.problems.push(Problem::new(high.span, format!("this interval is empty: {high} is below {low}")));
+        }
+    }
+
+    fn definition(&mut self, body: NodeId) {
+        self.current = body;
+        self.node(body, &mut Vec::new());
+    }
+
+    fn node(&mut self, id: NodeId, locals: &mut Vec<(usize, Cell)>) {
+        let (kind, bound) = (&self.system.program[id].kind, locals.len());
+        match kind {
+            NodeKind::Loop(..) => return,
+            NodeKind::Call(_, body, arguments) => {
+                for (index, argument) in arguments.iter().enumerate() {
+                    let kinds = self.kinds(argument, locals);
+                    self.pour(Cell::Parameter(*body, index), kinds);
+                }
+                return self.pending.extend(self.bodies.insert(*body).then_some(*body));
+            }
+            NodeKind::If(test, yes, no) => match test.as_literal() {
+                Some(Value::Bool(truth)) => return self.node(if *truth { *yes } else { *no }, locals),
+                _ => self.need(test, TRUTH, locals),
+            },
+            NodeKind::Delay { count: Some(count), .. } => {
+                self.need(count, NUMBER, locals);
+                if count
+                    .as_literal()
+                    .and_then(Value::known)
+                    .is_some_and(|ticks| ticks.to_i64().is_none_or(i64::is_negative))
+                {
+                    self.problems.push(Problem::new(
+                        count.span,
+                        format!("a delay is a whole number of ticks from 0 to 2^63, not {count}"),
+                    ));
+                }
+            }
+            NodeKind::Prefix { prefix, device, domain, level, .. } => {
+                let cell = self.prefix(prefix, *device, domain.as_ref(), locals);
+                locals.push((*level, cell));
+            }
+            _ => {}
+        }
+        for next in kind.successors() {
+            self.node(next, locals);
+            locals.truncate(bound);
+        }
+    }
+
+    /// Gives the cell that the prefix's value passes through.
+    fn prefix(&mut self, prefix: &Prefix, device: usize, domain: Option<&Domain>, locals: &[(usize, Cell)]) -> Cell {
+        let subject = prefix.subject();
+        let cell = match prefix {
+            Prefix::Read(..) => return Cell::Reading,
+            Prefix::Write(..) => Cell::Actuator(device),
+            _ => {
+                self.problems.extend(super::mixed_channel(prefix, &mut self.carries));
+                Cell::Channel(subject.name.clone())
+            }
+        };
+        let arriving = match (domain, prefix.payload()) {
+            (Some(Domain::Interval(low, high)), _) => {
+                self.interval(low, high);
+                NUMBER
+            }
+            (Some(Domain::Values(values)), _) => values.iter().fold(0, |kinds, value| kinds | self.kinds(value, &[])),
+            (None, Some(payload)) => self.kinds(payload, locals),
+            (None, None) => 0,
+        };
+        if let (Prefix::Write(_, payload), Some(&wanted)) = (prefix, self.needs.get(&device))
+            && arriving != 0
+            && arriving & wanted == 0
+        {
+            let message = format!(
+                "the plant uses `{}` as {}, but `{payload}` is {}",
+                subject.name,
+                describe(wanted),
+                describe(arriving)
+            );
+            self.problems.push(Problem::new(payload.span, message));
+        }
+        self.pour(cell.clone(), arriving);
+        cell
+    }
+}

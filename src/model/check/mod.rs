@@ -1,0 +1,114 @@
+//! The checks of a model: names and arities on the text, devices on each system expression, and kinds and
+//! time-guardedness on each built system, where the constants are known.
+
+mod footprint;
+mod guarded;
+mod kinds;
+mod names;
+
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+
+pub use footprint::Footprints;
+pub use names::{names, setting, system_names};
+
+use super::{Model, NodeKind, Plant, System, build};
+use crate::syntax::{Definition, Prefix, Problem, SystemExpr};
+use crate::value::Name;
+
+/// What a name in a system expression stands for.
+pub enum Meaning<'a> {
+    System(&'a SystemExpr),
+    Process,
+    Plant(&'a Plant),
+}
+
+impl<'a> Meaning<'a> {
+    pub fn of(model: &'a Model, name: &str) -> Option<Meaning<'a>> {
+        let process = || model.processes.get(name).map(|_| Meaning::Process);
+        model
+            .systems
+            .get(name)
+            .map(Meaning::System)
+            .or_else(process)
+            .or_else(|| model.plants.get(name).map(Meaning::Plant))
+    }
+
+    /// Right of `><` a bare name means a process first, so that a system may be named after its process.
+    pub fn joined_process(model: &'a Model, expr: &SystemExpr) -> Option<&'a Definition> {
+        if let SystemExpr::Name(name) = expr { model.processes.get(&name.name) } else { None }
+    }
+}
+
+fn outcome(problems: Vec<Problem>) -> Result<(), Vec<Problem>> {
+    if problems.is_empty() { Ok(()) } else { Err(problems) }
+}
+
+/// Compares a prefix with the earlier uses of its channel. Renaming can break this, so built systems are checked too.
+fn mixed_channel(prefix: &Prefix, carries: &mut FxHashMap<Name, bool>) -> Option<Problem> {
+    let (Prefix::Output(channel, _) | Prefix::Input(channel, _)) = prefix else { return None };
+    let has_value = prefix.payload().is_some() || prefix.binder().is_some();
+    let (here, elsewhere) = if has_value { ("a value", "none") } else { ("no value", "one") };
+    let message = format!("the channel `{}` carries {here} here, but {elsewhere} elsewhere", channel.name);
+    let problem = Problem::new(channel.span, message).help("a channel always carries a value or never does");
+    (*carries.entry(channel.name.clone()).or_insert(has_value) != has_value).then_some(problem)
+}
+
+/// Checks every system, and every definition that no system uses.
+pub fn systems(model: &Model, problems: &mut Vec<Problem>) {
+    // After a wrong name, building goes on only to find unguarded recursion and the like, not the same slip again.
+    let earlier: Vec<Problem> = problems.clone();
+    let mut found: Vec<Problem> = Vec::new();
+    let mut footprints = Footprints::new(model);
+    let mut inner: IndexSet<&Name> = IndexSet::new();
+    for body in model.systems.values() {
+        body.for_each(&mut |part| {
+            if let SystemExpr::Name(name) = part {
+                inner.insert(&name.name);
+            }
+        });
+    }
+    for (name, body) in &model.systems {
+        // A system that another builds on may leave its devices to that one.
+        let footprint = if inner.contains(name) { footprints.open(body) } else { footprints.closed(body) };
+        found.extend(footprint.and_then(|()| build::system(model, body, None)).err().into_iter().flatten());
+    }
+    let spare: Vec<&Name> = model.processes.keys().filter(|name| !footprints.reached(name)).collect();
+    found.extend(build::spare(model, &spare, None).err().into_iter().flatten());
+    for plant in model.plants.keys().filter(|name| !inner.contains(name)) {
+        found.extend(build::spare(model, &[], Some(plant)).err().into_iter().flatten());
+    }
+    let echoes =
+        |new: &Problem| earlier.iter().any(|old| old.span.start < new.span.end && new.span.start < old.span.end);
+    problems.extend(found.into_iter().filter(|new| !echoes(new)));
+}
+
+/// The checks that need the values of the constants.
+pub fn built(system: &mut System) -> Result<(), Vec<Problem>> {
+    let mut problems = guarded::check(&mut system.program);
+    kinds::check(system, &mut problems);
+    outcome(problems)
+}
+
+/// An input that the outside can reach needs to know what the outside may send.
+pub fn inputs(system: &System) -> Result<(), Vec<Problem>> {
+    fn undeclared(kind: &NodeKind) -> Option<&crate::syntax::Ident> {
+        if let NodeKind::Prefix { prefix: Prefix::Input(channel, Some(_)), domain: None, .. } = kind {
+            Some(channel)
+        } else {
+            None
+        }
+    }
+    let channels: IndexSet<&Name> =
+        system.program.nodes().iter().filter_map(|node| Some(&undeclared(&node.kind)?.name)).collect();
+    let open =
+        channels.into_iter().filter_map(|name| system.program.unrestricted(name).into_iter().find_map(undeclared));
+    let problem = |channel: &crate::syntax::Ident| {
+        let name = &channel.name;
+        let message =
+            format!("`{}` leaves the input on `{name}` open, but `channels` does not say what may arrive", system.name);
+        Problem::new(channel.span, message)
+            .help(format!("add `channels: {{{name}: [1, 2]}}` or `channels: {{{name}: {{min: 0, max: 10}}}}`, or restrict it with `\\ {{{name}}}`"))
+    };
+    outcome(open.map(problem).collect())
+}

@@ -1,0 +1,297 @@
+//! Every name is declared, once, and used with the right number of arguments.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Meaning, outcome};
+use crate::model::{Domain, Model, Plant};
+use crate::syntax::{Expr, ExprKind, Ident, Prefix, Problem, Process, Setting, Sweep, SystemExpr};
+use crate::text::counted;
+use crate::value::Name;
+
+/// Looking for a near name reads all of them, so a flood of slips stops getting suggestions.
+const MAX_SUGGESTIONS: usize = 100;
+
+struct Names<'a> {
+    model: &'a Model,
+    broken: FxHashSet<&'a str>,
+    /// Every plant's devices, and whatever a renaming could make one.
+    sensors: FxHashSet<&'a Name>,
+    actuators: FxHashSet<&'a Name>,
+    carries: FxHashMap<Name, bool>,
+    problems: Vec<Problem>,
+}
+
+/// What an expression may mention beside constants and symbols.
+#[derive(Clone, Copy, Default)]
+struct Allowed<'a> {
+    own: &'a [&'a Name],
+    /// Only this many constants are defined yet.
+    earlier: Option<usize>,
+    noise: bool,
+    /// The variables whose `noise(x)` is known.
+    draws: &'a [&'a Name],
+    /// Said of a plant's name that may not stand here.
+    otherwise: &'a str,
+}
+
+pub fn names(model: &Model, broken: &[String], problems: &mut Vec<Problem>) {
+    let mut names = Names::new(model, None);
+    names.broken.extend(broken.iter().map(String::as_str));
+    for (index, (name, value)) in model.constants.iter().enumerate() {
+        if model.symbols.contains(name) {
+            names.problems.push(Problem::new(value.span, format!("`{name}` is both a symbol and a constant")));
+        }
+        names.expr(value, Allowed { earlier: Some(index), ..Allowed::default() });
+    }
+    for domain in model.channels.values() {
+        let values = match domain {
+            Domain::Values(values) => values.iter().collect(),
+            Domain::Interval(low, high) => vec![low, high],
+        };
+        values.into_iter().for_each(|value| names.expr(value, Allowed::default()));
+    }
+    model.plants.values().for_each(|plant| names.plant(plant));
+    for definition in model.processes.values() {
+        let mut locals: Vec<&Name> = Vec::new();
+        for parameter in &definition.parameters {
+            if locals.contains(&&parameter.name) {
+                names
+                    .problems
+                    .push(Problem::new(parameter.span, format!("the parameter `{}` is named twice", parameter.name)));
+            }
+            locals.push(&parameter.name);
+        }
+        names.process(&definition.body, &mut locals, &mut Vec::new());
+    }
+    model
+        .systems
+        .values()
+        .chain(model.checks.iter().flat_map(|query| query.systems()))
+        .for_each(|system| names.system(system));
+    problems.append(&mut names.problems);
+}
+
+/// The same for a typed system expression.
+pub fn system_names(model: &Model, expr: &SystemExpr, sweep: Option<&Sweep>) -> Result<(), Vec<Problem>> {
+    let mut names = Names::new(model, Some(expr));
+    names.system(expr);
+    if let Some(Sweep { constant, low, high }) = sweep {
+        names.setting(&Setting::Constant(constant.clone(), low.clone()));
+        names.expr(high, Allowed::default());
+    }
+    outcome(names.problems)
+}
+
+pub fn setting(model: &Model, setting: &Setting) -> Result<(), Vec<Problem>> {
+    let mut names = Names::new(model, None);
+    names.setting(setting);
+    outcome(names.problems)
+}
+
+impl<'a> Names<'a> {
+    fn new(model: &'a Model, typed: Option<&'a SystemExpr>) -> Names<'a> {
+        let mut renamed: Vec<&Name> = Vec::new();
+        for system in model.systems.values().chain(model.checks.iter().flat_map(|query| query.systems())).chain(typed) {
+            system.for_each(&mut |part| {
+                let SystemExpr::With(_, settings) = part else { return };
+                renamed.extend(settings.iter().flat_map(|one| {
+                    if let Setting::Rename(old, new) = one { vec![&old.name, &new.name] } else { vec![] }
+                }));
+            });
+        }
+        let sensors = model.plants.values().flat_map(|plant| &plant.sensors).map(|sensor| &sensor.name.name);
+        let actuators = model.plants.values().flat_map(|plant| &plant.actuators).map(|(name, _)| &name.name);
+        let (sensors, actuators) = (sensors.chain(renamed.clone()).collect(), actuators.chain(renamed).collect());
+        Names {
+            model,
+            broken: FxHashSet::default(),
+            sensors,
+            actuators,
+            carries: FxHashMap::default(),
+            problems: Vec::new(),
+        }
+    }
+
+    fn unknown<S: AsRef<str>>(&mut self, what: &str, ident: &Ident, known: impl IntoIterator<Item = S>) {
+        if !self.broken.contains(&*ident.name) {
+            let offered = if self.problems.len() < MAX_SUGGESTIONS { usize::MAX } else { 0 };
+            self.problems.push(Problem::unknown(what, ident, known.into_iter().take(offered)));
+        }
+    }
+
+    fn expr(&mut self, expr: &Expr, allowed: Allowed<'_>) {
+        let model = self.model;
+        expr.for_each_leaf(&mut |leaf| match &*leaf.kind {
+            ExprKind::Noise(None) if !allowed.noise => {
+                self.problems.push(Problem::new(leaf.span, "`noise` is known only in `next` and `measures`"));
+            }
+            ExprKind::Noise(Some(_)) if allowed.draws.is_empty() => {
+                self.problems.push(Problem::new(leaf.span, "`noise(x)` is known only in `next`"));
+            }
+            ExprKind::Noise(Some(of)) if !allowed.draws.contains(&&of.name) => {
+                self.unknown("variable", of, allowed.draws)
+            }
+            ExprKind::Name(name) if !model.symbols.contains(name) && !allowed.own.contains(&name) => {
+                let physical = |plant: &Plant| {
+                    let names =
+                        plant.variables.iter().map(|one| &one.name).chain(plant.sensors.iter().map(|one| &one.name));
+                    names.chain(plant.actuators.iter().map(|(own, _)| own)).any(|own| own.name == *name)
+                };
+                match model.constants.get_index_of(name) {
+                    Some(index) if allowed.earlier.is_none_or(|defined| index < defined) => {}
+                    Some(_) => self.problems.push(
+                        Problem::new(leaf.span, format!("the constant `{name}` is not defined yet"))
+                            .help("a constant may use only those above it"),
+                    ),
+                    None if model.plants.values().any(physical) => {
+                        let help = if allowed.otherwise.is_empty() {
+                            "only constants and symbols may stand here"
+                        } else {
+                            allowed.otherwise
+                        };
+                        self.problems.push(
+                            Problem::new(leaf.span, format!("`{name}` belongs to a plant, and cannot be used here"))
+                                .help(help),
+                        );
+                    }
+                    None => {
+                        let known = model.constants.keys().chain(&model.symbols).chain(allowed.own.iter().copied());
+                        self.unknown("name", &Ident { name: name.clone(), span: leaf.span }, known);
+                        if let Some(last) = self.problems.last_mut().filter(|last| last.span == leaf.span) {
+                            let listed = last.help.take().filter(|help| help.starts_with("did you mean"));
+                            last.help = listed.or(Some(
+                                "declare it under `constants`, or under `symbols` if it is a value like `on`"
+                                    .to_owned(),
+                            ));
+                        }
+                    }
+                }
+            }
+            _ => {}
+        });
+    }
+
+    fn plant(&mut self, plant: &Plant) {
+        let declared: Vec<&Ident> =
+            plant.variables.iter().map(|one| &one.name).chain(plant.actuators.iter().map(|(name, _)| name)).collect();
+        let mut seen: FxHashSet<&Name> = FxHashSet::default();
+        for Ident { name, span } in &declared {
+            if !seen.insert(name) || self.model.constants.contains_key(name) || self.model.symbols.contains(name) {
+                self.problems
+                    .push(Problem::new(*span, format!("`{name}` is already a variable, a constant or a symbol")));
+            }
+        }
+        let state: Vec<&Name> = declared.iter().map(|ident| &ident.name).collect();
+        let variables = &state[..plant.variables.len()];
+        let moving = Allowed {
+            own: &state,
+            otherwise: "this may use constants, and the variables and actuators of its own plant",
+            ..Allowed::default()
+        };
+        let observing = Allowed {
+            own: variables,
+            otherwise: "this may use constants and the variables of its own plant",
+            ..Allowed::default()
+        };
+        for variable in &plant.variables {
+            self.expr(&variable.init, Allowed::default());
+            variable.uncertainty.iter().for_each(|expr| self.expr(expr, moving));
+            variable.next.iter().for_each(|expr| self.expr(expr, Allowed { noise: true, draws: variables, ..moving }));
+        }
+        plant.actuators.iter().for_each(|(_, init)| self.expr(init, Allowed::default()));
+        for sensor in &plant.sensors {
+            self.expr(&sensor.measures, Allowed { noise: true, ..observing });
+            sensor.error.iter().for_each(|expr| self.expr(expr, observing));
+        }
+        plant.invariant.iter().for_each(|expr| self.expr(expr, observing));
+    }
+
+    fn process<'p>(&mut self, process: &'p Process, locals: &mut Vec<&'p Name>, fixes: &mut Vec<&'p Name>) {
+        let (bound, recursions) = (locals.len(), fixes.len());
+        let otherwise = "a process sees its plant only through `read sensor(x)`";
+        let allowed = Allowed { own: locals, otherwise, ..Allowed::default() };
+        match process {
+            Process::Delay(Some(expr), _) | Process::If(expr, ..) => self.expr(expr, allowed),
+            Process::Fix(name, _) => fixes.push(&name.name),
+            Process::Call(name, arguments) => {
+                arguments.iter().for_each(|argument| self.expr(argument, allowed));
+                self.call(name, arguments.len(), fixes);
+            }
+            Process::Prefix { prefix, .. } => {
+                prefix.payload().into_iter().for_each(|payload| self.expr(payload, allowed));
+                match prefix {
+                    Prefix::Read(name, _) if !self.sensors.contains(&name.name) => {
+                        self.unknown("sensor", name, self.sensors.clone())
+                    }
+                    Prefix::Write(name, _) if !self.actuators.contains(&name.name) => {
+                        self.unknown("actuator", name, self.actuators.clone())
+                    }
+                    _ => self.problems.extend(super::mixed_channel(prefix, &mut self.carries)),
+                }
+                locals.extend(prefix.binder().map(|binder| &binder.name));
+            }
+            _ => {}
+        }
+        // A prefix binds its name in its first part only, not in the timeout.
+        for part in process.parts() {
+            self.process(part, locals, fixes);
+            locals.truncate(bound);
+        }
+        fixes.truncate(recursions);
+    }
+
+    fn call(&mut self, name: &Ident, given: usize, fixes: &[&Name]) {
+        let model = self.model;
+        let taken = if fixes.contains(&&name.name) {
+            Some(0)
+        } else {
+            model.processes.get(&name.name).map(|one| one.parameters.len())
+        };
+        let message = match taken {
+            Some(taken) if taken == given => return,
+            Some(taken) => format!("`{}` takes {}, but is given {given}", name.name, counted(taken, "argument")),
+            None if Meaning::of(model, &name.name).is_some() => {
+                format!("`{}` is a system or a plant, not a process", name.name)
+            }
+            None => return self.unknown("process", name, model.processes.keys().chain(fixes.iter().copied())),
+        };
+        self.problems.push(Problem::new(name.span, message));
+    }
+
+    fn setting(&mut self, setting: &Setting) {
+        let Setting::Constant(name, value) = setting else { return };
+        if !self.model.constants.contains_key(&name.name) {
+            self.unknown("constant", name, self.model.constants.keys());
+        }
+        self.expr(value, Allowed::default());
+    }
+
+    fn system(&mut self, system: &SystemExpr) {
+        let model = self.model;
+        system.for_each(&mut |part| match part {
+            SystemExpr::Name(name) => match Meaning::of(model, &name.name) {
+                Some(Meaning::Process) if !model.plants.contains_key(&name.name) => self.call(name, 0, &[]),
+                Some(_) => {}
+                None => self.unknown(
+                    "system, process or plant",
+                    name,
+                    model.systems.keys().chain(model.processes.keys()).chain(model.plants.keys()),
+                ),
+            },
+            SystemExpr::Process(process, _) => self.process(process, &mut Vec::new(), &mut Vec::new()),
+            SystemExpr::With(_, settings) => {
+                let mut seen: FxHashSet<(&Name, bool)> = FxHashSet::default();
+                for setting in settings {
+                    if !seen.insert((&setting.name().name, matches!(setting, Setting::Rename(..)))) {
+                        self.problems.push(Problem::new(
+                            setting.name().span,
+                            format!("`{}` is set twice here", setting.name().name),
+                        ));
+                    }
+                    self.setting(setting);
+                }
+            }
+            _ => {}
+        });
+    }
+}

@@ -1,0 +1,159 @@
+//! From a model file to a checked model, and from that to a system with constants and renamings applied.
+
+mod build;
+mod check;
+mod eval;
+mod program;
+mod read;
+mod scope;
+mod source;
+mod system;
+
+use std::sync::Arc;
+
+use indexmap::{IndexMap, IndexSet};
+
+pub use eval::{Bindings, Fault, Given, Oracle};
+pub use program::{Domain, Locals, Node, NodeId, NodeKind, Program};
+pub use scope::fold;
+pub use system::System;
+
+use crate::diagnostic::Error;
+use crate::syntax::{Definition, Expr, Ident, Parser, Problem, Query, Setting, Sweep, SystemExpr};
+use crate::value::Name;
+use source::Source;
+
+/// A plant as written.
+#[derive(Debug, Clone, Default)]
+struct Plant {
+    variables: Vec<VariableText>,
+    actuators: Vec<(Ident, Expr)>,
+    sensors: Vec<SensorText>,
+    invariant: Option<Expr>,
+}
+
+#[derive(Debug, Clone)]
+struct VariableText {
+    name: Ident,
+    init: Expr,
+    uncertainty: Option<Expr>,
+    next: Option<Expr>,
+}
+
+#[derive(Debug, Clone)]
+struct SensorText {
+    name: Ident,
+    measures: Expr,
+    error: Option<Expr>,
+}
+
+/// A model that has passed every check.
+#[derive(Debug, Clone, Default)]
+pub struct Model {
+    source: Source,
+    pub name: String,
+    pub description: String,
+    /// The `NAME=VALUE` texts that replace defaults.
+    pub settings: Vec<String>,
+    symbols: IndexSet<Name>,
+    constants: IndexMap<Name, Expr>,
+    channels: IndexMap<Name, Domain>,
+    plants: IndexMap<Name, Plant>,
+    processes: IndexMap<Name, Definition>,
+    systems: IndexMap<Name, SystemExpr>,
+    pub checks: Vec<Query>,
+}
+
+impl Model {
+    /// Reads and checks a model. Each setting is `NAME=VALUE`, and replaces a constant's default.
+    pub fn load(file: &str, text: &str, settings: &[String]) -> Result<Model, Error> {
+        let (mut model, mut problems, broken) = read::read(file, text)?;
+        let clean = problems.is_empty() && broken.is_empty();
+        check::names(&model, &broken, &mut problems);
+        if clean && problems.is_empty() {
+            settings.iter().try_for_each(|setting| model.set(setting))?;
+        }
+        check::systems(&model, &mut problems);
+        if problems.is_empty() { Ok(model) } else { Err(model.explain(problems, "")) }
+    }
+
+    fn set(&mut self, setting: &str) -> Result<(), Error> {
+        let replaced = Model::parser(setting).whole_setting().map_err(|problem| vec![problem]).and_then(|parsed| {
+            let Setting::Constant(name, value) = &parsed else {
+                return Err(vec![Problem::new(parsed.name().span, "expected `NAME=VALUE`")]);
+            };
+            check::setting(self, &parsed)?;
+            let scope = scope::Scope::root(self, IndexMap::new()).map_err(|problem| vec![problem])?;
+            let value = scope.constant(self, value).map_err(|problem| vec![problem])?;
+            // The typed text is gone once this returns, so later errors point at the default.
+            Ok((name.name.clone(), Expr { span: self.constants[&name.name].span, ..value }))
+        });
+        let (name, value) = replaced.map_err(|problems| self.explain(problems, setting))?;
+        self.constants.insert(name, value);
+        self.settings.push(setting.to_owned());
+        Ok(())
+    }
+
+    pub fn file(&self) -> &str {
+        &self.source.file
+    }
+
+    pub fn text(&self) -> &str {
+        &self.source.text
+    }
+
+    /// A parser for text that was typed, not read from the file.
+    pub fn parser(typed: &str) -> Parser<'_> {
+        Parser::new(typed, source::TYPED)
+    }
+
+    /// Places the problems in the file, or in the `typed` text that `parser` read.
+    pub fn explain(&self, problems: Vec<Problem>, typed: &str) -> Error {
+        self.source.explain(problems, typed)
+    }
+
+    pub fn constant_names(&self) -> impl Iterator<Item = &Name> {
+        self.constants.keys()
+    }
+
+    /// What can be opened by name: the systems, then the processes that need no arguments and no plant.
+    pub fn system_names(&self) -> Vec<Name> {
+        let mut footprints = check::Footprints::new(self);
+        let alone = self
+            .processes
+            .values()
+            .filter(|process| process.parameters.is_empty() && !self.systems.contains_key(&process.name.name));
+        let alone = alone.filter(|process| footprints.closed(&SystemExpr::Name(process.name.clone())).is_ok());
+        self.systems.keys().cloned().chain(alone.map(|process| process.name.name.clone())).collect()
+    }
+
+    /// What a system is defined as.
+    pub fn definition(&self, system: &str) -> Option<String> {
+        self.systems.get(system).map(SystemExpr::to_string)
+    }
+
+    /// The first system, else the first process without parameters.
+    pub fn default_system(&self) -> Result<Name, Error> {
+        let process = || self.processes.iter().find(|(_, process)| process.parameters.is_empty()).map(|(name, _)| name);
+        let first = self.systems.keys().next().or_else(process).cloned();
+        first.ok_or_else(|| Error::new(format!("{} has no system, and no process without parameters", self.file())))
+    }
+
+    /// The system that a typed expression names.
+    pub fn open(&self, typed: &str) -> Result<Arc<System>, Error> {
+        let parsed = Model::parser(typed).whole_system().map_err(|problem| vec![problem]);
+        parsed.and_then(|expr| self.system(&expr, None)).map_err(|problems| self.explain(problems, typed))
+    }
+
+    /// A system that is ready to run. With a sweep, the constant is a variable that starts anywhere in its interval.
+    pub fn system(&self, expr: &SystemExpr, sweep: Option<&Sweep>) -> Result<Arc<System>, Vec<Problem>> {
+        check::system_names(self, expr, sweep)?;
+        check::Footprints::new(self).closed(expr)?;
+        let system = build::system(self, expr, sweep)?;
+        check::inputs(&system)?;
+        Ok(Arc::new(system))
+    }
+}
+
+#[cfg(test)]
+mod tests;

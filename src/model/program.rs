@@ -1,0 +1,125 @@
+//! The processes of one system as a graph of nodes, with constants and renamings applied.
+
+use std::ops::Index;
+use std::sync::Arc;
+
+use crate::syntax::{Expr, Ident, Prefix};
+use crate::value::{Name, Value};
+
+pub type NodeId = usize;
+
+/// Values by `Slot::Local` level; none where the rest of the process no longer mentions it.
+pub type Locals = Vec<Option<Value>>;
+
+/// What the outside may send on a channel.
+#[derive(Debug, Clone)]
+pub enum Domain {
+    Values(Vec<Expr>),
+    Interval(Expr, Expr),
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Node {
+    pub kind: NodeKind,
+    /// The levels of the locals that are still needed here, in order.
+    pub live: Vec<usize>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub enum NodeKind {
+    #[default]
+    Nil,
+    Delay {
+        count: Option<Expr>,
+        then: NodeId,
+        /// The count is computed, and recursion is unguarded if it comes out as zero all the way round.
+        on_cycle: bool,
+    },
+    Prefix {
+        prefix: Prefix,
+        /// The index of the sensor or actuator.
+        device: usize,
+        /// For an input of a value.
+        domain: Option<Domain>,
+        /// Where the bound name goes.
+        level: usize,
+        then: NodeId,
+        timeout: Option<NodeId>,
+    },
+    If(Expr, NodeId, NodeId),
+    Fix(Ident, NodeId),
+    /// The variable of the given `fix`.
+    Loop(Ident, NodeId),
+    /// A definition, by the node of its body.
+    Call(Ident, NodeId, Vec<Expr>),
+    Restrict(NodeId, Arc<[Name]>),
+    Parallel(Vec<NodeId>),
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Program {
+    pub(super) nodes: Vec<Node>,
+    pub root: NodeId,
+    /// The parameters of the definitions that have any, by the node of the body.
+    pub(super) parameters: rustc_hash::FxHashMap<NodeId, Vec<Name>>,
+}
+
+impl Index<NodeId> for Program {
+    type Output = Node;
+
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id]
+    }
+}
+
+impl NodeKind {
+    pub fn successors(&self) -> Vec<NodeId> {
+        match self {
+            NodeKind::Nil => Vec::new(),
+            NodeKind::Prefix { then, timeout, .. } => [*then].into_iter().chain(*timeout).collect(),
+            NodeKind::If(_, yes, no) => vec![*yes, *no],
+            NodeKind::Parallel(parts) => parts.clone(),
+            NodeKind::Delay { then: next, .. }
+            | NodeKind::Fix(_, next)
+            | NodeKind::Loop(_, next)
+            | NodeKind::Call(_, next, _)
+            | NodeKind::Restrict(next, _) => vec![*next],
+        }
+    }
+}
+
+impl Program {
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    /// The left side of a definition, as in `Watch(who, i)`.
+    pub fn heading(&self, name: &Ident, body: NodeId) -> String {
+        self.parameters.get(&body).map_or(name.name.to_string(), |names| format!("{}({})", name.name, names.join(", ")))
+    }
+
+    pub fn prefixes(&self) -> impl Iterator<Item = &Prefix> {
+        self.nodes
+            .iter()
+            .filter_map(|node| if let NodeKind::Prefix { prefix, .. } = &node.kind { Some(prefix) } else { None })
+    }
+
+    /// The inputs and outputs on a channel that can come to stand outside every restriction of it.
+    pub fn unrestricted(&self, channel: &str) -> Vec<&NodeKind> {
+        let mut seen: rustc_hash::FxHashSet<NodeId> = [self.root].into_iter().collect();
+        let (mut pending, mut found): (Vec<NodeId>, Vec<&NodeKind>) = (vec![self.root], Vec::new());
+        while let Some(id) = pending.pop() {
+            match &self[id].kind {
+                NodeKind::Restrict(_, hidden) if hidden.iter().any(|name| **name == *channel) => continue,
+                kind @ NodeKind::Prefix { prefix: Prefix::Input(name, _) | Prefix::Output(name, _), .. }
+                    if *name.name == *channel =>
+                {
+                    found.push(kind);
+                }
+                _ => {}
+            }
+            pending.extend(self[id].kind.successors().into_iter().filter(|next| seen.insert(*next)));
+        }
+        found
+    }
+}

@@ -1,0 +1,149 @@
+//! The keys of a model file.
+
+mod fields;
+
+use indexmap::IndexMap;
+
+use super::{Domain, Model, Plant, SensorText, Source, VariableText};
+use crate::diagnostic::{Error, Place};
+use crate::syntax::{Expr, Ident, Parser, Problem};
+use crate::value::Name;
+use crate::yaml::{self, Content, Node};
+use fields::Reader;
+
+pub const MAX_BYTES: usize = 8 << 20;
+
+const KEYS: [&str; 9] =
+    ["name", "description", "symbols", "constants", "channels", "plants", "processes", "systems", "checks"];
+
+/// The model as far as it can be read, what is wrong with it, and the names whose definitions are broken.
+pub fn read(file: &str, text: &str) -> Result<(Model, Vec<Problem>, Vec<String>), Error> {
+    if text.len() > MAX_BYTES {
+        return Err(Error::new(format!("{file} is larger than {} MiB, the limit for a model", MAX_BYTES >> 20)));
+    }
+    let root = yaml::parse(text)
+        .map_err(|error| Error::at(Place::new(file, text, error.offset, error.offset), error.message, error.help))?;
+    if !matches!(root.content, Content::Map(_)) {
+        let help =
+            "a model is a YAML map with keys such as `plants`, `processes` and `systems`; see `ccps-tui examples`";
+        return Err(Error::at(Place::new(file, text, 0, 0), "this is not a model", Some(help)));
+    }
+    let mut reader = Reader { source: Source::new(file, text), problems: Vec::new(), broken: Vec::new() };
+    let stem = std::path::Path::new(file).file_stem().map(|stem| stem.to_string_lossy().into_owned());
+    let mut model = Model { name: stem.unwrap_or_default(), ..Model::default() };
+    for (key, node) in reader.record(&root, &KEYS) {
+        reader.section(&mut model, key, node);
+    }
+    model.source = reader.source;
+    Ok((model, reader.problems, reader.broken))
+}
+
+impl Reader {
+    fn section(&mut self, model: &mut Model, key: &str, node: &Node) {
+        match key {
+            "name" => model.name = self.scalar(node, "text").unwrap_or(&model.name).trim().to_owned(),
+            "description" => model.description = self.scalar(node, "text").unwrap_or_default().trim().to_owned(),
+            "symbols" => {
+                let names =
+                    self.list(node, "a list of names, such as `[on, off]`").iter().filter_map(|item| self.name(item));
+                let names: Vec<(Ident, ())> = names.map(|name| (name, ())).collect();
+                model.symbols = self.unique("symbol", names).into_keys().collect();
+            }
+            "constants" => model.constants = by_name(self.named(node, |reader, _, value| reader.expr(value))),
+            "channels" => model.channels = by_name(self.named(node, Reader::domain)),
+            "plants" => model.plants = by_name(self.named(node, |reader, _, value| Some(reader.plant(value)))),
+            _ => self.block(model, key, node),
+        }
+    }
+
+    fn block(&mut self, model: &mut Model, key: &str, node: &Node) {
+        let Some(text) = self.scalar(node, &format!("a text block: write `{key}: |` and indent the lines below it"))
+        else {
+            return;
+        };
+        let parser = Parser::new(text, self.source.register(node).start);
+        match key {
+            "processes" => {
+                let (definitions, broken) = parser.definitions(&mut self.problems);
+                self.broken.extend(broken);
+                model.processes =
+                    self.unique("process", definitions.into_iter().map(|one| (one.name.clone(), one)).collect());
+            }
+            "systems" => {
+                let (definitions, broken) = parser.system_definitions(&mut self.problems);
+                self.broken.extend(broken);
+                model.systems =
+                    self.unique("system", definitions.into_iter().map(|one| (one.name, one.body)).collect());
+            }
+            _ => model.checks = parser.queries(&mut self.problems),
+        }
+    }
+
+    fn unique<T>(&mut self, what: &str, items: Vec<(Ident, T)>) -> IndexMap<Name, T> {
+        let mut map: IndexMap<Name, T> = IndexMap::new();
+        for (name, item) in items {
+            if map.contains_key(&name.name) {
+                self.problems.push(Problem::new(name.span, format!("the {what} `{}` is defined twice", name.name)));
+            }
+            map.entry(name.name).or_insert(item);
+        }
+        map
+    }
+
+    fn domain(&mut self, name: &Ident, node: &Node) -> Option<Domain> {
+        if !matches!(node.content, Content::Map(_)) {
+            let items = self.list(node, "a list of values, or `{min: a, max: b}`");
+            return Some(Domain::Values(items.iter().filter_map(|item| self.expr(item)).collect()));
+        }
+        let [min, max] = self.exprs(name, node, ["min", "max"], 2);
+        Some(Domain::Interval(min?, max?))
+    }
+
+    fn plant(&mut self, node: &Node) -> Plant {
+        let mut plant = Plant::default();
+        for (key, node) in self.record(node, &["variables", "actuators", "sensors", "invariant"]) {
+            match key {
+                "variables" => {
+                    plant.variables = self.named(node, Reader::variable).into_iter().map(|(_, one)| one).collect()
+                }
+                "actuators" => plant.actuators = self.named(node, |reader, _, value| reader.expr(value)),
+                "sensors" => plant.sensors = self.named(node, Reader::sensor).into_iter().map(|(_, one)| one).collect(),
+                _ => plant.invariant = self.expr(node),
+            }
+        }
+        plant
+    }
+
+    fn variable(&mut self, name: &Ident, node: &Node) -> Option<VariableText> {
+        let [init, uncertainty, next] = self.exprs(name, node, ["init", "uncertainty", "next"], 1);
+        Some(VariableText { name: name.clone(), init: init?, uncertainty, next })
+    }
+
+    fn sensor(&mut self, name: &Ident, node: &Node) -> Option<SensorText> {
+        let [measures, error] = self.exprs(name, node, ["measures", "error"], 1);
+        Some(SensorText { name: name.clone(), measures: measures?, error })
+    }
+
+    /// A record of expressions whose first `required` keys must be there.
+    fn exprs<const N: usize>(
+        &mut self,
+        owner: &Ident,
+        node: &Node,
+        keys: [&'static str; N],
+        required: usize,
+    ) -> [Option<Expr>; N] {
+        let before = self.problems.len();
+        let fields = self.record(node, &keys);
+        let field = |key: &str| fields.iter().find(|(own, _)| *own == key).map(|(_, node)| *node);
+        if let Some(missing) =
+            keys[..required].iter().find(|key| field(key).is_none()).filter(|_| self.problems.len() == before)
+        {
+            self.problems.push(Problem::new(owner.span, format!("`{}` needs the key `{missing}`", owner.name)));
+        }
+        keys.map(|key| self.expr(field(key)?))
+    }
+}
+
+fn by_name<T>(items: Vec<(Ident, T)>) -> IndexMap<Name, T> {
+    items.into_iter().map(|(name, item)| (name.name, item)).collect()
+}

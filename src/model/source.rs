@@ -1,0 +1,101 @@
+//! From a span to the file's own line and column.
+
+use std::collections::HashMap;
+
+use crate::diagnostic::{Diagnostic, Error, Place};
+use crate::syntax::{Problem, Span};
+use crate::yaml;
+
+/// Addresses from here on belong to typed text.
+pub const TYPED: usize = usize::MAX / 2;
+
+/// Placing an error reads the file again, so a flood of them is cut short.
+const MAX_REPORTED: usize = 30;
+
+/// One YAML scalar, as the parser saw it.
+#[derive(Debug, Clone)]
+struct Fragment {
+    base: usize,
+    node: usize,
+    text: String,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Source {
+    pub file: String,
+    pub text: String,
+    fragments: Vec<Fragment>,
+}
+
+impl Source {
+    pub fn new(file: &str, text: &str) -> Source {
+        Source { file: file.to_owned(), text: text.to_owned(), fragments: Vec::new() }
+    }
+
+    /// Gives a node's text its addresses.
+    pub fn register(&mut self, node: &yaml::Node) -> Span {
+        let base = self.fragments.last().map_or(1, |last| last.base + last.text.len() + 1);
+        let text = node.text().unwrap_or_default().to_owned();
+        let span = Span { start: base, end: base + text.len() };
+        self.fragments.push(Fragment { base, node: node.id, text });
+        span
+    }
+
+    pub fn explain(&self, mut problems: Vec<Problem>, typed: &str) -> Error {
+        problems.sort_by(|a, b| (a.span, &a.message).cmp(&(b.span, &b.message)));
+        problems.dedup_by(|a, b| a.span == b.span && a.message == b.message);
+        let left_out = problems.len().saturating_sub(MAX_REPORTED);
+        let mut starts: HashMap<usize, usize> = HashMap::new();
+        let placed = problems.into_iter().take(MAX_REPORTED).map(|Problem { span, message, help }| Diagnostic {
+            message,
+            help,
+            place: self.place(span, typed, &mut starts),
+        });
+        let mut diagnostics: Vec<Diagnostic> = placed.collect();
+        diagnostics.sort_by_key(|diagnostic| diagnostic.place.as_ref().map(|place| (place.line, place.column)));
+        if left_out > 0 {
+            diagnostics.push(Diagnostic { message: format!("and {left_out} more"), help: None, place: None });
+        }
+        Error(diagnostics)
+    }
+
+    fn place(&self, span: Span, typed: &str, starts: &mut HashMap<usize, usize>) -> Option<Place> {
+        if let Some(start) = span.start.checked_sub(TYPED) {
+            return (!typed.is_empty()).then(|| Place::new(Place::TYPED, typed, start, span.end - TYPED));
+        }
+        let fragment =
+            &self.fragments[self.fragments.partition_point(|fragment| fragment.base <= span.start).checked_sub(1)?];
+        let scalar = *starts.entry(fragment.node).or_insert_with(|| yaml::position(&self.text, fragment.node));
+        let (from, to) = (span.start - fragment.base, span.end - fragment.base);
+        let (mut start, mut end): (Option<usize>, usize) = (None, scalar);
+        for (inner, outer) in self.align(fragment, scalar).take_while(|(inner, _)| *inner < to) {
+            start = start.or((inner >= from).then_some(outer.start));
+            end = outer.end;
+        }
+        Some(Place::new(&self.file, &self.text, start.unwrap_or(end), end))
+    }
+
+    /// Pairs each non-blank character of a scalar with its bytes in the file. Folding and indentation change only blanks.
+    fn align<'a>(
+        &'a self,
+        fragment: &'a Fragment,
+        mut at: usize,
+    ) -> impl Iterator<Item = (usize, std::ops::Range<usize>)> + 'a {
+        let text = &self.text;
+        if text[at..].starts_with('&') {
+            at += text[at..].find(char::is_whitespace).unwrap_or(0);
+            at = text.len() - text[at..].trim_start().len();
+        }
+        if text[at..].starts_with(['|', '>']) {
+            at += text[at..].find('\n').unwrap_or(0);
+        }
+        fragment.text.char_indices().filter(|(_, c)| !c.is_whitespace()).map(move |(inner, c)| {
+            // An escape stands for a character that is not in the file, so the search stays near.
+            let near =
+                text[at..].char_indices().filter(|(_, own)| !own.is_whitespace()).take(8).find(|(_, own)| *own == c);
+            let start = near.map_or(at, |(index, _)| at + index);
+            at = near.map_or(at, |_| start + c.len_utf8());
+            (inner, start..at)
+        })
+    }
+}

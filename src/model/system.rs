@@ -1,0 +1,106 @@
+//! A system `E ⋈ P`, ready to run.
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::Program;
+use super::scope::fold;
+use crate::syntax::{Expr, ExprKind, Ident, Prefix, Problem, Slot};
+use crate::value::{Name, Value};
+
+#[derive(Debug, Clone)]
+pub struct Variable {
+    pub name: Name,
+    pub init: Expr,
+    pub uncertainty: Expr,
+    /// Its own noise included.
+    pub next: Expr,
+}
+
+#[derive(Debug, Clone)]
+pub struct Actuator {
+    pub name: Name,
+    pub init: Expr,
+}
+
+#[derive(Debug, Clone)]
+pub struct Sensor {
+    pub name: Name,
+    /// Its noise included.
+    pub measures: Expr,
+    pub error: Expr,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct System {
+    /// The expression that it was built from.
+    pub name: String,
+    pub variables: Vec<Variable>,
+    pub actuators: Vec<Actuator>,
+    pub sensors: Vec<Sensor>,
+    /// One for each plant that has one.
+    pub invariants: Vec<Expr>,
+    pub program: Program,
+    /// The ends of a swept constant, which is then variable 0.
+    pub sweep: Option<(Expr, Expr)>,
+    /// None where the parts of the system disagree.
+    pub constants: IndexMap<Name, Option<Expr>>,
+    pub(super) symbols: IndexSet<Name>,
+}
+
+impl System {
+    /// Resolves an expression over this system's variables, actuators and constants.
+    pub fn resolve(&self, expr: &Expr) -> Result<Expr, Problem> {
+        let mut problem: Option<Problem> = None;
+        let resolved =
+            expr.map_leaves(&mut |leaf| self.leaf(leaf).map_err(|found| problem.get_or_insert(found).span).ok());
+        problem.map_or_else(|| Ok(fold(&resolved)), Err)
+    }
+
+    fn leaf(&self, leaf: &Expr) -> Result<Expr, Problem> {
+        let name = match &*leaf.kind {
+            ExprKind::Name(name) => name,
+            ExprKind::Noise(_) => {
+                return Err(Problem::new(leaf.span, "`noise` is known only in `next` and `measures`"));
+            }
+            _ => return Ok(leaf.clone()),
+        };
+        let variable = self.variables.iter().position(|variable| variable.name == *name).map(Slot::Variable);
+        let actuator = || self.actuators.iter().position(|actuator| actuator.name == *name).map(Slot::Actuator);
+        // A swept constant is reached through `constants`, where an inner setting may have replaced it.
+        if let Some(slot) = variable.filter(|slot| self.sweep.is_none() || *slot != Slot::Variable(0)).or_else(actuator)
+        {
+            return Ok(Expr::new(ExprKind::Slot(slot, name.clone()), leaf.span));
+        }
+        match self.constants.get(name) {
+            Some(Some(value)) => Ok(value.clone()),
+            Some(None) => {
+                Err(Problem::new(leaf.span, format!("the parts of this system give `{name}` different values")))
+            }
+            None if self.symbols.contains(name) => Ok(Expr::literal(Value::Symbol(name.clone()))),
+            None if self.sensors.iter().any(|sensor| sensor.name == *name) => {
+                Err(Problem::new(leaf.span, format!("`{name}` is a sensor, and has no single value"))
+                    .help("name the variable that it measures"))
+            }
+            None => Err(Problem::unknown("name", &Ident { name: name.clone(), span: leaf.span }, self.names())),
+        }
+    }
+
+    /// Every name that an expression may use.
+    pub fn names(&self) -> impl Iterator<Item = &Name> {
+        let variables = self.variables.iter().map(|variable| &variable.name);
+        variables
+            .chain(self.actuators.iter().map(|actuator| &actuator.name))
+            .chain(self.constants.keys())
+            .chain(&self.symbols)
+    }
+
+    /// Each channel that a prefix mentions, and whether it carries a value.
+    pub fn channels(&self) -> IndexMap<Name, bool> {
+        let channel = |prefix: &Prefix| match prefix {
+            Prefix::Output(name, value) => Some((name.name.clone(), value.is_some())),
+            Prefix::Input(name, binder) => Some((name.name.clone(), binder.is_some())),
+            _ => None,
+        };
+        self.program.prefixes().filter_map(channel).collect()
+    }
+}

@@ -1,0 +1,114 @@
+use super::*;
+use crate::testing::load;
+
+/// Each error as `line:column message: help`.
+fn errors(text: &str) -> Vec<String> {
+    let Err(Error(found)) = Model::load("m.yaml", text, &[]) else { return Vec::new() };
+    let line = |one: &crate::diagnostic::Diagnostic| {
+        let place = one.place.as_ref().map(|place| format!("{}:{}", place.line, place.column)).unwrap_or_default();
+        format!("{place} {}: {}", one.message, one.help.as_deref().unwrap_or(""))
+    };
+    found.iter().map(line).collect()
+}
+
+fn constant(model: &Model, system: &str, name: &str) -> String {
+    model.open(system).unwrap().constants[name].as_ref().unwrap().to_string()
+}
+
+const PLANT: &str = "plants:\n  E:\n    variables: {x: {init: 0, next: x + f}}\n    actuators: {f: 1}\n    sensors: {s: {measures: x}}\n";
+
+#[test]
+fn every_error_is_reported_at_its_own_line_and_column() {
+    let text = "# é\nconstants: {größe: 1, b: \"größe + gröse\"}\nprocesses: |  # note\n  A = tick.;\n\n  B = é!.\n      tick.Bb; C = A;\n  D = a!.D\nsystem: x\n";
+    assert_eq!(
+        errors(text),
+        [
+            "2:35 unknown name `gröse`: did you mean `größe`?",
+            "4:12 expected a process, found `;`: ",
+            "7:12 unknown process `Bb`: did you mean `B`?",
+            "8:10 recursion is not time-guarded: `D` can come round again without a tick: every cycle must pass a `tick` or a timeout branch: `tick.D`",
+            "9:1 unknown key `system`: did you mean `systems`?",
+        ]
+    );
+}
+
+#[test]
+fn each_kind_of_mistake_is_named() {
+    for (text, cause) in [
+        ("symbols: [on]\nprocesses: A = if on > 1 then nil else nil".to_owned(), "is a symbol"),
+        ("symbols: [on]\nprocesses: A = B(on); B(n) = tick.B2(n); B2(m) = c!(m + 1).nil".to_owned(), "`m` is a symbol"),
+        ("processes: A = if 1 then nil else nil".to_owned(), "true or false"),
+        ("processes: A = c!1.nil; B = c?.nil\nsystems: S = A; T = B".to_owned(), "carries no value"),
+        ("processes: A = c!1.d!.nil\nsystems: S = A[c -> d]".to_owned(), "already has the channel"),
+        ("constants: {k: 1}\nprocesses: A = tick^k.A\nsystems: S = A[k = 0]".to_owned(), "time-guarded"),
+        ("processes: A = tick^1.5.A".to_owned(), "whole number"),
+        ("processes: A = fix X. a!.X".to_owned(), "time-guarded"),
+        ("processes: A = [c?x.nil] d!x.nil".to_owned(), "unknown name `x`"),
+        ("constants: {a: b, b: 1}".to_owned(), "not defined yet"),
+        ("constants: {a: 1/0}".to_owned(), "division by zero"),
+        ("systems: S = T; T = S".to_owned(), "itself"),
+        ("channels: {c: {min: 2, max: 1}}\nprocesses: A = c?x.nil".to_owned(), "empty"),
+        ("plants: {E: {variables: {x: {next: 1}}}}".to_owned(), "needs the key `init`"),
+        ("plants: {E: {variables: {x: {init: 0,5}}}}".to_owned(), "decimal point"),
+        ("plants: {E: {variables: {x: {init: 0, next: max(0, x)}}}}".to_owned(), "quotes"),
+        ("Constants: {a: 1}".to_owned(), "lower case"),
+        ("constants:\n\ta: 1".to_owned(), "has a tab"),
+        ("name: a\n---\nname: b".to_owned(), "more than one"),
+        (format!("{PLANT}processes: A = if x > 1 then nil else nil"), "read sensor(x)"),
+        (format!("{PLANT}    invariant: f > 0"), "variables of its own plant"),
+        (format!("{PLANT}symbols: [on]\nsystems: S = E >< write f(on).nil"), "uses `f` as a number"),
+        (format!("{PLANT}systems: S = E >< nil; T = S || S"), "`++`"),
+        (format!("{PLANT}systems: S = (E >< nil) ++ read s(v).nil"), "no sensor `s`"),
+        (format!("{PLANT}systems: S = (E >< nil)[y -> z]"), "unknown variable"),
+        (format!("{PLANT}systems: S = (E >< nil)[x -> f]"), "already has the actuator"),
+    ] {
+        let found = errors(&text).join("\n");
+        assert!(found.contains(cause), "{text}\n{found}");
+    }
+}
+
+#[test]
+fn values_of_several_kinds_may_share_a_place() {
+    assert_eq!(
+        errors("symbols: [none]\nprocesses: A = B(none); B(old) = if old == none then tick.B(1) else tick.B(old + 1)"),
+        [""; 0]
+    );
+}
+
+#[test]
+fn the_innermost_setting_wins_and_later_constants_follow() {
+    let model = load("constants: {a: 1, b: 2 * a}\nprocesses: P = c!b.nil\nsystems: S = P[a = 0.1]");
+    assert_eq!(constant(&model, "S[a = 5]", "b"), "0.2");
+    assert_eq!(constant(&model, "P[a = a + 1][a = 5]", "b"), "12");
+    assert_eq!(constant(&Model::load("m", model.text(), &["a=1/3".to_owned()]).unwrap(), "P", "b"), "2/3");
+}
+
+#[test]
+fn a_process_beside_a_system_may_use_its_renamed_devices() {
+    let model = load(&format!(
+        "{PLANT}processes: A = read t(v).nil\nsystems: E = E >< nil; S = A || E[s -> t, x -> f, f -> x]"
+    ));
+    let system = model.open("S").unwrap();
+    assert_eq!((&*system.sensors[0].name, system.variables[0].next.to_string().as_str()), ("t", "f + x + noise"));
+}
+
+#[test]
+fn anchors_and_merge_keys_work_and_bombs_do_not() {
+    let model = load(
+        "plants:\n  E:\n    variables:\n      a: &v {init: 0.10, uncertainty: 1}\n      b: {<<: *v, uncertainty: 2}",
+    );
+    let system = model.open("E").unwrap();
+    assert_eq!(
+        (system.variables[1].init.to_string(), system.variables[1].uncertainty.to_string()),
+        ("0.1".into(), "2".into())
+    );
+    let bomb: String = (1..30).map(|n| format!("k{n}: &a{n} [*a{0}, *a{0}]\n", n - 1)).collect();
+    assert_eq!(errors(&format!("k0: &a0 x\n{bomb}")).len(), 1);
+}
+
+#[test]
+fn an_open_input_needs_its_values_only_to_run() {
+    let model = load("processes: A = c?x.nil");
+    assert!(model.open("A").unwrap_err().to_string().contains("channels"));
+    assert!(model.open("A \\ c").is_ok());
+}

@@ -1,0 +1,16 @@
+//! Exact convex sets with strict and non-strict bounds, and their unions. Knows nothing of CCPS.
+
+mod interval;
+mod linear;
+mod polyhedron;
+mod project;
+mod region;
+mod simplex;
+
+pub use interval::{Bound, Interval, Intervals};
+pub use linear::{Dim, Linear};
+pub use polyhedron::Polyhedron;
+pub use region::Region;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,78 @@
+//! Projection by Fourier–Motzkin elimination, and the affine images built on it.
+
+use super::polyhedron::Row;
+use super::{Dim, Interval, Linear, Polyhedron};
+use crate::number::Number;
+
+impl Polyhedron {
+    /// Each constraint puts the dimension in an interval, and intervals share a point when each two of them do.
+    fn eliminate(&mut self, dim: Dim) {
+        let own = self.bounds.get_mut(dim).map(std::mem::take).unwrap_or_default();
+        let mut limits: Vec<Row> = self.rows.extract_if(.., |row| row.form.coefficient(dim).is_some()).collect();
+        for row in &mut limits {
+            let scale = row.form.coefficient(dim).map_or(Number::ONE, Number::recip);
+            *row = Row { form: row.form.scaled(&scale), range: row.range.scaled(&scale) };
+        }
+        limits.push(Row { form: Linear::dim(dim), range: own });
+        let equation = limits.iter().position(|row| row.range.as_point().is_some());
+        for (i, first) in limits.iter().enumerate() {
+            let negated = first.range.scaled(&Number::from(-1));
+            for (j, second) in limits.iter().enumerate().skip(i + 1) {
+                if equation.is_none_or(|pinned| pinned == i || pinned == j) {
+                    self.constrain(&second.form.minus(&first.form), &second.range.plus(&negated));
+                }
+            }
+        }
+    }
+
+    /// The simplified shadow on the dimensions that `keep` accepts; none if the set is empty.
+    pub fn project(mut self, keep: impl Fn(Dim) -> bool) -> Option<Polyhedron> {
+        loop {
+            if self.void {
+                return None;
+            }
+            let cost = |dim: &Dim| {
+                let rows = self.rows.iter().filter(|row| row.form.coefficient(*dim).is_some());
+                let pinned = rows
+                    .clone()
+                    .map(|row| &row.range)
+                    .chain([self.bound(*dim)])
+                    .any(|range| range.as_point().is_some());
+                (!pinned, rows.count())
+            };
+            let coupled = self.rows.iter().flat_map(|row| row.form.dims()).filter(|dim| !keep(*dim));
+            let Some(dim) = coupled.min_by_key(cost) else { break };
+            let before = self.rows.len();
+            self.eliminate(dim);
+            if self.rows.len() > before + 2 {
+                self = self.simplified()?;
+            }
+        }
+        self.bounds.iter_mut().enumerate().filter(|(dim, _)| !keep(*dim)).for_each(|(_, range)| *range = Interval::ALL);
+        self.simplified()
+    }
+
+    /// The points that `map` sends into this set: dimension `d` is replaced by the form `map(d)`.
+    pub fn substitute(&self, map: impl Fn(Dim) -> Linear) -> Polyhedron {
+        let mut result = Polyhedron { void: self.void, ..Polyhedron::default() };
+        self.constraints().for_each(|(form, range)| result.constrain(&form.substitute(&map), range));
+        result
+    }
+
+    /// The simplified set of all `(forms[0](x), forms[1](x), …)` for `x` in this set; none if it is empty.
+    pub fn image(&self, forms: &[Linear]) -> Option<Polyhedron> {
+        let mut used: Vec<Dim> = forms.iter().flat_map(Linear::dims).collect();
+        used.sort_unstable();
+        if self.rows.is_empty() && used.windows(2).all(|pair| pair[0] != pair[1]) {
+            return (!self.void)
+                .then(|| Polyhedron::from_box(forms.iter().map(|form| self.box_range(form))).simplified())?;
+        }
+        // The results take the low dimensions, so nothing needs renumbering afterwards.
+        let moved = |dim: Dim| Linear::dim(dim + forms.len());
+        let mut graph = self.substitute(moved);
+        for (dim, form) in forms.iter().enumerate() {
+            graph.constrain(&Linear::dim(dim).minus(&form.substitute(moved)), &Interval::point(Number::ZERO));
+        }
+        graph.project(|dim| dim < forms.len())
+    }
+}

@@ -1,0 +1,69 @@
+//! Runs a rule on open numbers once for every way that its tests can go.
+
+use crate::model::{Fault, Oracle};
+use crate::number::Number;
+use crate::polyhedra::{Dim, Interval, Linear, Polyhedron};
+use crate::value::Real;
+
+/// The oracle of one run. It repeats the answers of an earlier run, then answers yes wherever both are possible.
+pub struct Splitter {
+    /// The points for which every answer so far is true.
+    region: Polyhedron,
+    /// Choice `i` is the dimension `first_choice + i`.
+    first_choice: Dim,
+    /// A proof must stop at an approximate number; a menu need not.
+    exact: bool,
+    answers: Vec<bool>,
+    asked: usize,
+}
+
+impl Oracle for Splitter {
+    fn draw(&mut self, index: usize, low: &Real, high: &Real) -> Result<Real, Fault> {
+        let choice = Linear::dim(self.first_choice + index);
+        self.region.constrain(&choice.minus(&low.form), &Interval::above(Number::ZERO, false));
+        self.region.constrain(&choice.minus(&high.form), &Interval::below(Number::ZERO, false));
+        Ok(if low.form == high.form { low.form.clone() } else { choice }.into())
+    }
+
+    fn non_negative(&mut self, form: &Linear) -> Result<bool, Fault> {
+        let sides = [Interval::below(Number::ZERO, true), Interval::above(Number::ZERO, false)];
+        let range = self.region.range(form).unwrap_or_default();
+        if let Some(only) = sides.iter().position(|side| side.includes(&range)) {
+            return Ok(only == 1);
+        }
+        if self.asked == self.answers.len() {
+            self.answers.push(true);
+        }
+        let answer = self.answers[self.asked];
+        self.asked += 1;
+        self.region.constrain(form, &sides[usize::from(answer)]);
+        Ok(answer)
+    }
+
+    fn approximate(&mut self, expr: &crate::syntax::Expr) -> Result<(), Fault> {
+        if self.exact { Err(Fault::NonLinear(expr.to_string())) } else { Ok(()) }
+    }
+}
+
+/// The results of `run`, each with the points of `within`, and the choices, that give it. The pieces are disjoint
+/// and not simplified. None if there are more than `most`.
+pub fn branches<T>(
+    within: &Polyhedron,
+    first_choice: Dim,
+    exact: bool,
+    most: usize,
+    mut run: impl FnMut(&mut Splitter) -> Result<T, Fault>,
+) -> Option<Vec<(Polyhedron, Result<T, Fault>)>> {
+    let mut results: Vec<(Polyhedron, Result<T, Fault>)> = Vec::new();
+    let mut answers: Vec<bool> = Vec::new();
+    while results.len() < most {
+        let mut splitter = Splitter { region: within.clone(), first_choice, exact, answers, asked: 0 };
+        let result = run(&mut splitter);
+        results.push((splitter.region, result));
+        answers = splitter.answers;
+        let Some(last) = answers.iter().rposition(|answer| *answer) else { return Some(results) };
+        answers.truncate(last);
+        answers.push(false);
+    }
+    None
+}

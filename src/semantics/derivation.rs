@@ -1,0 +1,110 @@
+//! Explains a step that the rules have taken, by their names in the paper. It decides nothing.
+
+use super::{Action, Label, Offer, State, Step, Term};
+use crate::model::{NodeKind, System};
+use crate::number::Number;
+use crate::syntax::Style;
+use crate::value::Value;
+
+/// A tick moves every thread; more than these would only scroll away.
+const MAX_THREADS_SHOWN: usize = 12;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Inference {
+    pub rule: &'static str,
+    pub text: String,
+}
+
+/// The rules that lead to a step, from the axioms down to the rule of the system.
+pub fn derivation(system: &System, state: &State, offer: &Offer, choices: &[Number], step: &Step) -> Vec<Inference> {
+    let mut lines: Vec<Inference> = Vec::new();
+    let value = step.value.as_ref().map(Value::brief).unwrap_or_default();
+    explain(system, &state.process, offer, &value, &mut 0, &mut lines);
+    let label = Label::of(&offer.action, step.value.as_ref());
+    let (rule, text) = match &offer.action {
+        Action::Tick => {
+            let moves = system.variables.iter().enumerate().map(|(index, variable)| {
+                let noise = choices
+                    .get(index)
+                    .filter(|noise| !noise.is_zero())
+                    .map(|noise| format!(" (noise {})", noise.brief()));
+                let (before, after) = (state.variables[index].brief(), step.next.variables[index].brief());
+                format!("; {} {before} → {after}{}", variable.name, noise.unwrap_or_default())
+            });
+            ("Time", format!("no τ is possible{}", moves.collect::<String>()))
+        }
+        Action::Read(sensor) => ("SensRead", format!("{value} is a possible reading of {sensor}; the system does τ")),
+        Action::Write(actuator) => ("ActWrite", format!("{actuator} becomes {value}; the system does τ")),
+        Action::Handshake(_) => ("Tau", "the system does the τ of its process".to_owned()),
+        Action::Output(_) => ("Out", format!("the outside takes {label}")),
+        Action::Input(..) => ("Inp", format!("the outside supplies {label}")),
+    };
+    let premise = if system.invariants.is_empty() { "" } else { "the invariant holds; " };
+    lines.push(Inference { rule, text: format!("{premise}{text}") });
+    lines
+}
+
+/// Adds the rules for the part of a step that happens in `term`, and says how many movers it holds.
+fn explain(
+    system: &System,
+    term: &Term,
+    offer: &Offer,
+    value: &str,
+    next: &mut usize,
+    lines: &mut Vec<Inference>,
+) -> usize {
+    let program = &system.program;
+    let ticks = offer.action == Action::Tick;
+    let (movers, rule, text) = match term {
+        Term::Thread(thread) => {
+            let index = std::mem::replace(next, *next + 1);
+            if !offer.threads.contains(&index) && (!ticks || index >= MAX_THREADS_SHOWN) {
+                return 0;
+            }
+            let (rule, text) = match &program[thread.node].kind {
+                NodeKind::Prefix { prefix, timeout, .. } => {
+                    let (head, name) = (prefix.text(Style::Brief), &prefix.subject().name);
+                    match (prefix, ticks) {
+                        (_, true) if timeout.is_some() => ("Timeout", format!("[{head}.P] Q ─tick→ Q")),
+                        (_, true) => ("Timeout", format!("{head}.P ─tick→ {head}.P, still waiting")),
+                        (crate::syntax::Prefix::Output(..), _) => ("Outp", format!("{head}.P ─{name}!{value}→ P")),
+                        (crate::syntax::Prefix::Write(..), _) => ("Write", format!("{head}.P ─{name}!{value}→ P")),
+                        (_, false) => {
+                            let bound = prefix
+                                .binder()
+                                .map(|binder| format!("{{{value}/{}}}", binder.name))
+                                .unwrap_or_default();
+                            let rule = if matches!(offer.action, Action::Read(_)) { "Read" } else { "Inpp" };
+                            (rule, format!("{head}.P ─{name}?{value}→ P{bound}"))
+                        }
+                    }
+                }
+                _ if thread.wait > 1 => ("Delay", format!("tick^{}.P ─tick→ tick^{}.P", thread.wait, thread.wait - 1)),
+                _ => ("Delay", "tick.P ─tick→ P".to_owned()),
+            };
+            lines.push(Inference { rule, text });
+            let Some(name) = thread.name(program) else { return 1 };
+            (1, "Rec", format!("{} unfolds to that term", name.text(Style::Brief)))
+        }
+        Term::Parallel(parts) if parts.is_empty() => (1, "TimeNil", "nil ─tick→ nil".to_owned()),
+        Term::Parallel(parts) => {
+            let counts: Vec<usize> =
+                parts.iter().map(|part| explain(system, part, offer, value, next, lines)).collect();
+            let (rule, text) = match counts.iter().filter(|count| **count > 0).count() {
+                _ if ticks => ("TimePar", "every part ticks, and no two can meet"),
+                2 => ("Com", "the output meets the input, which makes a τ"),
+                _ => ("Par", "the other parts stay as they are"),
+            };
+            (counts.iter().sum(), rule, text.to_owned())
+        }
+        Term::Restrict(inner, channels) => (
+            explain(system, inner, offer, value, next, lines),
+            "ChnRes",
+            format!("the step is no input or output on {}", channels.join(", ")),
+        ),
+    };
+    if movers > 0 {
+        lines.push(Inference { rule, text });
+    }
+    movers
+}

@@ -1,0 +1,97 @@
+//! What a step does, and what the outside sees of it.
+
+use std::fmt;
+
+use super::State;
+use crate::number::Number;
+use crate::value::{Name, Value};
+
+/// What a step does, apart from the real numbers that it chooses.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Action {
+    Tick,
+    Read(Name),
+    Write(Name),
+    Handshake(Name),
+    Output(Name),
+    /// With the value as text, where the channel lists its values.
+    Input(Name, Option<Name>),
+}
+
+impl Action {
+    pub fn is_silent(&self) -> bool {
+        matches!(self, Action::Read(_) | Action::Write(_) | Action::Handshake(_))
+    }
+
+    /// The action with the value that it moved, as in `write cool(on)`.
+    pub fn text(&self, value: Option<String>) -> String {
+        let bare = value.as_deref().unwrap_or_default();
+        let in_brackets = value.as_ref().map(|value| format!("({value})")).unwrap_or_default();
+        match self {
+            Action::Tick => "tick".to_owned(),
+            Action::Read(sensor) => format!("read {sensor}{in_brackets}"),
+            Action::Write(actuator) => format!("write {actuator}{in_brackets}"),
+            Action::Handshake(channel) => format!("sync {channel}{in_brackets}"),
+            Action::Output(channel) => format!("{channel}!{bare}"),
+            Action::Input(channel, listed) => format!("{channel}?{}", listed.as_deref().unwrap_or(bare)),
+        }
+    }
+}
+
+/// One exact step, by what it does. It keeps its meaning when the model is edited.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Move {
+    pub action: Action,
+    /// Which of several parallel parts with this same action, from the left and from 0.
+    pub nth: usize,
+    /// The noise of each variable, the noise of a reading, or a real input. Zeros at the end are left out.
+    pub choices: Vec<Number>,
+}
+
+impl Move {
+    pub fn new(action: Action, nth: usize, mut choices: Vec<Number>) -> Move {
+        while choices.last().is_some_and(Number::is_zero) {
+            choices.pop();
+        }
+        Move { action, nth, choices }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Label {
+    Tau,
+    Tick,
+    Output(Name, Option<Value>),
+    Input(Name, Option<Value>),
+}
+
+impl Label {
+    pub fn of(action: &Action, value: Option<&Value>) -> Label {
+        match action {
+            Action::Tick => Label::Tick,
+            Action::Output(channel) => Label::Output(channel.clone(), value.cloned()),
+            Action::Input(channel, _) => Label::Input(channel.clone(), value.cloned()),
+            Action::Read(_) | Action::Write(_) | Action::Handshake(_) => Label::Tau,
+        }
+    }
+}
+
+impl fmt::Display for Label {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text = |value: &Option<Value>| value.as_ref().map(Value::to_string).unwrap_or_default();
+        match self {
+            Label::Tau => f.write_str("tau"),
+            Label::Tick => f.write_str("tick"),
+            Label::Output(channel, value) => write!(f, "{channel}!{}", text(value)),
+            Label::Input(channel, value) => write!(f, "{channel}?{}", text(value)),
+        }
+    }
+}
+
+/// The result of a step.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Step {
+    /// What was read, written, sent or received.
+    pub value: Option<Value>,
+    pub next: State,
+}

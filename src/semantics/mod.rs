@@ -1,0 +1,22 @@
+//! The rules of the paper's two tables, written once. Each rule asks an `Oracle` for its choices and for whatever
+//! depends on an open number, so the same code takes an exact step, describes all steps at once, or is compiled.
+
+mod branches;
+mod derivation;
+mod label;
+mod outcomes;
+mod process_rules;
+mod readback;
+mod system_rules;
+mod term;
+
+pub use branches::branches;
+pub use derivation::{Inference, derivation};
+pub use label::{Action, Label, Move, Step};
+pub use outcomes::{Fate, Knob, Outcome, outcomes};
+pub use process_rules::{Offer, Offers};
+pub use system_rules::State;
+pub use term::{Term, Thread};
+
+#[cfg(test)]
+mod tests;

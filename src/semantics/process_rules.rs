@@ -1,0 +1,283 @@
+//! Table 1 of the paper: the transitions of processes.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Action, Term, Thread};
+use crate::model::{Bindings, Domain, Fault, Locals, NodeId, NodeKind, Oracle, Program};
+use crate::number::Number;
+use crate::syntax::{Expr, Prefix};
+use crate::value::{Name, Real, Value};
+
+const MAX_THREADS: usize = 10_000;
+const MAX_DEPTH: usize = 500;
+
+/// An open delay is split into this many whole cases.
+const MAX_OPEN_DELAY: i64 = 32;
+
+/// A transition of the process, before its values are chosen.
+#[derive(Debug, Clone)]
+pub struct Offer {
+    pub action: Action,
+    /// Counts the earlier offers with the same action.
+    pub nth: usize,
+    /// The threads that move: none for a tick, the sender and then the receiver for a handshake.
+    pub threads: Vec<usize>,
+    /// The value of an input from a list.
+    pub(super) listed: Option<Expr>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Offers {
+    pub enabled: Vec<Offer>,
+    /// Inputs and outputs that a restriction holds back while they have no partner.
+    pub restricted: Vec<Offer>,
+}
+
+/// A thread that is ready to send or receive.
+struct Port<'a> {
+    thread: usize,
+    channel: &'a Name,
+    sends: bool,
+    domain: Option<&'a Domain>,
+}
+
+impl Offer {
+    fn new(action: Action, threads: Vec<usize>) -> Offer {
+        Offer { action, nth: 0, threads, listed: None }
+    }
+}
+
+impl Port<'_> {
+    fn offer(&self) -> Offer {
+        let channel = self.channel.clone();
+        Offer::new(if self.sends { Action::Output(channel) } else { Action::Input(channel, None) }, vec![self.thread])
+    }
+}
+
+impl Offers {
+    pub fn of(program: &Program, term: &Term) -> Offers {
+        let mut offers = Offers::default();
+        for port in offers.collect(program, term, &mut 0) {
+            let Some(Domain::Values(values)) = port.domain else {
+                offers.enabled.push(port.offer());
+                continue;
+            };
+            let texts: indexmap::IndexMap<Name, &Expr> =
+                values.iter().map(|value| (value.to_string().into(), value)).collect();
+            for (text, value) in texts {
+                let action = Action::Input(port.channel.clone(), Some(text));
+                offers.enabled.push(Offer { listed: Some(value.clone()), ..Offer::new(action, vec![port.thread]) });
+            }
+        }
+        let partnered: FxHashSet<usize> = offers.enabled.iter().flat_map(|offer| offer.threads.clone()).collect();
+        offers.restricted.retain(|offer| !partnered.contains(&offer.threads[0]));
+        // Maximal progress, of (TimePar) and of (Time): a read or a write is always a τ of the system.
+        if !offers.enabled.iter().any(|offer| offer.action.is_silent()) {
+            offers.enabled.push(Offer::new(Action::Tick, Vec::new()));
+        }
+        let mut counts: FxHashMap<Action, usize> = FxHashMap::default();
+        for offer in &mut offers.enabled {
+            let count = counts.entry(offer.action.clone()).or_default();
+            offer.nth = std::mem::replace(count, *count + 1);
+        }
+        offers
+    }
+
+    /// Adds the silent offers of a term whose first thread has the index `next`, and gives its open ports.
+    fn collect<'a>(&mut self, program: &'a Program, term: &Term, next: &mut usize) -> Vec<Port<'a>> {
+        match term {
+            // (Outp), (Inpp), (Write) and (Read)
+            Term::Thread(own) => {
+                let thread = std::mem::replace(next, *next + 1);
+                let NodeKind::Prefix { prefix, domain, .. } = &program[own.node].kind else { return Vec::new() };
+                let name = &prefix.subject().name;
+                match prefix {
+                    Prefix::Read(..) => self.enabled.push(Offer::new(Action::Read(name.clone()), vec![thread])),
+                    Prefix::Write(..) => self.enabled.push(Offer::new(Action::Write(name.clone()), vec![thread])),
+                    _ => {
+                        return vec![Port {
+                            thread,
+                            channel: name,
+                            sends: matches!(prefix, Prefix::Output(..)),
+                            domain: domain.as_ref(),
+                        }];
+                    }
+                }
+                Vec::new()
+            }
+            // (ChnRes)
+            Term::Restrict(inner, hidden) => {
+                let mut ports = self.collect(program, inner, next);
+                self.restricted
+                    .extend(ports.extract_if(.., |port| hidden.contains(port.channel)).map(|port| port.offer()));
+                ports
+            }
+            // (Par) and (Com)
+            Term::Parallel(parts) => {
+                let mut ports: Vec<Port<'a>> = Vec::new();
+                let mut waiting: FxHashMap<(&Name, bool), Vec<usize>> = FxHashMap::default();
+                let mut seen: FxHashSet<&Thread> = FxHashSet::default();
+                for part in parts.iter() {
+                    // A copy of a sibling adds nothing up to structural congruence.
+                    if matches!(part, Term::Thread(thread) if !seen.insert(thread)) {
+                        *next += 1;
+                        continue;
+                    }
+                    let own = self.collect(program, part, next);
+                    for port in &own {
+                        for partner in waiting.get(&(port.channel, !port.sends)).into_iter().flatten() {
+                            let threads =
+                                if port.sends { vec![port.thread, *partner] } else { vec![*partner, port.thread] };
+                            self.enabled.push(Offer::new(Action::Handshake(port.channel.clone()), threads));
+                        }
+                    }
+                    own.iter()
+                        .for_each(|port| waiting.entry((port.channel, port.sends)).or_default().push(port.thread));
+                    ports.extend(own);
+                }
+                ports
+            }
+        }
+    }
+}
+
+/// Moves threads on to their next normal form.
+pub(super) struct Runner<'a> {
+    program: &'a Program,
+    /// A process reads a variable only where that stands for a swept constant.
+    variables: &'a [Real],
+    oracle: &'a mut dyn Oracle,
+    spawned: usize,
+    depth: usize,
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(program: &'a Program, variables: &'a [Real], oracle: &'a mut dyn Oracle) -> Runner<'a> {
+        Runner { program, variables, oracle, spawned: 0, depth: 0 }
+    }
+
+    pub fn start(&mut self) -> Result<Term, Fault> {
+        self.enter(self.program.root, Vec::new(), Vec::new())
+    }
+
+    /// (TimeNil), (Delay), (Timeout) and (TimePar)
+    pub fn tick(&mut self, term: &Term) -> Result<Term, Fault> {
+        let program = self.program;
+        bounded(term.map_threads(&mut |thread| match program[thread.node].kind {
+            NodeKind::Delay { .. } if thread.wait > 1 => {
+                Ok(Thread { wait: thread.wait - 1, called: None, ..(**thread).clone() }.into())
+            }
+            NodeKind::Delay { then: next, .. } | NodeKind::Prefix { timeout: Some(next), .. } => {
+                self.enter(next, thread.locals.clone(), Vec::new())
+            }
+            _ if thread.skipped.is_empty() => Ok(Term::Thread(thread.clone())),
+            _ => Ok(Thread { skipped: Vec::new(), ..(**thread).clone() }.into()),
+        })?)
+    }
+
+    /// The given threads pass their prefixes, and those that bind a name receive `value`.
+    pub fn pass(&mut self, term: &Term, movers: &[usize], value: Option<&Value>) -> Result<Term, Fault> {
+        let (program, mut indices) = (self.program, 0..);
+        bounded(term.map_threads(&mut |thread: &Arc<Thread>| {
+            let moves = indices.next().is_some_and(|index| movers.contains(&index));
+            match &program[thread.node].kind {
+                NodeKind::Prefix { prefix, level, then, .. } if moves => {
+                    let mut locals = thread.locals.clone();
+                    locals.resize(*level, None);
+                    locals.push(prefix.binder().and(value.cloned()));
+                    self.enter(*then, locals, thread.skipped.clone())
+                }
+                _ => Ok(Term::Thread(thread.clone())),
+            }
+        })?)
+    }
+
+    /// (Rec), and the conditional, which takes no step.
+    fn enter(&mut self, mut node: NodeId, mut locals: Locals, mut skipped: Vec<NodeId>) -> Result<Term, Fault> {
+        let program = self.program;
+        let mut called: Option<(NodeId, Vec<Value>)> = None;
+        let (wait, needed) = loop {
+            let bindings = Bindings { locals: &locals, variables: self.variables, ..Bindings::default() };
+            node = match &program[node].kind {
+                NodeKind::Nil => return Ok(Term::nil()),
+                NodeKind::Prefix { .. } => break (0, node),
+                NodeKind::Delay { count, then, on_cycle } => {
+                    let wait = count.as_ref().map_or(Ok(1), |count| ticks(count, bindings, self.oracle))?;
+                    if wait > 0 {
+                        skipped.clear();
+                        break (wait, *then);
+                    }
+                    if let Some(count) = count.as_ref().filter(|_| skipped.contains(&node)) {
+                        return Err(Fault::Error(format!(
+                            "recursion is not time-guarded: `tick^{count}` is zero all the way round"
+                        )));
+                    }
+                    skipped.extend(on_cycle.then_some(node));
+                    *then
+                }
+                NodeKind::If(test, yes, no) => *if bindings.truth(test, self.oracle)? { yes } else { no },
+                NodeKind::Fix(_, body) => *body,
+                NodeKind::Loop(_, fix) => {
+                    called = Some((node, Vec::new()));
+                    *fix
+                }
+                NodeKind::Call(_, body, arguments) => {
+                    let values: Vec<Value> = arguments
+                        .iter()
+                        .map(|argument| bindings.value(argument, self.oracle))
+                        .collect::<Result<_, _>>()?;
+                    locals = values.iter().cloned().map(Some).collect();
+                    called = Some((node, values));
+                    *body
+                }
+                NodeKind::Restrict(inner, channels) => {
+                    return Ok(self.fork(&[*inner], &locals, &skipped)?.restrict(channels));
+                }
+                NodeKind::Parallel(parts) => return self.fork(parts, &locals, &skipped),
+            };
+        };
+        let live = &program[needed].live;
+        locals.truncate(live.last().map_or(0, |last| last + 1));
+        locals.iter_mut().enumerate().filter(|(level, _)| !live.contains(level)).for_each(|(_, local)| *local = None);
+        locals.shrink_to_fit();
+        Ok(Thread { node, locals, wait, skipped, called }.into())
+    }
+
+    fn fork(&mut self, parts: &[NodeId], locals: &Locals, skipped: &[NodeId]) -> Result<Term, Fault> {
+        self.spawned += parts.len();
+        self.depth += 1;
+        if self.spawned > 4 * MAX_THREADS || self.depth > 5 * MAX_DEPTH {
+            return Err(too_large());
+        }
+        let terms: Result<Vec<Term>, Fault> =
+            parts.iter().map(|part| self.enter(*part, locals.clone(), skipped.to_vec())).collect();
+        self.depth -= 1;
+        terms.map(Term::parallel)
+    }
+}
+
+fn too_large() -> Fault {
+    Fault::Limit(format!("the process grows past {MAX_THREADS} parallel parts or {MAX_DEPTH} nested restrictions"))
+}
+
+fn bounded(term: Term) -> Result<Term, Fault> {
+    let (threads, depth) = term.size();
+    if threads <= MAX_THREADS && depth <= MAX_DEPTH { Ok(term) } else { Err(too_large()) }
+}
+
+fn ticks(count: &Expr, bindings: Bindings<'_>, oracle: &mut dyn Oracle) -> Result<u64, Fault> {
+    let real = bindings.real(count, oracle)?;
+    let broken = || Fault::Error(format!("the delay `tick^{count}` is not a whole number of ticks from 0 up"));
+    if let Some(known) = real.known() {
+        return known.to_i64().and_then(|whole| u64::try_from(whole).ok()).ok_or_else(broken);
+    }
+    for whole in 0..=MAX_OPEN_DELAY {
+        let case: Real = Number::from(whole).into();
+        if case.at_least(&real, oracle)? {
+            return if real.at_least(&case, oracle)? { Ok(whole.unsigned_abs()) } else { Err(broken()) };
+        }
+    }
+    Err(Fault::NonLinear(format!("tick^{count}")))
+}

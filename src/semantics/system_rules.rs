@@ -1,0 +1,148 @@
+//! Table 2 of the paper: the transitions of systems.
+
+use super::process_rules::Runner;
+use super::{Action, Move, Offer, Offers, Step, Term};
+use crate::model::{Bindings, Domain, Fault, Given, NodeKind, Oracle, System};
+use crate::number::Number;
+use crate::syntax::Expr;
+use crate::value::{Real, Value};
+
+/// `E ⋈ P`: the parts of the environment that change, and the process.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct State {
+    pub variables: Vec<Real>,
+    pub actuators: Vec<Value>,
+    pub process: Term,
+}
+
+impl State {
+    /// The only choice is the value of a swept constant.
+    pub fn initial(system: &System, oracle: &mut dyn Oracle) -> Result<State, Fault> {
+        let mut variables: Vec<Real> = Vec::with_capacity(system.variables.len());
+        if let Some((low, high)) = &system.sweep {
+            let (low, high) = (Bindings::default().real(low, oracle)?, Bindings::default().real(high, oracle)?);
+            variables.push(oracle.draw(0, &low, &high)?);
+        }
+        for variable in &system.variables[variables.len()..] {
+            variables.push(Bindings { variables: &variables, ..Bindings::default() }.real(&variable.init, oracle)?);
+        }
+        let bindings = Bindings { variables: &variables, ..Bindings::default() };
+        let actuators =
+            system.actuators.iter().map(|actuator| bindings.value(&actuator.init, oracle)).collect::<Result<_, _>>()?;
+        let process = Runner::new(&system.program, &variables, oracle).start()?;
+        Ok(State { variables, actuators, process })
+    }
+
+    pub fn bindings(&self) -> Bindings<'_> {
+        Bindings { variables: &self.variables, actuators: &self.actuators, ..Bindings::default() }
+    }
+
+    /// `inv(E)`, the premise of every rule.
+    pub fn invariant(&self, system: &System, oracle: &mut dyn Oracle) -> Result<bool, Fault> {
+        system
+            .invariants
+            .iter()
+            .try_fold(true, |holds, invariant| Ok(holds && self.bindings().truth(invariant, oracle)?))
+    }
+
+    /// What the state can do, provided that its invariant holds.
+    pub fn offers(&self, system: &System) -> Offers {
+        Offers::of(&system.program, &self.process)
+    }
+
+    /// Takes one of `offers` in a state whose invariant holds.
+    pub fn fire(&self, system: &System, offer: &Offer, oracle: &mut dyn Oracle) -> Result<Step, Fault> {
+        let threads = self.process.threads();
+        let first = offer.threads.first().map(|index| threads[*index]);
+        let Some((thread, NodeKind::Prefix { prefix, device, domain, .. })) =
+            first.map(|thread| (thread, &system.program[thread.node].kind))
+        else {
+            return self.time(system, oracle);
+        };
+        let bindings = Bindings { locals: &thread.locals, ..self.bindings() };
+        let value = match (&offer.action, domain) {
+            // (SensRead)
+            (Action::Read(_), _) => Some(Value::Real(self.read_sensor(system, *device, oracle)?)),
+            // (Inp)
+            (Action::Input(..), Some(Domain::Interval(low, high))) => {
+                let (low, high) = (bindings.real(low, oracle)?, bindings.real(high, oracle)?);
+                if !high.at_least(&low, oracle)? {
+                    return Err(Fault::Error(format!("the interval of `{}` is empty", prefix.subject().name)));
+                }
+                Some(Value::Real(oracle.draw(0, &low, &high)?))
+            }
+            // (Inp) from a list, (Out), (Tau) and (ActWrite)
+            _ => offer.listed.as_ref().or(prefix.payload()).map(|expr| bindings.value(expr, oracle)).transpose()?,
+        };
+        let mut actuators = self.actuators.clone();
+        if let (Action::Write(_), Some(written)) = (&offer.action, &value) {
+            actuators[*device] = written.clone();
+        }
+        let process = Runner::new(&system.program, &self.variables, oracle).pass(
+            &self.process,
+            &offer.threads,
+            value.as_ref(),
+        )?;
+        Ok(Step { value, next: State { variables: self.variables.clone(), actuators, process } })
+    }
+
+    /// (Time): all variables move at once, from the old values.
+    fn time(&self, system: &System, oracle: &mut dyn Oracle) -> Result<Step, Fault> {
+        let mut noise: Vec<Real> = Vec::with_capacity(system.variables.len());
+        for (index, variable) in system.variables.iter().enumerate() {
+            noise.push(self.noise(index, &variable.uncertainty, "uncertainty", &variable.name, oracle)?);
+        }
+        let bindings = Bindings { noise: &noise, ..self.bindings() };
+        let variables: Vec<Real> =
+            system.variables.iter().map(|variable| bindings.real(&variable.next, oracle)).collect::<Result<_, _>>()?;
+        let process = Runner::new(&system.program, &variables, oracle).tick(&self.process)?;
+        Ok(Step { value: None, next: State { variables, actuators: self.actuators.clone(), process } })
+    }
+
+    /// A member of `read_sensor(E, s)`.
+    pub fn read_sensor(&self, system: &System, index: usize, oracle: &mut dyn Oracle) -> Result<Real, Fault> {
+        let sensor = &system.sensors[index];
+        let noise = [self.noise(0, &sensor.error, "error", &sensor.name, oracle)?];
+        Bindings { noise: &noise, ..self.bindings() }.real(&sensor.measures, oracle)
+    }
+
+    fn noise(
+        &self,
+        index: usize,
+        radius: &Expr,
+        noun: &str,
+        owner: &str,
+        oracle: &mut dyn Oracle,
+    ) -> Result<Real, Fault> {
+        let radius = self.bindings().real(radius, oracle)?;
+        if !radius.at_least(&Number::ZERO.into(), oracle)? {
+            return Err(Fault::Error(format!("the {noun} of `{owner}` is negative")));
+        }
+        oracle.draw(index, &radius.negated(), &radius)
+    }
+
+    /// An exact step, with every premise checked.
+    pub fn apply(&self, system: &System, step: &Move) -> Result<Step, Fault> {
+        if !self.invariant(system, &mut Given(&[]))? {
+            return Err(Fault::Error("the invariant is broken, so nothing can move".to_owned()));
+        }
+        let offers = self.offers(system).enabled;
+        let offer = offers.iter().find(|offer| offer.action == step.action && offer.nth == step.nth);
+        let offer = offer.ok_or_else(|| Fault::Error(format!("`{}` is not possible here", step.action.text(None))))?;
+        self.fire(system, offer, &mut Given(&step.choices))
+    }
+
+    /// The state with each number and value replaced: variables, then actuators, then the process from left to right.
+    pub fn map_values(&self, replace: &mut impl FnMut(&Value) -> Value) -> State {
+        let variables = self
+            .variables
+            .iter()
+            .map(|real| replace(&Value::Real(real.clone())).real().unwrap_or(real).clone())
+            .collect();
+        State {
+            variables,
+            actuators: self.actuators.iter().map(&mut *replace).collect(),
+            process: self.process.map_values(replace),
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Expressions.
+
+use std::sync::Arc;
+
+use super::{Ident, Span};
+use crate::value::{Name, Value};
+
+#[derive(Debug, Clone)]
+pub struct Expr {
+    pub kind: Arc<ExprKind>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum ExprKind {
+    Literal(Value),
+    /// As parsed. Building a system turns each into a literal or a slot.
+    Name(Name),
+    /// `noise`, or `noise(x)`.
+    Noise(Option<Ident>),
+    Slot(Slot, Name),
+    Apply(Op, Vec<Expr>),
+}
+
+/// Where a resolved name finds its value.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Slot {
+    /// A parameter or bound name, counted from the outermost binder of its definition.
+    Local(usize),
+    Variable(usize),
+    Actuator(usize),
+    Noise(usize),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Comparison {
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Op {
+    If,
+    Or,
+    And,
+    Not,
+    /// A chain, with one comparison between each two neighbouring operands.
+    Compare(Vec<Comparison>),
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Negate,
+    Power,
+    Min,
+    Max,
+    Abs,
+    Sqrt,
+    Exp,
+    Ln,
+    Sin,
+    Cos,
+}
+
+impl Op {
+    pub const FUNCTIONS: [(&str, Op); 8] = [
+        ("min", Op::Min),
+        ("max", Op::Max),
+        ("abs", Op::Abs),
+        ("sqrt", Op::Sqrt),
+        ("exp", Op::Exp),
+        ("ln", Op::Ln),
+        ("sin", Op::Sin),
+        ("cos", Op::Cos),
+    ];
+}
+
+impl Expr {
+    pub fn new(kind: ExprKind, span: Span) -> Expr {
+        Expr { kind: Arc::new(kind), span }
+    }
+
+    pub fn literal(value: Value) -> Expr {
+        Expr::new(ExprKind::Literal(value), Span::default())
+    }
+
+    pub fn as_literal(&self) -> Option<&Value> {
+        if let ExprKind::Literal(value) = &*self.kind { Some(value) } else { None }
+    }
+
+    /// Calls `visit` on everything that is not an application, left to right.
+    pub fn for_each_leaf(&self, visit: &mut impl FnMut(&Expr)) {
+        match &*self.kind {
+            ExprKind::Apply(_, operands) => operands.iter().for_each(|operand| operand.for_each_leaf(visit)),
+            _ => visit(self),
+        }
+    }
+
+    pub fn any_leaf(&self, test: impl Fn(&ExprKind) -> bool) -> bool {
+        let mut found = false;
+        self.for_each_leaf(&mut |leaf| found |= test(&leaf.kind));
+        found
+    }
+
+    pub fn mentions(&self, slot: Slot) -> bool {
+        self.any_leaf(|leaf| matches!(leaf, ExprKind::Slot(own, _) if *own == slot))
+    }
+
+    /// The expression with each leaf replaced where `replace` offers something.
+    pub fn map_leaves(&self, replace: &mut impl FnMut(&Expr) -> Option<Expr>) -> Expr {
+        match &*self.kind {
+            ExprKind::Apply(op, operands) => {
+                let operands = operands.iter().map(|operand| operand.map_leaves(replace)).collect();
+                Expr::new(ExprKind::Apply(op.clone(), operands), self.span)
+            }
+            _ => replace(self).map_or_else(|| self.clone(), |new| Expr { kind: new.kind, span: self.span }),
+        }
+    }
+}

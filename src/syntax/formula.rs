@@ -1,0 +1,37 @@
+//! Hennessy–Milner formulas.
+
+use std::sync::Arc;
+
+use super::{Expr, Ident};
+
+/// Parts are shared, so a formula that is built up from others stays small.
+#[derive(Debug, Clone)]
+pub enum Formula {
+    Constant(bool),
+    Not(Arc<Formula>),
+    And(Arc<[Formula]>),
+    Or(Arc<[Formula]>),
+    /// `<a>F`: some step leads to `F`.
+    Diamond(Arc<Modality>, Arc<Formula>),
+    /// `[a]F`: every step does.
+    Box(Arc<Modality>, Arc<Formula>),
+}
+
+#[derive(Debug, Clone)]
+pub struct Modality {
+    /// Silent steps may come before and after.
+    pub weak: bool,
+    pub observation: Observation,
+    pub repeat: u64,
+}
+
+/// A label. A channel without a value matches any value.
+#[derive(Debug, Clone)]
+pub enum Observation {
+    Tick,
+    Tau,
+    Output(Ident, Option<Expr>),
+    Input(Ident, Option<Expr>),
+    /// A label of an `.aut` file: a bare name, or any text in quotes.
+    Text(Ident),
+}

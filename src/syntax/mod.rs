@@ -1,0 +1,22 @@
+//! The language inside a model file: terms, their parsers and their printer.
+
+mod expr;
+mod formula;
+mod parse;
+mod print;
+mod process;
+mod query;
+mod span;
+mod system;
+
+pub use expr::{Comparison, Expr, ExprKind, Op, Slot};
+pub use formula::{Formula, Modality, Observation};
+pub use parse::{Parser, is_name};
+pub use print::Style;
+pub use process::{Definition, Prefix, Process};
+pub use query::{Equivalence, Event, Property, Query, QueryKind, Sweep, Target};
+pub use span::{Ident, Problem, Span, closest};
+pub use system::{Setting, SystemDefinition, SystemExpr};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,158 @@
+//! The grammar of expressions, loosest first.
+
+use super::token::{after, skip};
+use super::{Parsed, Parser, absent, fail};
+use crate::syntax::{Comparison, Expr, ExprKind, Ident, Op, Problem};
+use crate::value::Value;
+
+/// Longer signs come first.
+const COMPARISONS: [(&str, Comparison); 7] = [
+    ("==", Comparison::Equal),
+    ("!=", Comparison::Unequal),
+    ("<=", Comparison::AtMost),
+    (">=", Comparison::AtLeast),
+    ("=", Comparison::Equal),
+    ("<", Comparison::Less),
+    (">", Comparison::Greater),
+];
+
+type Level<'a> = fn(&Parser<'a>, &'a str) -> Parsed<'a, Expr>;
+
+impl<'a> Parser<'a> {
+    pub(super) fn expr(&self, input: &'a str) -> Parsed<'a, Expr> {
+        self.nested(input, |input| self.chain(input, &[("or", Op::Or)], Self::conjunction))
+    }
+
+    pub(super) fn operand(&self, input: &'a str, level: Level<'a>) -> Parsed<'a, Expr> {
+        self.need("an expression", input, |input| level(self, input))
+    }
+
+    fn apply(&self, op: Op, operands: Vec<Expr>, from: &'a str, rest: &'a str) -> Parsed<'a, Expr> {
+        Ok((rest, Expr::new(ExprKind::Apply(op, operands), self.span(from, rest))))
+    }
+
+    /// Left-associative operators of one level.
+    fn chain(&self, input: &'a str, ops: &[(&'static str, Op)], tighter: Level<'a>) -> Parsed<'a, Expr> {
+        let (mut rest, mut left) = tighter(self, input)?;
+        while let Some((next, op)) = ops.iter().find_map(|(text, op)| Some((after(text, rest)?, op))) {
+            self.deepen(rest)?;
+            let (end, right) = self.operand(next, tighter)?;
+            (rest, left) = self.apply(op.clone(), vec![left, right], input, end)?;
+        }
+        Ok((rest, left))
+    }
+
+    fn unary(
+        &self,
+        input: &'a str,
+        (text, op): (&'static str, Op),
+        own: Level<'a>,
+        tighter: Level<'a>,
+    ) -> Parsed<'a, Expr> {
+        let Some(next) = after(text, input) else { return tighter(self, input) };
+        let (rest, operand) = self.nested(next, |next| self.operand(next, own))?;
+        self.apply(op, vec![operand], input, rest)
+    }
+
+    fn conjunction(&self, input: &'a str) -> Parsed<'a, Expr> {
+        self.chain(input, &[("and", Op::And)], Self::negation)
+    }
+
+    fn negation(&self, input: &'a str) -> Parsed<'a, Expr> {
+        self.unary(input, ("not", Op::Not), Self::negation, Self::comparison)
+    }
+
+    fn comparison(&self, input: &'a str) -> Parsed<'a, Expr> {
+        let (mut rest, first) = self.sum(input)?;
+        let (mut signs, mut operands): (Vec<Comparison>, Vec<Expr>) = (Vec::new(), vec![first.clone()]);
+        while let Some((next, sign)) = COMPARISONS.iter().find_map(|(text, sign)| Some((after(text, rest)?, *sign))) {
+            let (end, operand) = self.operand(next, Self::sum)?;
+            signs.push(sign);
+            operands.push(operand);
+            rest = end;
+        }
+        if signs.is_empty() { Ok((rest, first)) } else { self.apply(Op::Compare(signs), operands, input, rest) }
+    }
+
+    fn sum(&self, input: &'a str) -> Parsed<'a, Expr> {
+        self.chain(input, &[("+", Op::Add), ("-", Op::Subtract)], Self::product)
+    }
+
+    fn product(&self, input: &'a str) -> Parsed<'a, Expr> {
+        self.chain(input, &[("*", Op::Multiply), ("/", Op::Divide)], Self::signed)
+    }
+
+    fn signed(&self, input: &'a str) -> Parsed<'a, Expr> {
+        self.unary(after("+", input).unwrap_or(input), ("-", Op::Negate), Self::signed, Self::power)
+    }
+
+    fn power(&self, input: &'a str) -> Parsed<'a, Expr> {
+        let (rest, base) = self.conditional(input)?;
+        let Some(next) = after("^", rest) else { return Ok((rest, base)) };
+        let (rest, exponent) = self.nested(next, |next| self.operand(next, Self::signed))?;
+        self.apply(Op::Power, vec![base, exponent], input, rest)
+    }
+
+    /// `if` reaches as far right as it can, so it is the loosest form wherever it starts.
+    fn conditional(&self, input: &'a str) -> Parsed<'a, Expr> {
+        let Some(rest) = after("if", input) else { return self.atom(input) };
+        let (rest, test) = self.operand(rest, Self::expr)?;
+        let (rest, yes) = self.operand(self.expect("then", rest)?, Self::expr)?;
+        let (rest, no) = self.operand(self.expect("else", rest)?, Self::expr)?;
+        self.apply(Op::If, vec![test, yes, no], input, rest)
+    }
+
+    fn atom(&self, input: &'a str) -> Parsed<'a, Expr> {
+        let leaf = |kind: ExprKind, rest: &'a str| Ok((rest, Expr::new(kind, self.span(input, rest))));
+        if let Some(rest) = after("(", input) {
+            let (rest, inner) = self.operand(rest, Self::expr)?;
+            return Ok((self.expect(")", rest)?, inner));
+        }
+        for (text, truth) in [("true", true), ("false", false)] {
+            if let Some(rest) = after(text, input) {
+                return leaf(ExprKind::Literal(Value::Bool(truth)), rest);
+            }
+        }
+        let Ok((rest, name)) = self.ident(input) else {
+            let (rest, number) = self.number(input)?;
+            return leaf(ExprKind::Literal(number.into()), rest);
+        };
+        match (&*name.name, after("(", rest)) {
+            ("noise", None) => leaf(ExprKind::Noise(None), rest),
+            ("noise", Some(rest)) => {
+                let (rest, variable) = self.need("a variable", rest, |rest| self.ident(rest))?;
+                leaf(ExprKind::Noise(Some(variable)), self.expect(")", rest)?)
+            }
+            (_, None) => leaf(ExprKind::Name(name.name), rest),
+            (_, Some(rest)) => self.call(&name, input, rest),
+        }
+    }
+
+    fn call(&self, name: &Ident, from: &'a str, input: &'a str) -> Parsed<'a, Expr> {
+        let Some((_, op)) = Op::FUNCTIONS.into_iter().find(|(text, _)| **text == *name.name) else {
+            return fail(Problem::unknown("function", name, Op::FUNCTIONS.map(|(text, _)| text)));
+        };
+        let (rest, operands) = self.list("an expression", ")", input, Self::expr)?;
+        let takes_many = matches!(op, Op::Min | Op::Max);
+        if takes_many != (operands.len() > 1) {
+            let count = if takes_many { "two or more arguments" } else { "one argument" };
+            return fail(Problem::new(self.span(from, rest), format!("`{}` takes {count}", name.name)));
+        }
+        self.apply(op, operands, from, rest)
+    }
+
+    /// What follows `!` or `^`: an atom, or a number as labels print it (`-2`, `1/3`).
+    pub(super) fn value(&self, input: &'a str) -> Parsed<'a, Expr> {
+        if skip(input).starts_with('.') {
+            return absent();
+        }
+        let negative = after("-", input);
+        let (mut rest, mut value) = self.atom(negative.unwrap_or(input))?;
+        if let Some(below) = after("/", rest).filter(|below| value.as_literal().is_some() && self.number(below).is_ok())
+        {
+            let (end, denominator) = self.atom(below)?;
+            (rest, value) = self.apply(Op::Divide, vec![value, denominator], input, end)?;
+        }
+        if negative.is_some() { self.apply(Op::Negate, vec![value], input, rest) } else { Ok((rest, value)) }
+    }
+}

@@ -1,0 +1,82 @@
+//! The grammar of systems.
+
+use super::token::after;
+use super::{Parsed, Parser};
+use crate::syntax::{Process, Setting, Span, SystemDefinition, SystemExpr};
+
+/// A bare name may be a system's, and so may one under a restriction.
+fn lift(process: Process, span: Span) -> SystemExpr {
+    match process {
+        Process::Call(name, arguments) if arguments.is_empty() => SystemExpr::Name(name),
+        Process::Restrict(inner, channels) => SystemExpr::Restrict(Box::new(lift(*inner, span)), channels),
+        other => SystemExpr::Process(other, span),
+    }
+}
+
+impl<'a> Parser<'a> {
+    pub(super) fn system_definition(&self, input: &'a str) -> Parsed<'a, SystemDefinition> {
+        let (rest, name) = self.ident(input)?;
+        let (rest, body) = self.need("a system", self.expect("=", rest)?, |rest| self.system(rest))?;
+        Ok((rest, SystemDefinition { name, body }))
+    }
+
+    pub(super) fn system(&self, input: &'a str) -> Parsed<'a, SystemExpr> {
+        self.nested(input, |input| {
+            let (mut rest, mut left) = self.joined(input)?;
+            while let Some(next) = after("++", rest).or_else(|| after("||", rest)) {
+                self.deepen(rest)?;
+                let (end, right) = self.need("a system or a process", next, |next| self.joined(next))?;
+                let combine = if after("++", rest).is_some() { SystemExpr::Union } else { SystemExpr::Parallel };
+                (rest, left) = (end, combine(Box::new(left), Box::new(right), self.span(rest, next)));
+            }
+            Ok((rest, left))
+        })
+    }
+
+    fn joined(&self, input: &'a str) -> Parsed<'a, SystemExpr> {
+        self.nested(input, |input| {
+            let (rest, plant) = self.part(input).and_then(|(rest, part)| self.suffixes(rest, part))?;
+            let Some(next) = after("><", rest) else { return Ok((rest, plant)) };
+            let (rest, process) = self.need("a process", next, |next| self.part(next))?;
+            self.suffixes(rest, SystemExpr::Join(Box::new(plant), Box::new(process)))
+        })
+    }
+
+    fn part(&self, input: &'a str) -> Parsed<'a, SystemExpr> {
+        if let Some(rest) = after("(", input) {
+            let (rest, inner) = self.need("a system", rest, |rest| self.system(rest))?;
+            return Ok((self.expect(")", rest)?, inner));
+        }
+        let (rest, process) = self.sequential(input)?;
+        Ok((rest, lift(process, self.span(input, rest))))
+    }
+
+    fn suffixes(&self, mut input: &'a str, mut system: SystemExpr) -> Parsed<'a, SystemExpr> {
+        loop {
+            (input, system) = if let Some(rest) = after("\\", input) {
+                let (rest, channels) = self.channels(rest)?;
+                (rest, SystemExpr::Restrict(Box::new(system), channels))
+            } else if let Some(rest) = after("[", input) {
+                self.deepen(input)?;
+                let (rest, settings) = self.list("`constant = value` or `old -> new`", "]", rest, Self::setting)?;
+                (rest, SystemExpr::With(Box::new(system), settings))
+            } else {
+                return Ok((input, system));
+            };
+        }
+    }
+
+    pub(super) fn setting(&self, input: &'a str) -> Parsed<'a, Setting> {
+        let (rest, name) = self.ident(input)?;
+        if let Some(rest) = after("->", rest) {
+            let (rest, new) = self.need("a new name", rest, |rest| self.ident(rest))?;
+            return Ok((rest, Setting::Rename(name, new)));
+        }
+        let (rest, ()) = self.need("`=` or `->`", rest, super::token::sign("="))?;
+        let (rest, value) = self.operand(rest, Self::expr)?;
+        if after(",", rest).is_some_and(|next| self.number(next).is_ok()) {
+            self.expect("]", rest)?;
+        }
+        Ok((rest, Setting::Constant(name, value)))
+    }
+}

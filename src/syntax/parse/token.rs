@@ -1,0 +1,136 @@
+//! Words, signs and numbers.
+
+use nom::Parser as _;
+use nom::branch::alt;
+use nom::bytes::complete::take_while;
+use nom::character::complete::{char, digit1, one_of, satisfy};
+use nom::combinator::{opt, recognize};
+use unicode_normalization::UnicodeNormalization;
+
+use super::{Parsed, Parser, absent, fail};
+use crate::number::Number;
+use crate::syntax::{Ident, Problem};
+
+/// Other words (`read`, `at`, `in`, …) are special only where a name could not stand.
+const RESERVED: [&str; 11] = ["if", "then", "else", "and", "or", "not", "true", "false", "nil", "tick", "fix"];
+
+/// The paper's glyphs, and what a PDF makes of plain signs.
+const GLYPHS: [(&str, &[&str]); 21] = [
+    ("||", &["∥", "‖"]),
+    ("[", &["⌊"]),
+    ("]", &["⌋"]),
+    ("\\", &["∖"]),
+    ("><", &["⋈"]),
+    ("++", &["⊎"]),
+    ("~~", &["≈"]),
+    ("~", &["∼"]),
+    ("<=", &["≤"]),
+    (">=", &["≥"]),
+    ("!=", &["≠"]),
+    ("-", &["−", "–"]),
+    ("*", &["×", "∗"]),
+    ("->", &["→", "↦"]),
+    ("and", &["∧"]),
+    ("or", &["∨"]),
+    ("not", &["¬"]),
+    ("tau", &["τ"]),
+    ("in", &["∈"]),
+    ("<<", &["⟪"]),
+    (">>", &["⟫"]),
+];
+
+fn starts_word(c: char) -> bool {
+    c == '_' || unicode_ident::is_xid_start(c)
+}
+
+fn continues_word(c: char) -> bool {
+    c == '\'' || unicode_ident::is_xid_continue(c)
+}
+
+/// Whether a model may declare this name.
+pub fn is_name(text: &str) -> bool {
+    word(text).is_ok_and(|(_, name)| name == text) && !RESERVED.contains(&text)
+}
+
+/// What follows blanks and comments.
+pub fn skip(mut input: &str) -> &str {
+    loop {
+        input = input.trim_start_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'));
+        let Some(comment) = input.strip_prefix('#') else { return input };
+        input = comment.find('\n').map_or("", |end| &comment[end..]);
+    }
+}
+
+/// What follows the next `;` that is outside a comment.
+pub fn after_statement(mut input: &str) -> &str {
+    while let Some(index) = input.find([';', '#']) {
+        if let Some(rest) = input[index..].strip_prefix(';') {
+            return rest;
+        }
+        input = skip(&input[index..]);
+    }
+    ""
+}
+
+/// Whether `Name =` or `Name(…) =` comes next.
+pub fn starts_definition(input: &str) -> bool {
+    let parameters = opt((sign("("), take_while(|c| !"();".contains(c)), sign(")")));
+    (word, parameters, sign("=")).parse(input).is_ok()
+}
+
+pub fn word(input: &str) -> Parsed<'_, &str> {
+    recognize((satisfy(starts_word), take_while(continues_word))).parse(skip(input))
+}
+
+/// A sign or keyword, in any of its spellings.
+pub fn sign<'a>(text: &'static str) -> impl Fn(&'a str) -> Parsed<'a, ()> {
+    move |input| {
+        let input = skip(input);
+        let glyphs =
+            GLYPHS.iter().filter(|(plain, _)| !input.is_empty() && !input.as_bytes()[0].is_ascii() && *plain == text);
+        let mut spellings = [text].into_iter().chain(glyphs.flat_map(|(_, glyphs)| glyphs.iter().copied()));
+        let found = spellings.find_map(|spelling| {
+            input
+                .strip_prefix(spelling)
+                .filter(|rest| !(spelling.starts_with(starts_word) && rest.starts_with(continues_word)))
+        });
+        found.map_or_else(absent, |rest| Ok((rest, ())))
+    }
+}
+
+/// What follows the sign, if it comes next.
+pub fn after<'a>(text: &'static str, input: &'a str) -> Option<&'a str> {
+    sign(text)(input).ok().map(|(rest, ())| rest)
+}
+
+fn digits(input: &str) -> Parsed<'_, &str> {
+    let mantissa = alt((recognize((digit1, opt((char('.'), digit1)))), recognize((char('.'), digit1))));
+    recognize((mantissa, opt((one_of("eE"), opt(one_of("+-")), digit1)))).parse(skip(input))
+}
+
+/// The next token, for an error message.
+pub fn any(input: &str) -> Option<&str> {
+    let pair = ["||", "++", "><", "~~", "->", "&&"].into_iter().find(|pair| input.starts_with(pair));
+    let single = || input.chars().next().map(|c| &input[..c.len_utf8()]);
+    alt((word, digits)).parse(input).ok().map(|(_, text)| text).or(pair).or_else(single)
+}
+
+impl<'a> Parser<'a> {
+    pub(super) fn ident(&self, input: &'a str) -> Parsed<'a, Ident> {
+        let (rest, name) = word(input)?;
+        if RESERVED.contains(&name) {
+            return absent();
+        }
+        // Editors differ in how they store an accent.
+        let name = if name.is_ascii() { name.into() } else { name.nfc().collect::<String>().into() };
+        Ok((rest, Ident { name, span: self.span(input, rest) }))
+    }
+
+    pub(super) fn number(&self, input: &'a str) -> Parsed<'a, Number> {
+        let (rest, text) = digits(input)?;
+        match text.parse::<Number>() {
+            Ok(number) => Ok((rest, number)),
+            Err(error) => fail(Problem::new(self.span(input, rest), error.to_string())),
+        }
+    }
+}

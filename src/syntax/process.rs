@@ -1,0 +1,85 @@
+//! Processes.
+
+use super::{Expr, Ident};
+
+#[derive(Debug, Clone)]
+pub enum Process {
+    Nil,
+    /// `tick.P`, or `tick^k.P`.
+    Delay(Option<Expr>, Box<Process>),
+    /// `[π.P] Q`, or `π.P` when there is no timeout.
+    Prefix {
+        prefix: Prefix,
+        then: Box<Process>,
+        timeout: Option<Box<Process>>,
+    },
+    If(Expr, Box<Process>, Box<Process>),
+    Fix(Ident, Box<Process>),
+    /// A definition, or the variable of an enclosing `fix`.
+    Call(Ident, Vec<Expr>),
+    Restrict(Box<Process>, Vec<Ident>),
+    Parallel(Vec<Process>),
+}
+
+#[derive(Debug, Clone)]
+pub enum Prefix {
+    Output(Ident, Option<Expr>),
+    Input(Ident, Option<Ident>),
+    Read(Ident, Ident),
+    Write(Ident, Expr),
+}
+
+impl Process {
+    /// The processes directly inside this one.
+    pub fn parts(&self) -> Vec<&Process> {
+        match self {
+            Process::Nil | Process::Call(..) => Vec::new(),
+            Process::Delay(_, inner) | Process::Fix(_, inner) | Process::Restrict(inner, _) => vec![inner],
+            Process::Prefix { then, timeout, .. } => [&**then].into_iter().chain(timeout.as_deref()).collect(),
+            Process::If(_, yes, no) => vec![yes, no],
+            Process::Parallel(parts) => parts.iter().collect(),
+        }
+    }
+}
+
+impl Prefix {
+    /// The channel or device.
+    pub fn subject(&self) -> &Ident {
+        let (Prefix::Output(name, _) | Prefix::Input(name, _) | Prefix::Read(name, _) | Prefix::Write(name, _)) = self;
+        name
+    }
+
+    pub fn binder(&self) -> Option<&Ident> {
+        match self {
+            Prefix::Input(_, binder) => binder.as_ref(),
+            Prefix::Read(_, binder) => Some(binder),
+            _ => None,
+        }
+    }
+
+    pub fn payload(&self) -> Option<&Expr> {
+        match self {
+            Prefix::Output(_, value) => value.as_ref(),
+            Prefix::Write(_, value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The same prefix on another subject, with its payload rewritten.
+    pub fn rebuilt(&self, subject: Ident, mut payload: impl FnMut(&Expr) -> Expr) -> Prefix {
+        match self {
+            Prefix::Output(_, value) => Prefix::Output(subject, value.as_ref().map(payload)),
+            Prefix::Input(_, binder) => Prefix::Input(subject, binder.clone()),
+            Prefix::Read(_, binder) => Prefix::Read(subject, binder.clone()),
+            Prefix::Write(_, value) => Prefix::Write(subject, payload(value)),
+        }
+    }
+}
+
+/// `Name(x, y) = P`.
+#[derive(Debug, Clone)]
+pub struct Definition {
+    pub name: Ident,
+    pub parameters: Vec<Ident>,
+    pub body: Process,
+}

@@ -1,0 +1,69 @@
+//! Queries.
+
+use super::{Expr, Formula, Ident, SystemExpr};
+
+#[derive(Debug, Clone)]
+pub struct Query {
+    /// As written, on one line and without comments.
+    pub text: String,
+    /// Under an odd number of `not`.
+    pub negated: bool,
+    pub kind: QueryKind,
+}
+
+#[derive(Debug, Clone)]
+pub enum QueryKind {
+    Reach(SystemExpr, Property, Option<Sweep>),
+    Range(SystemExpr, Expr, Option<Target>),
+    Bisimilar(SystemExpr, SystemExpr, Equivalence),
+    Satisfies(SystemExpr, Formula),
+}
+
+#[derive(Debug, Clone)]
+pub enum Property {
+    Always(Expr),
+    Never(Target),
+    Possibly(Target),
+}
+
+/// `for k in [low, high]`.
+#[derive(Debug, Clone)]
+pub struct Sweep {
+    pub constant: Ident,
+    pub low: Expr,
+    pub high: Expr,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Equivalence {
+    Weak,
+    Strong,
+}
+
+#[derive(Debug, Clone)]
+pub enum Target {
+    Deadlock,
+    Condition(Expr),
+    Event(Event),
+}
+
+/// Something that can be the next step. Without a value it matches any.
+#[derive(Debug, Clone)]
+pub enum Event {
+    Tick,
+    Output(Ident, Option<Expr>),
+    Input(Ident, Option<Expr>),
+    Read(Ident),
+    Write(Ident, Option<Expr>),
+}
+
+impl Query {
+    pub fn systems(&self) -> Vec<&SystemExpr> {
+        match &self.kind {
+            QueryKind::Reach(system, ..) | QueryKind::Range(system, ..) | QueryKind::Satisfies(system, _) => {
+                vec![system]
+            }
+            QueryKind::Bisimilar(left, right, _) => vec![left, right],
+        }
+    }
+}

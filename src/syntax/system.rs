@@ -1,0 +1,68 @@
+//! System expressions.
+
+use super::{Expr, Ident, Process, Span};
+
+#[derive(Debug, Clone)]
+pub enum SystemExpr {
+    /// A system, a process without parameters, or a plant.
+    Name(Ident),
+    Process(Process, Span),
+    /// `E >< P`.
+    Join(Box<SystemExpr>, Box<SystemExpr>),
+    /// `M ++ N`; the span is the operator's.
+    Union(Box<SystemExpr>, Box<SystemExpr>, Span),
+    /// `M || P`, either way round; the span is the operator's.
+    Parallel(Box<SystemExpr>, Box<SystemExpr>, Span),
+    Restrict(Box<SystemExpr>, Vec<Ident>),
+    With(Box<SystemExpr>, Vec<Setting>),
+}
+
+#[derive(Debug, Clone)]
+pub enum Setting {
+    Constant(Ident, Expr),
+    Rename(Ident, Ident),
+}
+
+impl Setting {
+    pub fn name(&self) -> &Ident {
+        let (Setting::Constant(name, _) | Setting::Rename(name, _)) = self;
+        name
+    }
+}
+
+impl SystemExpr {
+    /// Calls `visit` on this expression and on each one inside it, without following names.
+    pub fn for_each<'a>(&'a self, visit: &mut impl FnMut(&'a SystemExpr)) {
+        visit(self);
+        match self {
+            SystemExpr::Name(_) | SystemExpr::Process(..) => {}
+            SystemExpr::Restrict(inner, _) | SystemExpr::With(inner, _) => inner.for_each(visit),
+            SystemExpr::Join(first, second)
+            | SystemExpr::Union(first, second, _)
+            | SystemExpr::Parallel(first, second, _) => {
+                first.for_each(visit);
+                second.for_each(visit);
+            }
+        }
+    }
+
+    /// Where the expression starts.
+    pub fn span(&self) -> Span {
+        match self {
+            SystemExpr::Name(name) => name.span,
+            SystemExpr::Process(_, span) => *span,
+            SystemExpr::Join(first, _)
+            | SystemExpr::Union(first, ..)
+            | SystemExpr::Parallel(first, ..)
+            | SystemExpr::Restrict(first, _)
+            | SystemExpr::With(first, _) => first.span(),
+        }
+    }
+}
+
+/// `Name = M`.
+#[derive(Debug, Clone)]
+pub struct SystemDefinition {
+    pub name: Ident,
+    pub body: SystemExpr,
+}

@@ -1,0 +1,59 @@
+//! Random models whose variable moves by translation and whose constants are whole, so that sampling noise at
+//! halves gives a finite system that is bisimilar to the real one.
+
+use proptest::prelude::*;
+use proptest::sample::select;
+
+/// A process over the sensor `s` and actuator `a` if `devices`, whose recursion to `names` is guarded.
+fn body(names: &'static [&'static str], devices: bool) -> BoxedStrategy<String> {
+    let leaf = prop_oneof![1 => Just("nil".to_owned()), 5 => select(names).prop_map(|name| format!("tick.{name}"))];
+    leaf.prop_recursive(3, 8, 2, move |p| {
+        let prefix = || select(vec!["p!", "p?", "q!", "c!on", "c!off", "c?v"]);
+        let pure = prop_oneof![
+            p.clone().prop_map(|p| format!("tick.{p}")),
+            (prefix(), p.clone()).prop_map(|(pi, p)| format!("{pi}.{p}")),
+            (prefix(), p.clone(), select(names)).prop_map(|(pi, p, name)| format!("[{pi}.{p}] {name}")),
+            (p.clone(), p.clone()).prop_map(|(p, q)| format!("c?v.(if v == on then {p} else {q})")),
+        ];
+        if !devices {
+            return pure.boxed();
+        }
+        let test = (select(vec!["<", "<=", ">", ">=", "=="]), 0..4).prop_map(|(sign, bound)| format!("r {sign} {bound}"));
+        prop_oneof![
+            2 => pure,
+            3 => (test.clone(), p.clone(), p.clone()).prop_map(|(b, p, q)| format!("read s(r).(if {b} then {p} else {q})")),
+            1 => (test, p.clone(), p.clone()).prop_map(|(b, p, q)| format!("read s(r).tick.(if {b} then {p} else {q})")),
+            2 => (select(vec!["on", "off"]), p).prop_map(|(value, p)| format!("write a({value}).{p}")),
+        ]
+        .boxed()
+    })
+    .boxed()
+}
+
+/// A model with the systems `M` and `N`, which are often alike, and the device-free process `T`.
+pub fn model() -> impl Strategy<Value = String> {
+    let plant = (0..3, 0..2, 0..2, -1..=1, -2..=1, select(vec!["-1 <= x <= 4", "-2 < x < 5", "-3 <= x < 3 or x == 4"]));
+    let other = select(vec![
+        "M",
+        "M[u = 0]",
+        "M[e = 1]",
+        "M[k = k + 1]",
+        "E >< B",
+        "E >< write a(off).A",
+        "M \\ {p}",
+        "(M || T) \\ {p, c}",
+        "(M || q?.nil) \\ {q}",
+    ]);
+    let clamp = select(vec![false, false, true]);
+    let (controller, tester) = (|| body(&["A", "B"], true), body(&["T"], false));
+    (plant, clamp, controller(), controller(), tester, other).prop_map(|((init, u, e, k, drop, invariant), clamp, a, b, t, other)| {
+        let next = format!("x + (if a == on then {drop} else k) + noise");
+        let next = if clamp { format!("max(0, min(3, {next}))") } else { next };
+        format!(
+            "symbols: [on, off]\nconstants: {{u: {u}, e: {e}, k: {k}}}\nchannels: {{c: [on, off]}}\nplants:\n  E:\n    \
+             variables: {{x: {{init: {init}, uncertainty: u, next: '{next}'}}}}\n    actuators: {{a: off}}\n    \
+             sensors: {{s: {{measures: x, error: e}}}}\n    invariant: {invariant}\n\
+             processes: |\n  A = {a};\n  B = {b};\n  T = {t};\nsystems: |\n  M = E >< A;\n  N = {other};\n"
+        )
+    })
+}

@@ -1,0 +1,77 @@
+//! Text as people save it, and text that is safe to show.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// Decodes a file by its byte-order mark, else as UTF-8, else as Windows-1252. Every line then ends in `\n`.
+pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
+    if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
+        return Err("the file is UTF-32; save it as UTF-8".to_owned());
+    }
+    // Our formats start with an ASCII character, which UTF-16 pads with a zero.
+    let unmarked = match bytes {
+        [1..=255, 0, ..] => Some((UTF_16LE, 0)),
+        [0, 1..=255, ..] => Some((UTF_16BE, 0)),
+        _ => None,
+    };
+    let text: Cow<'_, str> = match Encoding::for_bom(bytes).or(unmarked) {
+        Some((encoding, mark)) => encoding
+            .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+            .ok_or_else(|| format!("the file starts as {} but does not go on so; save it as UTF-8", encoding.name()))?,
+        None => {
+            std::str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+        }
+    };
+    if text.contains('\0') {
+        return Err("this is not a text file".to_owned());
+    }
+    Ok(if text.contains('\r') { Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n")) } else { text })
+}
+
+/// Whether a terminal would act on the character, or reorder text around it.
+pub fn is_control(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{2028}' | '\u{2029}')
+}
+
+/// The text with each control character but the newline replaced by one visible character.
+pub fn printable(text: &str) -> String {
+    let visible = |c: char| match c {
+        '\t' => ' ',
+        c if c != '\n' && is_control(c) => char::REPLACEMENT_CHARACTER,
+        c => c,
+    };
+    text.chars().map(visible).collect()
+}
+
+/// `1 tick`, `2 ticks`.
+pub fn counted<N: std::fmt::Display>(count: N, noun: &str) -> String {
+    let count = count.to_string();
+    let ending = if noun.ends_with(['s', 'h']) { "es" } else { "s" };
+    format!("{count} {noun}{}", if count == "1" { "" } else { ending })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_usual_encoding_gives_the_same_text() {
+        let utf16 = |order: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(order).collect::<Vec<_>>();
+        for bytes in [
+            "a: é\r\nb".as_bytes().to_vec(),
+            "\u{feff}a: é\nb".as_bytes().to_vec(),
+            b"a: \xe9\rb".to_vec(),
+            utf16(u16::to_le_bytes, "\u{feff}a: é\r\nb"),
+            utf16(u16::to_be_bytes, "a: é\nb"),
+        ] {
+            assert_eq!(decode(&bytes).unwrap(), "a: é\nb");
+        }
+        assert!(decode(b"\x7fELF\0\0").is_err());
+    }
+
+    #[test]
+    fn control_characters_become_visible() {
+        assert_eq!(printable("a\x1b[2J\u{9b}\tb\n"), "a\u{fffd}[2J\u{fffd} b\n");
+    }
+}

@@ -1,0 +1,184 @@
+//! The state of the interface.
+
+use std::collections::{HashMap, VecDeque};
+use std::path::PathBuf;
+
+use crossterm::event::Event;
+
+use super::Theme;
+use super::draw::Screen;
+use super::jobs::{Jobs, Lane, Message};
+use super::prompt::Prompt;
+use crate::diagnostic::Error;
+use crate::explore::{Id, Picker};
+use crate::session::Session;
+use crate::syntax::Expr;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum View {
+    Explore,
+}
+
+impl View {
+    pub const ALL: [View; 1] = [View::Explore];
+
+    pub fn title(self) -> &'static str {
+        match self {
+            View::Explore => "Explore",
+        }
+    }
+
+    /// In the order that Tab visits them; the first has the focus at the start.
+    pub fn panes(self) -> &'static [Pane] {
+        match self {
+            View::Explore => &[Pane::Actions, Pane::History, Pane::Process, Pane::Environment, Pane::Plot, Pane::Why],
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Pane {
+    Actions,
+    History,
+    Process,
+    Environment,
+    Plot,
+    Why,
+    Overlay,
+}
+
+/// One line of a list to choose from, and the command that it runs.
+#[derive(Debug, Clone)]
+pub struct Choice {
+    pub label: String,
+    pub detail: String,
+    pub command: String,
+}
+
+#[derive(Debug, Clone)]
+pub enum Overlay {
+    Text { title: String, text: String },
+    Error { title: String, error: Error },
+    Chooser { title: String, choices: Vec<Choice>, selected: usize },
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Status {
+    pub text: String,
+    pub is_error: bool,
+}
+
+/// How the Explore view shows things; none of it is part of the session.
+#[derive(Debug, Clone, Default)]
+pub struct Exploring {
+    pub picker: Picker,
+    /// The session's watches under the current system, where they make sense in it.
+    pub watches: Vec<(String, Option<Expr>)>,
+    pub folded: bool,
+    /// How many levels of definitions the Process pane spells out.
+    pub unfolding: usize,
+    /// The first series in the plot.
+    pub series: usize,
+    pub marked: Option<Id>,
+}
+
+pub struct App {
+    pub session: Session,
+    /// The model's file, which is watched for changes.
+    pub path: Option<PathBuf>,
+    /// Why the file's latest text is not the model on screen.
+    pub(super) broken: Option<Error>,
+    pub(super) theme: Theme,
+    pub mouse: bool,
+    pub(super) view: View,
+    pub(super) focus: Pane,
+    pub(super) zoomed: bool,
+    pub(super) scroll: HashMap<Pane, usize>,
+    pub(super) exploring: Exploring,
+    pub(super) overlay: Option<Overlay>,
+    pub(super) prompt: Option<Prompt>,
+    pub(super) typed: Vec<String>,
+    pub(super) status: Status,
+    pub(super) screen: Screen,
+    pub(super) jobs: Jobs,
+    /// Keys that wait for the session's job.
+    pub(super) waiting: VecDeque<Event>,
+    pub(super) reload_due: bool,
+    pub(super) suspend_due: bool,
+    pub(super) quit: bool,
+}
+
+impl App {
+    pub fn new(session: Session, path: Option<PathBuf>, theme: Theme) -> App {
+        let mut app = App {
+            session,
+            path,
+            broken: None,
+            theme,
+            mouse: true,
+            view: View::Explore,
+            focus: Pane::Actions,
+            zoomed: false,
+            scroll: HashMap::new(),
+            exploring: Exploring::default(),
+            overlay: None,
+            prompt: None,
+            typed: Vec::new(),
+            status: Status::default(),
+            screen: Screen::default(),
+            jobs: Jobs::default(),
+            waiting: VecDeque::new(),
+            reload_due: false,
+            suspend_due: false,
+            quit: false,
+        };
+        app.system_changed();
+        app.say(app.session.subject.model().map(|model| model.description.clone()).unwrap_or_default());
+        app
+    }
+
+    pub fn say(&mut self, text: impl Into<String>) {
+        self.status = Status { text: text.into(), is_error: false };
+    }
+
+    pub(super) fn complain(&mut self, text: impl Into<String>) {
+        self.status = Status { text: text.into(), is_error: true };
+    }
+
+    pub(super) fn show(&mut self, overlay: Overlay) {
+        self.scroll.remove(&Pane::Overlay);
+        self.overlay = Some(overlay);
+    }
+
+    pub(super) fn is_busy(&self) -> bool {
+        self.jobs.title(Lane::Session).is_some()
+    }
+
+    pub(super) fn receive(&mut self, message: Message) {
+        match message {
+            Message::Input(event) => self.handle(event),
+            Message::FileChanged => self.reload_due = true,
+            Message::Ended => self.quit = true,
+            Message::Suspend => self.suspend_due = true,
+            Message::Progress(id, update) if self.jobs.is_running(id) => update(self),
+            Message::Finished(id, update) if self.jobs.is_running(id) => {
+                self.jobs.finish(id);
+                update(self);
+            }
+            Message::Progress(..) | Message::Finished(..) => {}
+        }
+        while let Some(event) = if self.is_busy() { None } else { self.waiting.pop_front() } {
+            self.handle(event);
+        }
+        if !self.is_busy() && std::mem::take(&mut self.reload_due) {
+            self.reload(false);
+        }
+    }
+
+    /// Waits until no job is running. This is how the interface works without a terminal.
+    pub fn settle(&mut self) {
+        while let Some(message) = if self.jobs.is_idle() { None } else { self.jobs.inbox.recv().ok() } {
+            self.receive(message);
+        }
+    }
+}

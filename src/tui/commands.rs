@@ -1,0 +1,111 @@
+//! The one table of commands. Keys, the `:` prompt, the key bar, the help and `docs/keys.md` all come from it.
+
+use super::App;
+use super::app::View;
+use crate::diagnostic::Error;
+
+pub type Outcome = Result<(), Error>;
+
+pub struct Command {
+    pub name: &'static str,
+    /// Needed if in capitals, optional if in brackets. A key opens the prompt for a needed one.
+    pub argument: &'static str,
+    pub keys: &'static [&'static str],
+    /// Its entry in the key bar, as keys and words.
+    pub bar: Option<(&'static str, &'static str)>,
+    pub help: &'static str,
+    pub run: fn(&mut App, &str) -> Outcome,
+}
+
+pub struct Group {
+    pub title: &'static str,
+    /// Empty for every view.
+    pub views: &'static [View],
+    pub commands: &'static [Command],
+}
+
+const fn command(
+    usage: (&'static str, &'static str),
+    keys: &'static [&'static str],
+    help: &'static str,
+    run: fn(&mut App, &str) -> Outcome,
+) -> Command {
+    Command { name: usage.0, argument: usage.1, keys, bar: None, help, run }
+}
+
+impl Command {
+    const fn bar(self, keys: &'static str, words: &'static str) -> Command {
+        Command { bar: Some((keys, words)), ..self }
+    }
+
+    pub fn needs_argument(&self) -> bool {
+        self.argument.starts_with(char::is_uppercase)
+    }
+
+    pub fn usage(&self) -> String {
+        format!(":{} {}", self.name, self.argument).trim_end().to_owned()
+    }
+}
+
+#[rustfmt::skip]
+pub const GROUPS: &[Group] = &[
+    Group { title: "Stepping", views: &[View::Explore], commands: &[
+        command(("step", ""), &["Enter", "Space"], "take the selected step", App::step).bar("⏎", "step"),
+        command(("less", ""), &["Left", "h"], "lower the value; in History, go to the branch before", |app, _| app.sideways(false)).bar("←→", "value"),
+        command(("more", ""), &["Right", "l"], "raise the value; in History, go to the next branch", |app, _| app.sideways(true)),
+        command(("value", "VALUE"), &["e"], "type an exact value: 10.05, 1/3, or +1.01 for a change", App::type_value).bar("e", "type"),
+        command(("min", ""), &["["], "the least value with this outcome", |app, _| app.pick(|picker, _| picker.extreme(false))),
+        command(("max", ""), &["]"], "the greatest value with this outcome", |app, _| app.pick(|picker, _| picker.extreme(true))),
+        command(("random", ""), &["*"], "a random value with this outcome", |app, _| app.pick(|picker, dice| picker.randomise(dice))),
+        command(("tick", ""), &["t"], "step on to just after the next tick", App::next_tick).bar("t", "next tick"),
+        command(("again", ""), &["."], "the same, with the noise of the tick before", App::tick_again),
+        command(("run", "TICKS [SEED]"), &["R"], "run at random, up to an output or a deadlock", App::run_random),
+    ]},
+    Group { title: "History", views: &[View::Explore], commands: &[
+        command(("undo", ""), &["u", "Backspace"], "go back a step; a different step from there forks", App::undo).bar("u", "undo"),
+        command(("redo", ""), &["r", "Ctrl-r"], "go forward again", App::redo).bar("r", "redo"),
+        command(("start", ""), &["g", "Home"], "go to the start", |app, _| app.go(0)),
+        command(("end", ""), &["G", "End"], "redo everything", |app, _| app.go(app.tree().end())),
+        command(("branch", "[NUMBER]"), &["b"], "go to the end of the next branch", App::next_branch),
+        command(("jump", "NODE"), &["J"], "go to a node by its name or number", App::jump),
+        command(("name", "TEXT"), &["n"], "name this node; - removes the name", App::name_node),
+        command(("mark", ""), &["m"], "mark this node, to compare it later", App::mark),
+        command(("compare", "[NODE]"), &["c"], "compare this node with the marked one", App::compare),
+        command(("fold", ""), &["f"], "fold or unfold long chains", App::fold),
+    ]},
+    Group { title: "Model", views: &[], commands: &[
+        command(("system", "[SYSTEM]"), &["s"], "explore another system, such as Eng[power = 0.75]", App::switch_system),
+        command(("set", "NAME VALUE"), &["="], "replace a constant's default and replay the history", App::set_constant),
+        command(("unset", "[NAME]"), &[], "go back to the file's value", App::unset_constant),
+        command(("watch", "EXPRESSION"), &["w"], "show and plot an expression", App::watch),
+        command(("unwatch", "[EXPRESSION]"), &["W"], "remove a watch, or the last one", App::unwatch),
+        command(("unfold", ""), &["o"], "spell out the names in the Process pane, level by level", App::unfold),
+        command(("plot", ""), &["p"], "plot the next variable", App::next_series),
+        command(("reload", ""), &[], "read the file again, as happens whenever it is saved", App::reload_now),
+        command(("example", "[NAME]"), &[], "open a bundled model", App::example),
+    ]},
+    Group { title: "Everywhere", views: &[], commands: &[
+        command(("up", ""), &["Up", "k"], "move or scroll up", |app, _| app.vertical(false, 1)),
+        command(("down", ""), &["Down", "j"], "move or scroll down", |app, _| app.vertical(true, 1)),
+        command(("page-up", ""), &["PageUp"], "ten lines up", |app, _| app.vertical(false, 10)),
+        command(("page-down", ""), &["PageDown"], "ten lines down", |app, _| app.vertical(true, 10)),
+        command(("next-pane", ""), &["Tab"], "focus the next pane", |app, _| app.cycle_focus(true)),
+        command(("previous-pane", ""), &["Shift-Tab"], "focus the pane before", |app, _| app.cycle_focus(false)),
+        command(("zoom", ""), &["z"], "let the focused pane fill the screen, or not", App::zoom),
+        command(("back", ""), &["Esc"], "close, cancel work, or leave a zoom", App::back),
+        command(("mouse", ""), &["M"], "switch the mouse off, to select text, or on", App::toggle_mouse),
+        command(("prompt", ""), &[":"], "type a command; Tab completes and Up recalls", App::open_prompt).bar(":", "command"),
+        command(("help", ""), &["?", "F1"], "list the keys", App::help).bar("?", "help"),
+        command(("suspend", ""), &["Ctrl-z"], "return to the shell for a while", App::suspend),
+        command(("quit", ""), &["q", "Ctrl-c"], "leave", App::leave).bar("q", "quit"),
+    ]},
+];
+
+/// The commands that work in a view.
+pub fn available(view: View) -> impl Iterator<Item = &'static Command> {
+    groups(view).flat_map(|group| group.commands)
+}
+
+pub fn groups(view: View) -> impl Iterator<Item = &'static Group> {
+    GROUPS.iter().filter(move |group| group.views.is_empty() || group.views.contains(&view))
+}

@@ -1,0 +1,74 @@
+//! Points and lines against a labelled scale.
+
+use ratatui::layout::Rect;
+use ratatui::style::{Color, Style};
+use ratatui::symbols::Marker;
+use ratatui::widgets::Widget;
+use ratatui::widgets::canvas::{Canvas, Line, Points};
+
+use super::painter::{Painter, Text};
+use crate::tui::theme::DIM;
+
+pub struct Series {
+    pub points: Vec<(f64, f64)>,
+    pub joined: bool,
+    pub style: Style,
+}
+
+#[derive(Default)]
+pub struct Chart<'a> {
+    pub x: (f64, f64),
+    pub series: &'a [Series],
+}
+
+/// Three or four digits, whatever the size.
+pub fn short(value: f64) -> String {
+    if value != 0.0 && !(1e-3..1e6).contains(&value.abs()) {
+        return format!("{value:.1e}");
+    }
+    let places = if value == 0.0 { 0.0 } else { (3.0 - value.abs().log10().floor()).clamp(0.0, 5.0) };
+    let text = format!("{value:.*}", places as usize);
+    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
+}
+
+impl Painter<'_> {
+    pub fn chart(&mut self, inner: Rect, chart: &Chart<'_>) {
+        let heights = chart.series.iter().flat_map(|series| &series.points).map(|(_, y)| *y);
+        let (low, high) =
+            heights.filter(|y| y.abs() < 1e300).fold((f64::MAX, f64::MIN), |(low, high), y| (low.min(y), high.max(y)));
+        if low > high {
+            return self.line(inner, &Text::new(" no numbers to plot", DIM));
+        }
+        let (low, high) = if low == high { (low, low + low.abs().max(1.0)) } else { (low, high) };
+        let labels = [short(high), short(low)];
+        let margin = labels.iter().map(String::len).max().unwrap_or(0);
+        for (index, row) in inner.rows().enumerate() {
+            let label = if index == 0 {
+                &labels[0]
+            } else if index + 1 == usize::from(inner.height) {
+                &labels[1]
+            } else {
+                ""
+            };
+            self.line(row, &Text::new(format!("{label:>margin$} {}", if label.is_empty() { '│' } else { '┤' }), DIM));
+        }
+        let used = (margin as u16 + 2).min(inner.width);
+        let field = Rect { x: inner.x + used, width: inner.width - used, ..inner };
+        if field.is_empty() {
+            return;
+        }
+        let canvas = Canvas::default().marker(Marker::Braille).x_bounds([chart.x.0, chart.x.1]).y_bounds([low, high]);
+        canvas
+            .paint(|context| {
+                for Series { points, joined, style } in chart.series {
+                    let color = style.fg.unwrap_or(Color::DarkGray);
+                    let points: Vec<(f64, f64)> = points.iter().copied().filter(|(_, y)| y.abs() < 1e300).collect();
+                    context.draw(&Points { coords: &points, color });
+                    for pair in points.windows(2).filter(|_| *joined) {
+                        context.draw(&Line::new(pair[0].0, pair[0].1, pair[1].0, pair[1].1, color));
+                    }
+                }
+            })
+            .render(field, self.buffer);
+    }
+}

@@ -1,0 +1,71 @@
+//! The Plot pane: values along the current branch.
+
+use ratatui::layout::{Constraint, Layout, Rect};
+
+use super::chart::{Chart, Series};
+use super::painter::Painter;
+use crate::explore::Id;
+use crate::semantics::Action;
+use crate::syntax::{Expr, ExprKind, Slot, Span};
+use crate::tui::App;
+use crate::tui::app::Pane;
+use crate::tui::theme::{ACCENT, DIM};
+
+/// The height from which a further plot is worth its room.
+const ROWS_EACH: u16 = 8;
+
+impl App {
+    /// What can be plotted: variables, watches, and actuators that start as numbers.
+    pub(in crate::tui) fn series(&self) -> Vec<(String, Expr)> {
+        let Some(system) = self.session.exploration().machine.system() else { return Vec::new() };
+        let slot = |slot: Slot, name: &crate::value::Name| {
+            (name.to_string(), Expr::new(ExprKind::Slot(slot, name.clone()), Span::default()))
+        };
+        let variables = system.variables.iter().enumerate().map(|(index, one)| slot(Slot::Variable(index), &one.name));
+        let numeric = system
+            .actuators
+            .iter()
+            .enumerate()
+            .filter(|(_, one)| one.init.as_literal().is_some_and(|value| value.real().is_some()));
+        let watches = self.exploring.watches.iter().filter_map(|(text, expr)| Some((text.clone(), expr.clone()?)));
+        variables.chain(watches).chain(numeric.map(|(index, one)| slot(Slot::Actuator(index), &one.name))).collect()
+    }
+}
+
+impl Painter<'_> {
+    pub fn plot(&mut self, area: Rect) {
+        let (all, tree) = (self.app.series(), self.app.tree());
+        let count = usize::from(area.height / ROWS_EACH).clamp(1, all.len().max(1));
+        let span = u64::from(area.width).max(10);
+        let now = tree.value().ticks;
+        let ahead = std::iter::successors(Some(tree.current()), |id| tree[*id].redo);
+        let future: Vec<Id> = ahead.take_while(|id| tree[*id].value.ticks <= now + span / 4).take(1_000).collect();
+        let last = future.last().map_or(now, |id| tree[*id].value.ticks).max(10);
+        let first = last.saturating_sub(span);
+        let past: Vec<Id> =
+            tree.ancestors(tree.current()).take_while(|id| tree[*id].value.ticks >= first).take(4_000).collect();
+
+        let rooms = Layout::vertical(vec![Constraint::Fill(1); count]).split(area);
+        for (room, (name, expr)) in rooms.iter().zip(all.iter().cycle().skip(self.app.exploring.series)) {
+            let point = |id: &Id| {
+                let visit = &tree[*id].value;
+                let moved =
+                    visit.step.as_ref().is_none_or(|step| matches!(step.action, Action::Tick | Action::Write(_)));
+                let state = visit.position.as_ref().filter(|_| moved || *id == tree.current())?.state()?;
+                let height = match state.evaluate(expr).ok()? {
+                    crate::value::Value::Bool(truth) => f64::from(u8::from(truth)),
+                    value => value.known()?.to_f64(),
+                };
+                Some((visit.ticks as f64, height))
+            };
+            let series = [(&future, DIM), (&past, ACCENT)].map(|(ids, style)| Series {
+                points: ids.iter().filter_map(point).collect(),
+                joined: true,
+                style,
+            });
+            let inner = self.frame(Pane::Plot, name, *room);
+            self.chart(inner, &Chart { x: (first as f64, last as f64), series: &series, ..Chart::default() });
+            self.footnote(inner, &format!("t = {first} to {last}{}", if all.len() > count { " · p next" } else { "" }));
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! Slow work on other threads, and the one queue through which everything reaches the interface.
+
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::{Duration, Instant};
+
+use super::App;
+
+pub const THREAD_NAME: &str = "job";
+const REPORT_EVERY: Duration = Duration::from_millis(100);
+
+pub type Update = Box<dyn FnOnce(&mut App) + Send>;
+
+pub enum Message {
+    Input(crossterm::event::Event),
+    FileChanged,
+    /// The terminal is gone, or a signal asks the program to end.
+    Ended,
+    Suspend,
+    Progress(u64, Update),
+    Finished(u64, Update),
+}
+
+/// A newer job replaces an older one in the same lane.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Lane {
+    /// It will change the session, so keys wait until it is done.
+    Session,
+}
+
+struct Job {
+    id: u64,
+    lane: Lane,
+    title: String,
+    cancelled: Arc<AtomicBool>,
+}
+
+pub struct Jobs {
+    pub sender: Sender<Message>,
+    pub inbox: Receiver<Message>,
+    running: Vec<Job>,
+    started: u64,
+}
+
+/// A job's line to the interface.
+pub struct Worker {
+    id: u64,
+    sender: Sender<Message>,
+    cancelled: Arc<AtomicBool>,
+    reported: Cell<Instant>,
+}
+
+impl Worker {
+    pub fn cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
+    }
+
+    pub fn send(&self, update: impl FnOnce(&mut App) + Send + 'static) {
+        // The interface may have ended, and then nobody is waiting.
+        let _ = self.sender.send(Message::Progress(self.id, Box::new(update)));
+    }
+
+    /// Whether enough time has passed for another report.
+    pub fn due(&self) -> bool {
+        let due = self.reported.get().elapsed() >= REPORT_EVERY;
+        if due {
+            self.reported.set(Instant::now());
+        }
+        due
+    }
+
+    /// Replaces the job's title on the status line, now and then.
+    pub fn report(&self, title: impl FnOnce() -> String) {
+        if self.due() {
+            let (id, title) = (self.id, title());
+            self.send(move |app| {
+                app.jobs.running.iter_mut().filter(|job| job.id == id).for_each(|job| job.title.clone_from(&title))
+            });
+        }
+    }
+}
+
+impl Default for Jobs {
+    fn default() -> Jobs {
+        let (sender, inbox) = channel();
+        Jobs { sender, inbox, running: Vec::new(), started: 0 }
+    }
+}
+
+impl Jobs {
+    /// Runs `work` on a thread, and what it returns on the interface's.
+    pub fn start<U>(&mut self, lane: Lane, title: impl Into<String>, work: impl FnOnce(&Worker) -> U + Send + 'static)
+    where
+        U: FnOnce(&mut App) + Send + 'static,
+    {
+        self.abandon(lane);
+        self.started += 1;
+        let (id, cancelled) = (self.started, Arc::new(AtomicBool::new(false)));
+        let worker = Worker {
+            id,
+            sender: self.sender.clone(),
+            cancelled: cancelled.clone(),
+            reported: Cell::new(Instant::now()),
+        };
+        self.running.push(Job { id, lane, title: title.into(), cancelled });
+        let failed = move |cause: String| Message::Finished(id, Box::new(move |app: &mut App| app.complain(cause)));
+        let spawned =
+            std::thread::Builder::new().name(THREAD_NAME.to_owned()).stack_size(crate::STACK_BYTES).spawn(move || {
+                let message = match catch_unwind(AssertUnwindSafe(|| work(&worker))) {
+                    Ok(update) => Message::Finished(id, Box::new(update)),
+                    Err(_) => {
+                        failed("That failed inside ccps-tui; your work is unchanged. Please report it.".to_owned())
+                    }
+                };
+                let _ = worker.sender.send(message);
+            });
+        if let Err(error) = spawned {
+            let _ = self.sender.send(failed(format!("Cannot start a thread: {error}")));
+        }
+    }
+
+    /// Asks a lane's job to stop and report what it has. Says whether there was one.
+    pub fn cancel(&self, lane: Lane) -> bool {
+        self.running
+            .iter()
+            .find(|job| job.lane == lane)
+            .inspect(|job| job.cancelled.store(true, Ordering::Relaxed))
+            .is_some()
+    }
+
+    /// Stops a lane's job and ignores whatever it still sends.
+    pub fn abandon(&mut self, lane: Lane) {
+        self.cancel(lane);
+        self.running.retain(|job| job.lane != lane);
+    }
+
+    pub fn title(&self, lane: Lane) -> Option<&str> {
+        self.running.iter().find(|job| job.lane == lane).map(|job| job.title.as_str())
+    }
+
+    pub fn is_running(&self, id: u64) -> bool {
+        self.running.iter().any(|job| job.id == id)
+    }
+
+    pub fn finish(&mut self, id: u64) {
+        self.running.retain(|job| job.id != id);
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.running.is_empty()
+    }
+}

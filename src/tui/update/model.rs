@@ -1,0 +1,240 @@
+//! Changing the system, the constants or the model, and what is shown of them.
+
+use crate::diagnostic::Error;
+use crate::examples;
+use crate::explore::{self, Exploration};
+use crate::files::Input;
+use crate::model::Model;
+use crate::session::{Session, Subject};
+use crate::syntax::Style;
+use crate::text::counted;
+use crate::tui::App;
+use crate::tui::app::{Choice, Overlay, Pane};
+use crate::tui::commands::Outcome;
+use crate::tui::jobs::Lane;
+
+const DEEPEST_UNFOLDING: usize = 3;
+
+fn setting_name(setting: &str) -> &str {
+    setting.split('=').next().unwrap_or_default().trim()
+}
+
+impl App {
+    /// Brings everything up to date with the current system.
+    pub(in crate::tui) fn system_changed(&mut self) {
+        let (model, system) = (self.session.subject.model(), self.session.exploration().machine.system());
+        let resolve = |text: &String| explore::watch(model?, system?, text).ok();
+        self.exploring.watches = self.session.watches.iter().map(|text| (text.clone(), resolve(text))).collect();
+        self.exploring.marked = self.exploring.marked.filter(|id| *id < self.tree().size());
+        if !self.has_pane(self.focus) {
+            self.focus = self.view.panes()[0];
+        }
+        self.moved();
+    }
+
+    pub(in crate::tui) fn model(&self) -> Result<&std::sync::Arc<Model>, Error> {
+        self.session
+            .subject
+            .model()
+            .ok_or_else(|| Error::new("This needs a model, not a transition system from a file."))
+    }
+
+    /// A list of the systems, each of which completes `command`.
+    pub(in crate::tui) fn choose_system(&mut self, title: &str, command: &str) {
+        let session = &self.session;
+        let mut names = session.subject.systems();
+        names.extend(
+            session
+                .explorations
+                .iter()
+                .map(|one| one.machine.name().to_owned())
+                .filter(|name| !names.contains(name))
+                .collect::<Vec<_>>(),
+        );
+        let selected = names.iter().position(|name| name == session.exploration().machine.name()).unwrap_or(0);
+        let detail = |name: &str| session.subject.model().and_then(|model| model.definition(name)).unwrap_or_default();
+        let choices = names
+            .iter()
+            .map(|name| Choice { label: name.clone(), detail: detail(name), command: format!("{command}{name}") })
+            .collect();
+        self.show(Overlay::Chooser { title: title.to_owned(), choices, selected });
+    }
+
+    pub(in crate::tui) fn switch_system(&mut self, system: &str) -> Outcome {
+        if system.is_empty() {
+            self.choose_system("Explore which system? Each keeps its history", "system ");
+            return Ok(());
+        }
+        self.session.open(system)?;
+        self.exploring.marked = None;
+        self.system_changed();
+        self.set_view(crate::tui::app::View::Explore);
+        Ok(())
+    }
+
+    pub(in crate::tui) fn set_constant(&mut self, argument: &str) -> Outcome {
+        let (name, value) = argument.split_once(|c: char| c == '=' || c.is_whitespace()).unwrap_or((argument, ""));
+        let value = value.trim_start_matches(|c: char| c == '=' || c.is_whitespace());
+        let mut settings = self.model()?.settings.clone();
+        settings.retain(|setting| setting_name(setting) != name);
+        settings.push(format!("{name} = {value}"));
+        self.apply_settings(settings, Some(name.to_owned()))
+    }
+
+    pub(in crate::tui) fn unset_constant(&mut self, name: &str) -> Outcome {
+        let mut settings = self.model()?.settings.clone();
+        if settings.extract_if(.., |setting| name.is_empty() || setting_name(setting) == name).count() == 0 {
+            return Err(Error::new("No such constant has been set."));
+        }
+        self.apply_settings(settings, None)
+    }
+
+    fn apply_settings(&mut self, settings: Vec<String>, changed: Option<String>) -> Outcome {
+        let (model, session) = (self.model()?.clone(), self.session.clone());
+        self.jobs.start(Lane::Session, "Replaying the history", move |worker| {
+            let loaded = Model::load(model.file(), model.text(), &settings).map(|model| Subject::Model(model.into()));
+            let replayed = loaded
+                .map_or_else(|error| Some(Err(error)), |subject| session.replayed(subject, &|| worker.cancelled()));
+            let replayed = replayed.map(|result| result.map(|session| (stale(&session), session)));
+            move |app: &mut App| match replayed {
+                None => app.say("Cancelled; the constants are as before."),
+                Some(Err(error)) => app.report(error),
+                Some(Ok((stale, session))) => {
+                    app.session = session;
+                    app.system_changed();
+                    let done = changed.and_then(|name| app.setting_effect(&name));
+                    app.say(format!("{}{stale}", done.as_deref().unwrap_or("Done.")));
+                }
+            }
+        });
+        Ok(())
+    }
+
+    /// A system's own setting wins over a default, which would otherwise look like nothing happening.
+    fn setting_effect(&self, name: &str) -> Option<String> {
+        let system = self.session.exploration().machine.system()?;
+        let default = self.model().ok()?.open("nil").ok()?.constants.get(name)?.as_ref()?.text(Style::Brief);
+        Some(match system.constants.get(name)?.as_ref().map(|value| value.text(Style::Brief)) {
+            Some(own) if own == default => format!("{name} = {default}."),
+            _ => format!("The default of {name} is now {default}, but {} sets its own, which wins.", system.name),
+        })
+    }
+
+    pub(in crate::tui) fn reload_now(&mut self, _: &str) -> Outcome {
+        self.path.as_ref().ok_or_else(|| {
+            Error::new("This model has no file. `ccps-tui examples DIR` writes out the bundled ones.")
+        })?;
+        self.reload(true);
+        Ok(())
+    }
+
+    /// Reads the model's file again. Unless `asked`, a save that changed nothing passes unremarked.
+    pub(in crate::tui) fn reload(&mut self, asked: bool) {
+        let (Some(path), Some(model)) = (self.path.clone(), self.session.subject.model().cloned()) else { return };
+        let session = self.session.clone();
+        let mend = asked || self.broken.is_some();
+        self.jobs.start(Lane::Session, "Reloading", move |worker| {
+            let replayed = Input::read(&path).and_then(|input| {
+                if input.text == model.text() && !mend {
+                    return Ok(None);
+                }
+                // A setting whose constant is gone must not hold the new model back.
+                let plain = input.model(&[])?;
+                let known = |setting: &&String| plain.constant_names().any(|name| **name == *setting_name(setting));
+                let subject = input.subject(&model.settings.iter().filter(known).cloned().collect::<Vec<String>>())?;
+                session.replayed(subject, &|| worker.cancelled()).transpose()
+            });
+            let replayed = replayed.map(|session| session.map(|session| (stale(&session), session)));
+            move |app: &mut App| match replayed {
+                Ok(None) => {}
+                Ok(Some((stale, session))) => {
+                    if app.broken.take().is_some() && matches!(app.overlay, Some(Overlay::Error { .. })) {
+                        app.overlay = None;
+                    }
+                    app.session = session;
+                    app.system_changed();
+                    app.say(format!("Reloaded.{stale}"));
+                }
+                Err(error) => {
+                    app.broken = Some(error.clone());
+                    app.show(Overlay::Error {
+                        title: "The saved file has errors; the model before it stays open".to_owned(),
+                        error,
+                    });
+                }
+            }
+        });
+    }
+
+    pub(in crate::tui) fn example(&mut self, name: &str) -> Outcome {
+        if name.is_empty() {
+            let choice = |example: &examples::Example| Choice {
+                label: example.name.to_owned(),
+                detail: example.description(),
+                command: format!("example {}", example.name),
+            };
+            self.show(Overlay::Chooser {
+                title: "Open a bundled model".to_owned(),
+                choices: examples::ALL.iter().map(choice).collect(),
+                selected: 0,
+            });
+            return Ok(());
+        }
+        let example = examples::find(name)
+            .ok_or_else(|| Error::new(format!("No bundled model is named {name}; :example lists them.")))?;
+        self.replace_session(Session::new(Input::from(example).subject(&[])?, None)?, None)
+    }
+
+    pub(in crate::tui) fn replace_session(&mut self, session: Session, path: Option<std::path::PathBuf>) -> Outcome {
+        (self.session, self.path, self.broken) = (session, path, None);
+        self.exploring = Default::default();
+        self.system_changed();
+        self.say(self.session.subject.model().map(|model| model.description.clone()).unwrap_or_default());
+        Ok(())
+    }
+
+    pub(in crate::tui) fn watch(&mut self, typed: &str) -> Outcome {
+        let model = self.model()?;
+        self.session.exploration().machine.system().map(|system| explore::watch(model, system, typed)).transpose()?;
+        self.session.watches.retain(|old| old != typed);
+        self.session.watches.push(typed.to_owned());
+        self.system_changed();
+        self.exploring.series =
+            self.series().iter().position(|(name, _)| name == typed).unwrap_or(self.exploring.series);
+        Ok(())
+    }
+
+    pub(in crate::tui) fn unwatch(&mut self, typed: &str) -> Outcome {
+        let index = self.session.watches.iter().rposition(|own| typed.is_empty() || own == typed);
+        self.session.watches.remove(index.ok_or_else(|| Error::new("There is no such watch."))?);
+        self.system_changed();
+        Ok(())
+    }
+
+    pub(in crate::tui) fn unfold(&mut self, _: &str) -> Outcome {
+        self.exploring.unfolding = (self.exploring.unfolding + 1) % (DEEPEST_UNFOLDING + 1);
+        self.scroll.remove(&Pane::Process);
+        Ok(())
+    }
+
+    pub(in crate::tui) fn next_series(&mut self, _: &str) -> Outcome {
+        self.exploring.series = (self.exploring.series + 1) % self.series().len().max(1);
+        Ok(())
+    }
+}
+
+/// What the user must know about a replay, with a space before it.
+fn stale(session: &Session) -> String {
+    let count: usize = session.explorations.iter().map(Exploration::stale).sum();
+    let mut text = String::new();
+    if count > 0 {
+        text += &format!(
+            " The history has {} that cannot be taken now; nothing is lost if you change it back.",
+            counted(count, "step")
+        );
+    }
+    for shelved in &session.shelved {
+        text += &format!(" The history of {} is kept until that system returns.", shelved.machine.name());
+    }
+    text
+}
