@@ -16,7 +16,7 @@ plants:
         uncertainty: 0.1
         # Mentioning `noise` places it: here the limits apply after the disturbance.
         next: max(0, min(cruise, speed + motor + noise))
-    actuators: {motor: 0}
+    actuators: {motor: -1}   # the brake is on
     sensors:
       tape: {measures: height, error: 0.2}
     invariant: height < ceiling

@@ -21,7 +21,7 @@ processes: |
                       else Pass(m);
   Pass(m)    = get!m. tick.Wire(0);
 
-  Receiver   = get?m. ack!. deliver!m. tick.Receiver;
+  Receiver   = get?m. ack!. [deliver!m. tick.Receiver] Receiver;
 
 systems: |
   Link  = (Sender || Wire(0) || Receiver) \ {put, get, ack};

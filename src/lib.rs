@@ -1,10 +1,13 @@
 //! An exact explorer for CCPS, Lanotte and Merro's calculus of cyber-physical systems.
 
+mod budget;
 mod cli;
 mod diagnostic;
 mod examples;
 mod explore;
 mod files;
+mod limits;
+mod lts;
 mod model;
 mod number;
 mod polyhedra;
@@ -14,6 +17,7 @@ mod syntax;
 mod text;
 mod tui;
 mod value;
+mod verify;
 mod yaml;
 
 #[cfg(test)]
@@ -32,4 +36,5 @@ pub mod internals {
     pub use crate::model::Model;
     pub use crate::session::{Session, Subject};
     pub use crate::tui::{App, Theme};
+    pub use crate::verify::Task;
 }

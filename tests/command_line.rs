@@ -39,3 +39,31 @@ fn a_setting_is_checked_like_the_model() {
     assert!(run(&["check", "models/engine.yaml", "--set", "powr=1"]).err.contains("did you mean `power`"));
     assert!(run(&["check", "models/engine.yaml", "--set", "delta=-1"]).err.contains("negative"));
 }
+
+#[test]
+fn every_query_runs_and_a_run_is_a_table() {
+    let done =
+        run(&["check", "models/tank.yaml", "Sleepy : never deadlock", "Sleepy : never", "Attentive : range level"]);
+    assert_eq!((done.status, done.err.contains("expected a target")), (2, true));
+    insta::assert_snapshot!(done.out);
+}
+
+#[test]
+fn a_limit_gives_unknown_with_what_was_established() {
+    for (flag, value, cause) in [("--timeout", "0.3", "time limit"), ("--memory", "1", "memory limit")] {
+        let done = run_in(
+            ".".as_ref(),
+            &["check", "-", "A : never a!", flag, value],
+            b"processes: A = tick^1000000000.a!.nil",
+        );
+        assert!(done.status == 3 && done.out.contains(cause) && done.out.contains("none within"), "{}", done.out);
+    }
+}
+
+#[test]
+fn a_grid_export_samples_the_noise() {
+    let model = b"plants: {E: {variables: {x: {init: 0, uncertainty: 1, next: 0}}, invariant: x < 1}}\nsystems: S = E";
+    let export = |format| run_in(".".as_ref(), &["export", "-", "--format", format, "--grid", "0.5"], model).out;
+    assert!(export("aut").starts_with("des (0, 20, 5)\n(0, \"tick\", 1)"));
+    assert!(export("dot").contains(r#"1 [label="1\nnil\nx = -1"];"#));
+}

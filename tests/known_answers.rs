@@ -9,6 +9,8 @@ struct Row {
     file: String,
     query: String,
     expected: String,
+    ticks: String,
+    range: String,
 }
 
 fn rows(group: &str) -> Vec<Row> {
@@ -17,6 +19,8 @@ fn rows(group: &str) -> Vec<Row> {
         file: format!("tests/cases/{}", cells[1]),
         query: cells[2].into(),
         expected: cells[3].into(),
+        ticks: cells[4].into(),
+        range: cells[5].into(),
     };
     let rows: Vec<Row> = lines.filter(|cells| cells[0] == group).map(row).collect();
     assert!(!rows.is_empty());
@@ -34,4 +38,30 @@ fn errors() {
             done.err
         );
     }
+}
+
+/// The answer as JSON, once its exit status has been checked.
+fn ask(file: &str, query: &str) -> serde_json::Value {
+    let done = run(&["check", file, query, "--json", "--timeout", "600"]);
+    let answer: serde_json::Value = serde_json::from_str(&done.out).unwrap_or_else(|_| panic!("{query}: {}", done.err));
+    assert_eq!(answer["verdict"], ["holds", "fails", "", "unknown"][done.status as usize]);
+    answer
+}
+
+fn check(row: &Row) -> serde_json::Value {
+    let answer = ask(&row.file, &row.query);
+    assert!(row.expected.split('|').any(|verdict| answer["verdict"] == verdict), "{answer}");
+    assert!(row.ticks.is_empty() || answer["ticks"] == row.ticks.parse::<u64>().unwrap(), "{answer}");
+    assert!(row.range.is_empty() || answer["range"] == row.range, "{answer}");
+    answer
+}
+
+#[test]
+fn reachability() {
+    rows("reach").iter().for_each(|row| drop(check(row)));
+}
+
+#[test]
+fn sweeps() {
+    rows("solve").iter().for_each(|row| drop(check(row)));
 }

@@ -1,8 +1,25 @@
 //! The arguments of each command.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::limits::Limits;
+use crate::number::Number;
+
+const QUERIES: &str = "\
+Queries:
+  'Eng : always temp <= 11.5'          in every reachable state
+  'Eng : never warning!'               also: deadlock, a condition, tick, c?v, read s, write a(v)
+  'EngHat : possibly deadlock'         with the shortest run
+  'Eng : range temp at write cool(on)' the exact set of values
+  'Eng : never deadlock for power in [0.5, 2]'
+  'Eng ~~ EngBar'  'Eng ~ EngBar'      weak and strong bisimilarity
+  'EngHat : satisfies <<tick^14>><<warning!ID>>true'
+  'not QUERY'
+
+Exit status: 0 all hold, 1 one fails, 2 bad input, 3 none fails but one is unknown.";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,6 +46,9 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME=VALUE", global = true)]
     pub set: Vec<String>,
 
+    #[command(flatten)]
+    pub limits: LimitFlags,
+
     /// Draw with ASCII characters only
     #[arg(long, global = true)]
     pub ascii: bool,
@@ -40,8 +60,11 @@ pub struct Arguments {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
-    /// Check a model
+    /// Answer queries about a model, or else run its own checks
+    #[command(after_help = QUERIES)]
     Check(Check),
+    /// Write a system as a finite transition system to standard output
+    Export(Export),
     /// List the bundled models, or write them into a folder
     Examples {
         /// Where to write them; existing files are left alone
@@ -53,4 +76,69 @@ pub enum Command {
 pub struct Check {
     /// The model; `-` reads standard input
     pub model: PathBuf,
+
+    #[arg(value_name = "QUERY")]
+    pub queries: Vec<String>,
+
+    /// Print one JSON object for each query
+    #[arg(long)]
+    pub json: bool,
+
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+pub enum Format {
+    /// Aldebaran, as mCRL2 and CADP read it
+    Aut,
+    /// Graphviz
+    Dot,
+}
+
+#[derive(Debug, Args)]
+pub struct Export {
+    pub model: PathBuf,
+
+    /// The system; by default the model's first
+    #[arg(long, value_name = "M")]
+    pub system: Option<String>,
+
+    #[arg(long)]
+    pub format: Format,
+
+    /// Write the unreduced system, with noise sampled at the multiples of STEP
+    #[arg(long, value_name = "STEP", value_parser = positive)]
+    pub grid: Option<Number>,
+
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Debug, Args)]
+pub struct LimitFlags {
+    /// Answer `unknown` after this long on one query [default: 20]
+    #[arg(long, value_name = "SECONDS", value_parser = positive)]
+    timeout: Option<Number>,
+
+    /// Answer `unknown` once one query takes this much memory [default: 600]
+    #[arg(long, value_name = "MB", value_parser = clap::value_parser!(u32).range(1..))]
+    memory: Option<u32>,
+}
+
+impl LimitFlags {
+    pub fn get(&self) -> Limits {
+        let default = Limits::default();
+        let time =
+            self.timeout.as_ref().map(|seconds| Duration::try_from_secs_f64(seconds.to_f64()).unwrap_or(Duration::MAX));
+        Limits {
+            time: time.unwrap_or(default.time),
+            megabytes: self.memory.map_or(default.megabytes, |megabytes| megabytes as usize),
+        }
+    }
+}
+
+fn positive(text: &str) -> Result<Number, String> {
+    let number = text.parse::<Number>().map_err(|error| error.to_string())?;
+    if number.is_positive() { Ok(number) } else { Err("it must be above zero".to_owned()) }
 }

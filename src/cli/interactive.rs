@@ -14,6 +14,7 @@ pub fn explore(arguments: &Arguments) -> Done {
     let colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     let mut app = App::new(session, input.path, Theme { ascii: arguments.ascii, colour });
     app.mouse = !arguments.no_mouse;
+    app.limits = arguments.limits.get();
     input.remark.into_iter().for_each(|remark| app.say(remark));
     if arguments.model.is_none() {
         app.perform("example");

@@ -3,7 +3,9 @@
 mod arguments;
 mod check;
 mod examples;
+mod export;
 mod interactive;
+mod report;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -11,13 +13,26 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use crate::diagnostic::Error;
+use crate::verify::Verdict;
 use arguments::{Arguments, Command};
 
 /// The exit status.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Status {
     Success = 0,
+    Fails = 1,
     BadInput = 2,
+    Unknown = 3,
+}
+
+impl Status {
+    fn of(verdicts: &[Verdict]) -> Status {
+        match (verdicts.contains(&Verdict::Fails), verdicts.contains(&Verdict::Unknown)) {
+            (true, _) => Status::Fails,
+            (false, true) => Status::Unknown,
+            (false, false) => Status::Success,
+        }
+    }
 }
 
 /// Why a command ended early.
@@ -36,6 +51,7 @@ fn dispatch(arguments: Arguments) -> Done {
     let status = match &arguments.command {
         None => interactive::explore(&arguments),
         Some(Command::Check(check)) => check::run(check, &arguments.set, &mut out),
+        Some(Command::Export(export)) => export::run(export, &arguments.set, &mut out),
         Some(Command::Examples { dir }) => examples::run(dir.as_deref(), &mut out),
     };
     out.flush()?;

@@ -114,6 +114,13 @@ impl Machine {
         state.process.folded(&system.program).text(Style::Brief)
     }
 
+    /// The process, and the values on a second line.
+    pub fn describe(&self, position: &Position) -> String {
+        let values: Vec<String> =
+            self.values(position).iter().map(|(name, value)| format!("{name} = {}", value.brief())).collect();
+        format!("{}\n{}", self.term(position), values.join(", "))
+    }
+
     /// Each variable and actuator with its value.
     pub fn values(&self, position: &Position) -> Vec<(String, Value)> {
         let (Some(system), Some(state)) = (self.system(), position.state()) else { return Vec::new() };

@@ -19,7 +19,7 @@ pub use scope::fold;
 pub use system::System;
 
 use crate::diagnostic::Error;
-use crate::syntax::{Definition, Expr, Ident, Parser, Problem, Query, Setting, Sweep, SystemExpr};
+use crate::syntax::{Definition, Expr, Ident, Parser, Prefix, Problem, Process, Query, Setting, Sweep, SystemExpr};
 use crate::value::Name;
 use source::Source;
 
@@ -125,6 +125,42 @@ impl Model {
             .filter(|process| process.parameters.is_empty() && !self.systems.contains_key(&process.name.name));
         let alone = alone.filter(|process| footprints.closed(&SystemExpr::Name(process.name.clone())).is_ok());
         self.systems.keys().cloned().chain(alone.map(|process| process.name.name.clone())).collect()
+    }
+
+    /// Each channel that the model mentions, and whether it carries a value where that is known.
+    pub fn channel_names(&self) -> IndexMap<Name, Option<bool>> {
+        let mut channels: IndexMap<Name, Option<bool>> =
+            self.channels.keys().map(|name| (name.clone(), Some(true))).collect();
+        let mut pending: Vec<&Process> = self.processes.values().map(|definition| &definition.body).collect();
+        let mut renames: Vec<(&Ident, &Ident)> = Vec::new();
+        for system in self.systems.values().chain(self.checks.iter().flat_map(Query::systems)) {
+            system.for_each(&mut |part| match part {
+                SystemExpr::Process(process, _) => pending.push(process),
+                SystemExpr::With(_, settings) => {
+                    renames.extend(
+                        settings.iter().filter_map(|one| {
+                            if let Setting::Rename(old, new) = one { Some((old, new)) } else { None }
+                        }),
+                    );
+                }
+                _ => {}
+            });
+        }
+        while let Some(process) = pending.pop() {
+            if let Process::Prefix { prefix: prefix @ (Prefix::Input(..) | Prefix::Output(..)), .. } = process {
+                channels.insert(
+                    prefix.subject().name.clone(),
+                    Some(prefix.payload().is_some() || prefix.binder().is_some()),
+                );
+            }
+            pending.extend(process.parts());
+        }
+        for (old, new) in renames {
+            if channels.contains_key(&old.name) {
+                channels.entry(new.name.clone()).or_default();
+            }
+        }
+        channels
     }
 
     /// What a system is defined as.

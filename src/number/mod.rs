@@ -117,6 +117,11 @@ impl Number {
         }
     }
 
+    /// About the fuel that arithmetic on this number takes.
+    pub fn cost(&self) -> usize {
+        if let Small(..) = self.0 { 1 } else { 4 + self.bits() / 16 + (self.bits() / 256).pow(2) }
+    }
+
     pub fn abs(&self) -> Number {
         if self.is_negative() { -self } else { self.clone() }
     }

@@ -55,6 +55,10 @@ impl Interval {
         self.low.is_none() && self.high.is_none()
     }
 
+    pub(super) fn cost(&self) -> usize {
+        self.low.iter().chain(&self.high).map(|end| end.value.cost()).sum()
+    }
+
     pub fn is_empty(&self) -> bool {
         crossed(&self.low, &self.high)
     }
@@ -191,6 +195,20 @@ impl Intervals {
             new = new.hull(&part);
         }
         self.0.insert(start, new);
+    }
+
+    /// What is left of an interval without this set.
+    pub fn gaps(&self, within: &Interval) -> Intervals {
+        let (mut gaps, mut rest): (Vec<Interval>, Option<Interval>) = (Vec::new(), Some(within.clone()));
+        for part in self.0.iter().filter(|part| part.meets(within)) {
+            let Some(open) = rest.take() else { break };
+            for mut side in part.complement() {
+                let below = side.low.is_none();
+                side.intersect(&open);
+                if below { gaps.push(side) } else { rest = Some(side) }
+            }
+        }
+        Intervals(gaps.into_iter().chain(rest).filter(|gap| !gap.is_empty()).collect())
     }
 
     pub fn hull(&self) -> Option<Interval> {

@@ -2,6 +2,7 @@
 
 use super::simplex::Simplex;
 use super::{Dim, Interval, Linear};
+use crate::budget::spend;
 use crate::number::Number;
 
 /// `form ∈ range`. The form has two or more terms, a leading 1 and no constant, so parallel constraints share a row.
@@ -25,6 +26,15 @@ impl Polyhedron {
     pub fn from_box(bounds: impl IntoIterator<Item = Interval>) -> Polyhedron {
         let bounds: Vec<Interval> = bounds.into_iter().collect();
         Polyhedron { void: bounds.iter().any(Interval::is_empty), bounds, rows: Vec::new() }
+    }
+
+    pub fn point(coordinates: impl IntoIterator<Item = Number>) -> Polyhedron {
+        Polyhedron::from_box(coordinates.into_iter().map(Interval::point))
+    }
+
+    /// The inverse of `point`.
+    pub fn coordinates(&self) -> Vec<Number> {
+        self.bounds.iter().map(|range| range.clamp(&Number::ZERO)).collect()
     }
 
     /// A bound on one dimension. It is the exact range after `simplified`.
@@ -59,6 +69,7 @@ impl Polyhedron {
             self.void |= !range.contains(&form.constant);
             return;
         };
+        spend(form.terms().len() * (1 + lead.cost()));
         let scale = lead.recip();
         let range = range.shifted(&-&form.constant).scaled(&scale);
         if form.terms().len() == 1 {
@@ -85,6 +96,7 @@ impl Polyhedron {
 
     /// Both sets of constraints together; the result may be empty.
     pub fn and(&self, other: &Polyhedron) -> Polyhedron {
+        spend(1 + self.bounds.len());
         let mut both = self.clone();
         both.void |= other.void;
         other.bounds.iter().enumerate().for_each(|(dim, range)| both.restrict(dim, range));
@@ -110,13 +122,24 @@ impl Polyhedron {
         self.bounds.iter().zip(&other.bounds).all(|(a, b)| a.meets(b))
     }
 
+    /// A quick test that every pair of sets with a convex union passes.
+    pub(super) fn boxes_touch(&self, other: &Polyhedron) -> bool {
+        self.bounds.iter().zip(&other.bounds).all(|(a, b)| a.touches(b))
+    }
+
+    pub fn box_hull(&self, other: &Polyhedron) -> Polyhedron {
+        Polyhedron::from_box(self.bounds.iter().zip(&other.bounds).map(|(a, b)| a.hull(b)))
+    }
+
     pub fn meets(&self, other: &Polyhedron) -> bool {
+        spend(1);
         let boxes = self.rows.is_empty() && other.rows.is_empty();
         !self.void && !other.void && self.boxes_meet(other) && (boxes || !self.and(other).is_empty())
     }
 
     /// The values of a form over the box alone: a superset of its range.
     pub(super) fn box_range(&self, form: &Linear) -> Interval {
+        spend(form.terms().iter().map(|(dim, weight)| weight.cost() + self.bound(*dim).cost()).sum());
         let start = Interval::point(form.constant.clone());
         form.terms().iter().fold(start, |sum, (dim, weight)| sum.plus(&self.bound(*dim).scaled(weight)))
     }
@@ -220,7 +243,7 @@ impl Polyhedron {
 
     /// The least set around two simplified ones that is bounded only in the directions they use.
     pub fn envelope(&self, other: &Polyhedron) -> Polyhedron {
-        let mut hull = Polyhedron::from_box(self.bounds.iter().zip(&other.bounds).map(|(a, b)| a.hull(b)));
+        let mut hull = self.box_hull(other);
         let forms = || self.rows.iter().chain(&other.rows).map(|row| &row.form);
         if forms().next().is_some()
             && let (Some(own), Some(others)) = (self.ranges(forms()), other.ranges(forms()))
@@ -232,7 +255,7 @@ impl Polyhedron {
 
     /// The union of two simplified sets, if it is found to be convex.
     pub fn convex_union(&self, other: &Polyhedron) -> Option<Polyhedron> {
-        if !self.bounds.iter().zip(&other.bounds).all(|(a, b)| a.touches(b)) {
+        if !self.boxes_touch(other) {
             return None;
         }
         if self.rows.is_empty() && other.rows.is_empty() {

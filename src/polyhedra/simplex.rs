@@ -3,6 +3,7 @@
 
 use super::polyhedron::Row;
 use super::{Bound, Dim, Interval, Linear};
+use crate::budget::spend;
 use crate::number::Number;
 
 /// `.0 + .1 · δ` for an infinitesimal δ > 0, so the derived order is the right one.
@@ -76,6 +77,7 @@ impl Simplex {
             table.push(line);
         }
         let (free, basic) = ((0..dims.len()).collect(), (dims.len()..variables.len()).collect());
+        spend(5 + table.iter().flatten().map(|entry| 2 * entry.cost()).sum::<usize>());
         let mut simplex = Simplex { dims, variables, basic, free, table };
         simplex.repair().then_some(simplex)
     }
@@ -102,6 +104,7 @@ impl Simplex {
     }
 
     fn shift(&mut self, column: usize, step: &Delta) {
+        spend(self.table.len() * (1 + step.0.cost()));
         let moved = self.basic.iter().zip(&self.table).map(|(x, line)| (*x, &line[column]));
         for (x, factor) in moved.chain([(self.free[column], &Number::ONE)]) {
             self.variables[x].value = self.variables[x].value.plus_scaled(factor, step);
@@ -109,6 +112,7 @@ impl Simplex {
     }
 
     fn pivot(&mut self, row: usize, column: usize) {
+        spend(self.table.iter().flatten().map(Number::cost).sum());
         let mut solved = std::mem::take(&mut self.table[row]);
         let inverse = solved[column].recip();
         let negated = -&inverse;

@@ -143,6 +143,19 @@ proptest! {
         for point in grid() {
             prop_assert_eq!(union.contains(&point), whole.contains(&point));
         }
+        prop_assert!(union.covers(&whole));
+    }
+
+    #[test]
+    fn what_a_union_leaves_outside_agrees_with_membership(a in halves(), others in prop::collection::vec(halves(), 0..4)) {
+        let Some(piece) = build(&a).simplified() else { return Ok(()) };
+        let union: Region = others.iter().filter_map(|other| build(other).simplified()).collect();
+        let outside: Vec<Polyhedron> = union.outside(&piece).collect();
+        prop_assert!(outside.iter().all(|part| !part.is_empty()));
+        for point in grid() {
+            let covered = others.iter().any(|other| satisfies(other, &point));
+            prop_assert_eq!(outside.iter().any(|part| part.contains(&point)), satisfies(&a, &point) && !covered);
+        }
     }
 
     #[test]
@@ -169,4 +182,6 @@ fn intervals_merge_only_where_they_touch() {
         [open_closed("2", "3"), Interval::below(number("0"), true), open_closed("0", "1"), open_closed("1", "2")];
     assert_eq!(parts.into_iter().collect::<Intervals>().to_string(), "(-inf, 0) u (0, 3]");
     assert_eq!(Intervals::default().to_string(), "{}");
+    let holes: Intervals = [open_closed("0", "1"), open_closed("2", "3"), open_closed("7", "8")].into_iter().collect();
+    assert_eq!(holes.gaps(&Interval::closed(number("0"), number("4"))).to_string(), "[0, 0] u (1, 2] u (3, 4]");
 }

@@ -58,6 +58,7 @@ pub fn branches<T>(
     let mut answers: Vec<bool> = Vec::new();
     while results.len() < most {
         let mut splitter = Splitter { region: within.clone(), first_choice, exact, answers, asked: 0 };
+        crate::budget::spend(30);
         let result = run(&mut splitter);
         results.push((splitter.region, result));
         answers = splitter.answers;

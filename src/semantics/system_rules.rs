@@ -37,6 +37,15 @@ impl State {
         Bindings { variables: &self.variables, actuators: &self.actuators, ..Bindings::default() }
     }
 
+    pub fn is_approximate(&self) -> bool {
+        let mut found = false;
+        self.map_values(&mut |value| {
+            found |= value.real().is_some_and(|real| real.approximate);
+            value.clone()
+        });
+        found
+    }
+
     /// `inv(E)`, the premise of every rule.
     pub fn invariant(&self, system: &System, oracle: &mut dyn Oracle) -> Result<bool, Fault> {
         system
@@ -53,6 +62,7 @@ impl State {
     /// Takes one of `offers` in a state whose invariant holds.
     pub fn fire(&self, system: &System, offer: &Offer, oracle: &mut dyn Oracle) -> Result<Step, Fault> {
         let threads = self.process.threads();
+        crate::budget::spend(10 + 3 * (threads.len() + self.variables.len()));
         let first = offer.threads.first().map(|index| threads[*index]);
         let Some((thread, NodeKind::Prefix { prefix, device, domain, .. })) =
             first.map(|thread| (thread, &system.program[thread.node].kind))

@@ -48,6 +48,8 @@ pub struct Session {
     /// Histories of systems that the model no longer has. They come back when it has them again.
     pub shelved: Vec<Exploration>,
     pub watches: Vec<String>,
+    /// Those that were typed, beside the model's own.
+    pub queries: Vec<String>,
     /// The seed of the next random choice.
     pub seed: u64,
 }
@@ -67,6 +69,7 @@ impl Session {
             current: 0,
             shelved: Vec::new(),
             watches: Vec::new(),
+            queries: Vec::new(),
             seed: 1,
         })
     }

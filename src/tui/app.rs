@@ -9,22 +9,26 @@ use super::Theme;
 use super::draw::Screen;
 use super::jobs::{Jobs, Lane, Message};
 use super::prompt::Prompt;
+use super::update::Checks;
 use crate::diagnostic::Error;
 use crate::explore::{Id, Picker};
+use crate::limits::Limits;
 use crate::session::Session;
 use crate::syntax::Expr;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum View {
     Explore,
+    Checks,
 }
 
 impl View {
-    pub const ALL: [View; 1] = [View::Explore];
+    pub const ALL: [View; 2] = [View::Explore, View::Checks];
 
     pub fn title(self) -> &'static str {
         match self {
             View::Explore => "Explore",
+            View::Checks => "Checks",
         }
     }
 
@@ -32,6 +36,7 @@ impl View {
     pub fn panes(self) -> &'static [Pane] {
         match self {
             View::Explore => &[Pane::Actions, Pane::History, Pane::Process, Pane::Environment, Pane::Plot, Pane::Why],
+            View::Checks => &[Pane::Queries, Pane::Answer],
         }
     }
 }
@@ -44,6 +49,8 @@ pub enum Pane {
     Environment,
     Plot,
     Why,
+    Queries,
+    Answer,
     Overlay,
 }
 
@@ -68,6 +75,14 @@ pub struct Status {
     pub is_error: bool,
 }
 
+/// What the first plotted series can be at each tick, over all runs.
+#[derive(Debug, Clone, Default)]
+pub struct Band {
+    /// The series and the last tick that were asked for; none when that is still to do.
+    pub asked: Option<(String, u64)>,
+    pub ranges: Vec<(f64, f64)>,
+}
+
 /// How the Explore view shows things; none of it is part of the session.
 #[derive(Debug, Clone, Default)]
 pub struct Exploring {
@@ -80,6 +95,7 @@ pub struct Exploring {
     /// The first series in the plot.
     pub series: usize,
     pub marked: Option<Id>,
+    pub band: Option<Band>,
 }
 
 pub struct App {
@@ -95,6 +111,8 @@ pub struct App {
     pub(super) zoomed: bool,
     pub(super) scroll: HashMap<Pane, usize>,
     pub(super) exploring: Exploring,
+    pub(super) checks: Checks,
+    pub limits: Limits,
     pub(super) overlay: Option<Overlay>,
     pub(super) prompt: Option<Prompt>,
     pub(super) typed: Vec<String>,
@@ -121,6 +139,8 @@ impl App {
             zoomed: false,
             scroll: HashMap::new(),
             exploring: Exploring::default(),
+            checks: Checks::default(),
+            limits: Limits::default(),
             overlay: None,
             prompt: None,
             typed: Vec::new(),
@@ -132,7 +152,7 @@ impl App {
             suspend_due: false,
             quit: false,
         };
-        app.system_changed();
+        app.model_changed();
         app.say(app.session.subject.model().map(|model| model.description.clone()).unwrap_or_default());
         app
     }
@@ -173,6 +193,7 @@ impl App {
         if !self.is_busy() && std::mem::take(&mut self.reload_due) {
             self.reload(false);
         }
+        self.keep_up();
     }
 
     /// Waits until no job is running. This is how the interface works without a terminal.

@@ -60,6 +60,7 @@ pub const GROUPS: &[Group] = &[
         command(("tick", ""), &["t"], "step on to just after the next tick", App::next_tick).bar("t", "next tick"),
         command(("again", ""), &["."], "the same, with the noise of the tick before", App::tick_again),
         command(("run", "TICKS [SEED]"), &["R"], "run at random, up to an output or a deadlock", App::run_random),
+        command(("goto", "TARGET"), &["F"], "find the shortest run from here to deadlock, an event or a condition", App::goto),
     ]},
     Group { title: "History", views: &[View::Explore], commands: &[
         command(("undo", ""), &["u", "Backspace"], "go back a step; a different step from there forks", App::undo).bar("u", "undo"),
@@ -73,6 +74,15 @@ pub const GROUPS: &[Group] = &[
         command(("compare", "[NODE]"), &["c"], "compare this node with the marked one", App::compare),
         command(("fold", ""), &["f"], "fold or unfold long chains", App::fold),
     ]},
+    Group { title: "Checks", views: &[View::Checks], commands: &[
+        command(("show", ""), &["Enter"], "open the answer's run in Explore", App::open_answer).bar("⏎", "open"),
+        command(("edit", ""), &["e"], "start a new query from the selected one", App::edit_query).bar("e", "edit a copy"),
+        command(("add", "QUERY"), &["n"], "ask a new query", App::ask).bar("n", "new query"),
+        command(("rerun", ""), &["r"], "work on the selected query again", App::rerun).bar("r", "rerun"),
+        command(("select", "NUMBER"), &[], "select a query", App::select_query),
+        command(("delete", ""), &["d", "Delete"], "remove a typed query", App::delete_query),
+        command(("timeout", "SECONDS"), &[], "set the time limit of each query", App::set_timeout),
+    ]},
     Group { title: "Model", views: &[], commands: &[
         command(("system", "[SYSTEM]"), &["s"], "explore another system, such as Eng[power = 0.75]", App::switch_system),
         command(("set", "NAME VALUE"), &["="], "replace a constant's default and replay the history", App::set_constant),
@@ -81,10 +91,14 @@ pub const GROUPS: &[Group] = &[
         command(("unwatch", "[EXPRESSION]"), &["W"], "remove a watch, or the last one", App::unwatch),
         command(("unfold", ""), &["o"], "spell out the names in the Process pane, level by level", App::unfold),
         command(("plot", ""), &["p"], "plot the next variable", App::next_series),
+        command(("band", ""), &["v"], "shade every value that some run can have at each tick", App::toggle_band),
+        command(("check", "QUERY"), &[], "ask a query, such as Eng : never deadlock", App::ask),
         command(("reload", ""), &[], "read the file again, as happens whenever it is saved", App::reload_now),
         command(("example", "[NAME]"), &[], "open a bundled model", App::example),
     ]},
     Group { title: "Everywhere", views: &[], commands: &[
+        command(("explore", ""), &["1"], "the Explore view", |app, _| app.switch_view(View::Explore)),
+        command(("checks", ""), &["3"], "the Checks view", |app, _| app.switch_view(View::Checks)),
         command(("up", ""), &["Up", "k"], "move or scroll up", |app, _| app.vertical(false, 1)),
         command(("down", ""), &["Down", "j"], "move or scroll down", |app, _| app.vertical(true, 1)),
         command(("page-up", ""), &["PageUp"], "ten lines up", |app, _| app.vertical(false, 10)),

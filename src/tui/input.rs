@@ -93,6 +93,7 @@ impl App {
         if let Err(error) = self.execute(line) {
             self.report(error);
         }
+        self.keep_up();
     }
 
     /// A mistake in the model's file needs its place; one in what was just typed fits on the status line.
@@ -110,7 +111,12 @@ impl App {
             line.split_once(char::is_whitespace).map_or((line, ""), |(name, rest)| (name, rest.trim()));
         self.status = Status::default();
         let name = if name == "q" { "quit" } else { name };
-        match commands::available(self.view).find(|command| command.name == name) {
+        let command = commands::available(self.view).find(|command| command.name == name);
+        // A query needs no command before it.
+        if command.is_none() && line.contains([':', '~', '≈']) {
+            return self.ask(line);
+        }
+        match command {
             Some(command) if command.needs_argument() && argument.is_empty() => {
                 Err(Error::new(format!("Usage: {}", command.usage())))
             }

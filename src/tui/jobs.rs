@@ -8,6 +8,8 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
 
 use super::App;
+use crate::budget::Stopped;
+use crate::limits::Limits;
 
 pub const THREAD_NAME: &str = "job";
 const REPORT_EVERY: Duration = Duration::from_millis(100);
@@ -29,6 +31,8 @@ pub enum Message {
 pub enum Lane {
     /// It will change the session, so keys wait until it is done.
     Session,
+    Checks,
+    Band,
 }
 
 struct Job {
@@ -46,6 +50,7 @@ pub struct Jobs {
 }
 
 /// A job's line to the interface.
+#[derive(Clone)]
 pub struct Worker {
     id: u64,
     sender: Sender<Message>,
@@ -72,14 +77,19 @@ impl Worker {
         due
     }
 
-    /// Replaces the job's title on the status line, now and then.
-    pub fn report(&self, title: impl FnOnce() -> String) {
-        if self.due() {
-            let (id, title) = (self.id, title());
-            self.send(move |app| {
-                app.jobs.running.iter_mut().filter(|job| job.id == id).for_each(|job| job.title.clone_from(&title))
-            });
-        }
+    /// Runs `work` until it ends, is cancelled or meets a limit. Its notes become the job's title.
+    pub fn within<T>(&self, limits: Limits, work: impl FnOnce() -> T) -> Result<T, Stopped> {
+        let worker = self.clone();
+        let observe = move |note: &str| {
+            if !note.is_empty() && worker.due() {
+                let (id, title) = (worker.id, format!("Working: {note}"));
+                worker.send(move |app| {
+                    app.jobs.running.iter_mut().filter(|job| job.id == id).for_each(|job| job.title.clone_from(&title))
+                });
+            }
+            !worker.cancelled()
+        };
+        limits.run(observe, work)
     }
 }
 

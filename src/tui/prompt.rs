@@ -26,6 +26,10 @@ impl Prompt {
         Prompt { command: Some(command), ..Prompt::default() }
     }
 
+    pub fn filled(text: &str) -> Prompt {
+        Prompt { input: Input::from(text), ..Prompt::default() }
+    }
+
     /// What stands before the typed text in the command line.
     pub fn lead(&self) -> String {
         self.command.map(|command| format!("{} ", command.name)).unwrap_or_default()

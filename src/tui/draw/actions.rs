@@ -72,7 +72,7 @@ fn slider(picker: &Picker, row: &Row, index: usize, width: usize) -> Text {
         knob_name(knob),
         shown(knob, &value)
     );
-    let start = Text::new(super::painter::padded(&reading, (width / 2).min(19)), if active { BOLD } else { PLAIN });
+    let start = Text::new(crate::text::padded(&reading, (width / 2).min(19)), if active { BOLD } else { PLAIN });
     let ends = [format!("{} ", shown(knob, low)), format!(" {}", shown(knob, high))];
     let room = |used: usize| width.saturating_sub(start.width() + used + 1).min(33);
     let labelled = room(ends.concat().chars().count());

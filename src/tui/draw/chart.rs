@@ -15,10 +15,11 @@ pub struct Series {
     pub style: Style,
 }
 
-#[derive(Default)]
 pub struct Chart<'a> {
     pub x: (f64, f64),
     pub series: &'a [Series],
+    /// Shaded behind the series: an interval for each whole `x` from 0.
+    pub band: &'a [(f64, f64)],
 }
 
 /// Three or four digits, whatever the size.
@@ -33,7 +34,13 @@ pub fn short(value: f64) -> String {
 
 impl Painter<'_> {
     pub fn chart(&mut self, inner: Rect, chart: &Chart<'_>) {
-        let heights = chart.series.iter().flat_map(|series| &series.points).map(|(_, y)| *y);
+        let band = chart
+            .band
+            .iter()
+            .take(chart.x.1 as usize + 1)
+            .skip(chart.x.0 as usize)
+            .flat_map(|(low, high)| [*low, *high]);
+        let heights = chart.series.iter().flat_map(|series| &series.points).map(|(_, y)| *y).chain(band);
         let (low, high) =
             heights.filter(|y| y.abs() < 1e300).fold((f64::MAX, f64::MIN), |(low, high), y| (low.min(y), high.max(y)));
         if low > high {
@@ -70,5 +77,18 @@ impl Painter<'_> {
                 }
             })
             .render(field, self.buffer);
+        self.shade(field, chart, low, high);
+    }
+
+    fn shade(&mut self, field: Rect, chart: &Chart<'_>, low: f64, high: f64) {
+        let each = (high - low) / f64::from(field.height);
+        for at in field.positions() {
+            let x = chart.x.0 + (chart.x.1 - chart.x.0) * f64::from(at.x - field.x) / f64::from(field.width.max(2) - 1);
+            let top = high - each * f64::from(at.y - field.y);
+            let inside = chart.band.get(x.round() as usize).is_some_and(|(from, to)| *from <= top && *to >= top - each);
+            if inside && matches!(self.buffer[at].symbol(), " " | "\u{2800}") {
+                self.buffer[at].set_char('░').set_style(DIM);
+            }
+        }
     }
 }

@@ -92,7 +92,7 @@ impl Painter<'_> {
                 format!("{} ∈ {}; {}", knob.name, knob.whole().render(Number::brief), command.help)
             }
             (Some(command), _) => format!("{}: {}", command.usage(), command.help),
-            (None, _) => "A command such as `run 50`. Tab completes, Up recalls, Esc closes.".to_owned(),
+            (None, _) => "A command such as `run 50`, or any query. Tab completes, Up recalls.".to_owned(),
         }
     }
 

@@ -2,10 +2,11 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::painter::{Painter, Text, gauge, padded};
+use super::painter::{Painter, Text, gauge};
 use crate::explore::{self, Position, Taken};
 use crate::number::Number;
 use crate::syntax::Style;
+use crate::text::padded;
 use crate::tui::theme::{ACCENT, BAD, CHANGED, DIM, GOOD, PLAIN};
 use crate::value::Value;
 

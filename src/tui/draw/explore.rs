@@ -35,6 +35,12 @@ impl Painter<'_> {
         self.app.zoomed || area.width < SMALLEST.0 || area.height < SMALLEST.1
     }
 
+    /// Where a pane goes, if anywhere: its usual room, or the whole view.
+    pub fn room(&self, pane: Pane, usual: Rect, whole: Rect) -> Option<Rect> {
+        if self.alone(whole) { (pane == self.app.focus).then_some(whole) } else { Some(usual) }
+            .filter(|room| !room.is_empty())
+    }
+
     pub fn explore(&mut self, area: Rect) {
         let app = self.app;
         let (exploration, picker) = (app.session.exploration(), &app.exploring.picker);
@@ -72,10 +78,7 @@ impl Painter<'_> {
             .into_iter()
             .zip(rooms)
         {
-            let room = if self.alone(area) { area } else { room };
-            if room.is_empty() || (self.alone(area) && pane != app.focus) {
-                continue;
-            }
+            let Some(room) = self.room(pane, room, area) else { continue };
             let (title, lines, keep) = match pane {
                 Pane::Process => ("Process", &process, firing.clone()),
                 Pane::Actions => ("Actions", &actions, Some(selected.clone())),

@@ -2,6 +2,7 @@
 
 mod actions;
 mod chart;
+mod checks;
 mod chrome;
 mod environment;
 mod explore;
@@ -45,6 +46,7 @@ impl App {
         let (body, cursor) = painter.chrome(area);
         match painter.app.view {
             View::Explore => painter.explore(body),
+            View::Checks => painter.checks(body),
         }
         painter.overlay(body);
         self.screen = painter.screen;

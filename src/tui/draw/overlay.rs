@@ -6,7 +6,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::Target;
 use super::explore::framed;
-use super::painter::{Painter, Text, padded};
+use super::painter::{Painter, Text};
+use crate::text::padded;
 use crate::tui::app::{Choice, Overlay, Pane};
 use crate::tui::theme::{ACCENT, BAD, DIM, FOCUS, PLAIN, SELECTED};
 
@@ -19,15 +20,7 @@ impl Painter<'_> {
         let width = usize::from(outer.saturating_sub(4));
         let (title, lines, keep) = match overlay {
             Overlay::Text { title, text } => (title, self.table(text, width), None),
-            Overlay::Error { title, error } => {
-                let text = format!("{error:width$}");
-                let lines = text.lines().flat_map(|line| match line.trim_start() {
-                    start if start.starts_with("error") => self.wrapped(line, width, BAD),
-                    start if start.starts_with("= help") => self.wrapped(line, width, ACCENT),
-                    _ => vec![Text::new(line, PLAIN)],
-                });
-                (title, lines.collect(), None)
-            }
+            Overlay::Error { title, error } => (title, self.error_lines(error, width), None),
             Overlay::Chooser { title, choices, selected } => {
                 let (lines, keep) = self.choices(choices, *selected, width);
                 (title, lines, Some(keep))
@@ -38,6 +31,15 @@ impl Painter<'_> {
         self.screen.targets.clear();
         let inner = self.frame(Pane::Overlay, title, room);
         self.lines(Pane::Overlay, inner.inner(ratatui::layout::Margin::new(1, 0)), &lines, keep);
+    }
+
+    pub fn error_lines(&self, error: &crate::diagnostic::Error, width: usize) -> Vec<Text> {
+        let line = |line: &str| match line.trim_start() {
+            start if start.starts_with("error") => self.wrapped(line, width, BAD),
+            start if start.starts_with("= help") => self.wrapped(line, width, ACCENT),
+            _ => vec![Text::new(line, PLAIN)],
+        };
+        format!("{error:width$}").lines().flat_map(line).collect()
     }
 
     fn choices(&self, choices: &[Choice], selected: usize, width: usize) -> (Vec<Text>, std::ops::Range<usize>) {

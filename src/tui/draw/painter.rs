@@ -47,10 +47,6 @@ impl Text {
     }
 }
 
-pub fn padded(text: &str, width: usize) -> String {
-    format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
-}
-
 /// `├───●──┤`, `width` wide, with the dot where `value` lies between the ends.
 pub fn gauge(low: &Number, value: &Number, high: &Number, width: usize) -> String {
     let last = width.max(2) - 1;

@@ -63,8 +63,14 @@ impl Painter<'_> {
                 joined: true,
                 style,
             });
-            let inner = self.frame(Pane::Plot, name, *room);
-            self.chart(inner, &Chart { x: (first as f64, last as f64), series: &series, ..Chart::default() });
+            let band =
+                self.app.exploring.band.as_ref().filter(|band| band.asked.as_ref().is_some_and(|(own, _)| own == name));
+            let title = if band.is_some() { format!("{name}, ░ reachable") } else { name.clone() };
+            let inner = self.frame(Pane::Plot, &title, *room);
+            self.chart(
+                inner,
+                &Chart { x: (first as f64, last as f64), series: &series, band: band.map_or(&[], |band| &band.ranges) },
+            );
             self.footnote(inner, &format!("t = {first} to {last}{}", if all.len() > count { " · p next" } else { "" }));
         }
     }

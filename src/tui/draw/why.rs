@@ -1,9 +1,10 @@
 //! The Why pane: the derivation of the selected step.
 
-use super::painter::{Painter, Text, padded};
+use super::painter::{Painter, Text};
 use crate::explore::Taken;
 use crate::model::Fault;
 use crate::semantics::{Inference, Step, derivation};
+use crate::text::padded;
 use crate::tui::theme::{ACCENT, BAD, DIM, PLAIN};
 
 impl Painter<'_> {

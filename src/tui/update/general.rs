@@ -19,6 +19,10 @@ impl App {
         };
         match pane {
             Pane::Actions => (0..lines).for_each(|_| self.picker().advance(down)),
+            Pane::Queries => {
+                self.checks.selected = shift(self.checks.selected, self.checks.all.len().saturating_sub(1));
+                self.scroll.remove(&Pane::Answer);
+            }
             Pane::History => self.travel(down, lines)?,
             Pane::Plot => self.exploring.series = shift(self.exploring.series, self.series().len().saturating_sub(1)),
             _ => {
@@ -37,6 +41,11 @@ impl App {
         Ok(())
     }
 
+    pub(in crate::tui) fn switch_view(&mut self, view: View) -> Outcome {
+        self.set_view(view);
+        Ok(())
+    }
+
     pub(in crate::tui) fn set_view(&mut self, view: View) {
         if self.view != view {
             (self.view, self.focus, self.zoomed) = (view, view.panes()[0], false);
@@ -49,10 +58,24 @@ impl App {
     }
 
     pub(in crate::tui) fn back(&mut self, _: &str) -> Outcome {
-        if self.overlay.take().is_none() && !std::mem::take(&mut self.zoomed) {
+        if self.overlay.take().is_none() && !std::mem::take(&mut self.zoomed) && !self.cancel_view() {
             self.focus = self.view.panes()[0];
         }
         Ok(())
+    }
+
+    /// Stops the work that belongs to the view, and says whether there was any.
+    fn cancel_view(&mut self) -> bool {
+        match self.view {
+            View::Checks => self.stop_checks(),
+            View::Explore => false,
+        }
+    }
+
+    /// Starts whatever the screen shows but has not been worked out.
+    pub(in crate::tui) fn keep_up(&mut self) {
+        self.next_check();
+        self.extend_band();
     }
 
     pub(in crate::tui) fn toggle_mouse(&mut self, _: &str) -> Outcome {

@@ -20,12 +20,19 @@ fn setting_name(setting: &str) -> &str {
 }
 
 impl App {
+    /// Forgets what was worked out for the model as it was.
+    pub(in crate::tui) fn model_changed(&mut self) {
+        self.reset_checks();
+        self.system_changed();
+    }
+
     /// Brings everything up to date with the current system.
     pub(in crate::tui) fn system_changed(&mut self) {
         let (model, system) = (self.session.subject.model(), self.session.exploration().machine.system());
         let resolve = |text: &String| explore::watch(model?, system?, text).ok();
         self.exploring.watches = self.session.watches.iter().map(|text| (text.clone(), resolve(text))).collect();
         self.exploring.marked = self.exploring.marked.filter(|id| *id < self.tree().size());
+        self.exploring.band.iter_mut().for_each(|band| *band = Default::default());
         if !self.has_pane(self.focus) {
             self.focus = self.view.panes()[0];
         }
@@ -101,7 +108,7 @@ impl App {
                 Some(Err(error)) => app.report(error),
                 Some(Ok((stale, session))) => {
                     app.session = session;
-                    app.system_changed();
+                    app.model_changed();
                     let done = changed.and_then(|name| app.setting_effect(&name));
                     app.say(format!("{}{stale}", done.as_deref().unwrap_or("Done.")));
                 }
@@ -152,7 +159,7 @@ impl App {
                         app.overlay = None;
                     }
                     app.session = session;
-                    app.system_changed();
+                    app.model_changed();
                     app.say(format!("Reloaded.{stale}"));
                 }
                 Err(error) => {
@@ -188,7 +195,7 @@ impl App {
     pub(in crate::tui) fn replace_session(&mut self, session: Session, path: Option<std::path::PathBuf>) -> Outcome {
         (self.session, self.path, self.broken) = (session, path, None);
         self.exploring = Default::default();
-        self.system_changed();
+        self.model_changed();
         self.say(self.session.subject.model().map(|model| model.description.clone()).unwrap_or_default());
         Ok(())
     }

@@ -1,0 +1,107 @@
+//! Answers as text or JSON, and progress while they are worked out.
+
+use std::io::{self, Write};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::{Map, Value as Json, json};
+
+use crate::budget::Stopped;
+use crate::limits::Limits;
+use crate::semantics::{Label, State};
+use crate::text::printable;
+use crate::value::Value;
+use crate::verify::{Answer, Run, Verdict};
+
+const INDENT: &str = "         ";
+
+pub struct Progress;
+
+impl Progress {
+    /// A spinner appears on standard error if that is a terminal and the work takes a while.
+    pub fn during<T>(title: &str, limits: Limits, work: impl FnOnce() -> T) -> Result<T, Stopped> {
+        let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}")
+            .unwrap_or_else(|_| ProgressStyle::default_spinner());
+        let bar = ProgressBar::new_spinner().with_style(style);
+        let (shown, title) = (bar.clone(), printable(title));
+        let observe = move |note: &str| {
+            if shown.elapsed().as_millis() > 300 {
+                shown.set_message(format!("{title}  {}", printable(note)));
+                shown.tick();
+            }
+            true
+        };
+        let result = limits.run(observe, work);
+        bar.finish_and_clear();
+        result
+    }
+}
+
+pub fn answer(query: &str, answer: &Answer, json: bool, out: &mut dyn Write) -> io::Result<()> {
+    if json {
+        writeln!(out, "{}", as_json(query, answer))?;
+    } else {
+        writeln!(out, "{:8} {}", answer.verdict, printable(query))?;
+        for line in
+            answer
+                .details(|value| {
+                    if value.real().is_some_and(|real| real.approximate) { value.brief() } else { value.to_string() }
+                })
+                .lines()
+        {
+            writeln!(out, "{}", format!("{INDENT}{}", printable(line)).trim_end())?;
+        }
+    }
+    out.flush()
+}
+
+fn as_json(query: &str, answer: &Answer) -> Json {
+    let mut object: Map<String, Json> = Map::new();
+    let mut put = |key: &str, value: Json| object.insert(key.to_owned(), value);
+    put("query", json!(query));
+    put("verdict", json!(answer.verdict.to_string()));
+    put(if answer.verdict == Verdict::Unknown { "reason" } else { "summary" }, json!(answer.summary));
+    if let Some(range) = &answer.range {
+        put("range", json!(range.to_string()));
+    }
+    match &answer.run {
+        Some(run) if answer.range.is_some() => {
+            drop(put("example", json!({"system": run.system.name, "ticks": run.ticks(), "trace": trace(run)})))
+        }
+        Some(run) => {
+            put("ticks", json!(run.ticks()));
+            put("shortest", json!(run.shortest));
+            put("approximate", json!(run.approximate));
+            put("trace", trace(run));
+        }
+        None => {}
+    }
+    Json::Object(object)
+}
+
+/// Numbers are strings, because JSON's own are read as floats.
+fn trace(run: &Run) -> Json {
+    let values = |state: &State| {
+        let variables = run
+            .system
+            .variables
+            .iter()
+            .zip(&state.variables)
+            .map(|(one, real)| (one.name.to_string(), json!(real.number().to_string())));
+        let actuators = run
+            .system
+            .actuators
+            .iter()
+            .zip(&state.actuators)
+            .map(|(one, value)| (one.name.to_string(), json!(value.to_string())));
+        Json::Object(variables.chain(actuators).collect())
+    };
+    let steps = run.all_steps().map(|(step, result)| {
+        json!({
+            "label": Label::of(&step.action, result.value.as_ref()).to_string(),
+            "step": step.action.text(result.value.as_ref().map(Value::to_string)),
+            "choices": step.choices.iter().map(ToString::to_string).collect::<Vec<String>>(),
+            "state": values(&result.next),
+        })
+    });
+    steps.collect()
+}

@@ -1,0 +1,214 @@
+//! The symbolic automaton of a system: the rules, run on open numbers. It is unfolded as far as it is asked about.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use crate::model::{Fault, Oracle, System};
+use crate::number::Number;
+use crate::polyhedra::{Dim, Linear, Polyhedron};
+use crate::semantics::{Action, Offer, State, branches};
+use crate::value::Value;
+
+/// A state with a dimension in place of each variable and of each value that depends on a choice.
+pub type Location = usize;
+
+/// A rule that splits into more cases than this is given up.
+const MAX_CASES: usize = 20_000;
+
+/// A place that has held this many different known numbers is a counter, and becomes a dimension.
+const MAX_DISTINCT: usize = 64;
+
+/// The step's choices follow the location's own dimensions.
+#[derive(Debug)]
+pub struct Edge {
+    pub action: Action,
+    pub nth: usize,
+    pub value: Option<Value>,
+    /// With the choices that nothing else mentions projected away.
+    pub guard: Polyhedron,
+    /// With every choice, for making a step exact.
+    pub full_guard: Polyhedron,
+    pub target: Location,
+    /// The target's dimensions.
+    pub update: Vec<Linear>,
+    /// How many choices the step makes.
+    pub draws: usize,
+    /// How many dimensions the source has.
+    pub dims: usize,
+}
+
+#[derive(Debug, Default)]
+pub struct Expansion {
+    pub edges: Vec<Edge>,
+    /// Where some step has no describable result.
+    pub faults: Vec<(Polyhedron, Fault)>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Automaton {
+    pub system: Arc<System>,
+    locations: IndexSet<State, FxBuildHasher>,
+    dims: Vec<usize>,
+    expansions: Vec<Option<Arc<Expansion>>>,
+    /// For each state with its numbers blanked, the numbers that each place has held.
+    held: FxHashMap<State, Vec<FxHashSet<Number>>>,
+    lifts_counters: bool,
+    /// Whether a counter has become a dimension.
+    pub lifted: bool,
+}
+
+/// The cases of a rule over the open state of a location, with too many of them turned into one fault.
+pub fn cases<T>(
+    within: &Polyhedron,
+    dims: usize,
+    exact: bool,
+    mut rule: impl FnMut(&mut dyn Oracle) -> Result<T, Fault>,
+) -> Vec<(Polyhedron, Result<T, Fault>)> {
+    let too_many =
+        || vec![(within.clone(), Err(Fault::Limit(format!("one step splits into more than {MAX_CASES} cases"))))];
+    branches(within, dims, exact, MAX_CASES, |oracle| rule(oracle)).unwrap_or_else(too_many)
+}
+
+impl Edge {
+    /// The simplified set of successors.
+    pub fn post(&self, from: &Polyhedron) -> Option<Polyhedron> {
+        from.boxes_meet(&self.guard).then(|| from.and(&self.guard).image(&self.update))?
+    }
+
+    /// The states and choices whose successor lies in `to`.
+    pub fn arriving_in(&self, to: &Polyhedron) -> Polyhedron {
+        to.substitute(|dim| self.update[dim].clone()).and(&self.guard)
+    }
+
+    /// The simplified set of states with a successor in `to`.
+    pub fn pre(&self, to: &Polyhedron) -> Option<Polyhedron> {
+        self.arriving_in(to).project(|dim| dim < self.dims)
+    }
+
+    pub fn is_tick(&self) -> bool {
+        self.action == Action::Tick
+    }
+}
+
+impl Automaton {
+    pub fn new(system: Arc<System>, lifts_counters: bool) -> Automaton {
+        Automaton {
+            system,
+            locations: IndexSet::default(),
+            dims: Vec::new(),
+            expansions: Vec::new(),
+            held: FxHashMap::default(),
+            lifts_counters,
+            lifted: false,
+        }
+    }
+
+    pub fn state(&self, location: Location) -> &State {
+        &self.locations[location]
+    }
+
+    pub fn dims(&self, location: Location) -> usize {
+        self.dims[location]
+    }
+
+    /// The sets of initial states; there are several only under a sweep.
+    pub fn initial(&mut self) -> Result<Vec<(Location, Polyhedron)>, Fault> {
+        let system = self.system.clone();
+        let mut sets: Vec<(Location, Polyhedron)> = Vec::new();
+        for (choices, state) in cases(&Polyhedron::default(), 0, true, |oracle| State::initial(&system, oracle)) {
+            let (location, forms) = self.locate(&state?);
+            sets.extend(choices.image(&forms).map(|set| (location, set)));
+        }
+        Ok(sets)
+    }
+
+    /// A state of a run as a set of one point.
+    pub fn single(&mut self, state: &State) -> (Location, Polyhedron) {
+        let (location, forms) = self.locate(state);
+        (location, Polyhedron::point(forms.into_iter().map(|form| form.constant)))
+    }
+
+    /// The location of a state, and the forms that its dimensions stand for.
+    fn locate(&mut self, state: &State) -> (Location, Vec<Linear>) {
+        let variables = state.variables.len();
+        let mut known: Vec<Option<Number>> = Vec::new();
+        let shape = state.map_values(&mut |value| {
+            known.push(value.known().cloned().filter(|_| known.len() >= variables));
+            if value.real().is_some() { Number::ZERO.into() } else { value.clone() }
+        });
+        let mut counters: Vec<bool> = vec![false; known.len()];
+        if self.lifts_counters && known.iter().any(Option::is_some) {
+            let held = self.held.entry(shape).or_insert_with(|| vec![FxHashSet::default(); known.len()]);
+            for ((number, held), counter) in known.into_iter().zip(held).zip(&mut counters) {
+                let Some(number) = number.filter(|number| !held.contains(number)) else { continue };
+                *counter = held.len() >= MAX_DISTINCT;
+                held.extend((!*counter).then_some(number));
+            }
+        }
+        self.lifted |= counters.contains(&true);
+        let (mut forms, mut places): (Vec<Linear>, _) = (Vec::new(), counters.into_iter().enumerate());
+        let open = state.map_values(&mut |value| match (value.real(), places.next()) {
+            (Some(real), Some((place, counter))) if place < variables || counter || value.is_open() => {
+                forms.push(real.form.clone());
+                Value::Real(Linear::dim(forms.len() - 1).into())
+            }
+            _ => value.clone(),
+        });
+        let (location, new) = self.locations.insert_full(open);
+        if new {
+            self.dims.push(forms.len());
+            self.expansions.push(None);
+        }
+        (location, forms)
+    }
+
+    pub fn expand(&mut self, location: Location) -> Arc<Expansion> {
+        if let Some(known) = &self.expansions[location] {
+            return known.clone();
+        }
+        let (system, state, dims) = (self.system.clone(), self.state(location).clone(), self.dims(location));
+        let (mut expansion, offers) = (Expansion::default(), state.offers(&system).enabled);
+        // The rest of the space, where the invariant is broken, is reachable and has no edge.
+        for (piece, holds) in cases(&Polyhedron::default(), dims, true, |oracle| state.invariant(&system, oracle)) {
+            match holds {
+                Ok(true) => offers.iter().for_each(|offer| self.add_edges(&mut expansion, &state, dims, &piece, offer)),
+                Ok(false) => {}
+                Err(fault) => expansion.faults.extend(piece.simplified().map(|piece| (piece, fault))),
+            }
+        }
+        self.expansions[location].insert(Arc::new(expansion)).clone()
+    }
+
+    fn add_edges(&mut self, expansion: &mut Expansion, state: &State, dims: usize, within: &Polyhedron, offer: &Offer) {
+        let system = self.system.clone();
+        for (full_guard, step) in cases(within, dims, true, |oracle| state.fire(&system, offer, oracle)) {
+            let step = match step {
+                Ok(step) => step,
+                Err(fault) => {
+                    expansion.faults.extend(full_guard.project(|dim| dim < dims).map(|piece| (piece, fault)));
+                    continue;
+                }
+            };
+            let (target, update) = self.locate(&step.next);
+            let shown =
+                step.value.iter().filter(|_| !offer.action.is_silent()).filter_map(|value| Some(&value.real()?.form));
+            let used: Vec<Dim> = update.iter().chain(shown).flat_map(Linear::dims).collect();
+            let Some(guard) = full_guard.clone().project(|dim| dim < dims || used.contains(&dim)) else { continue };
+            let draws = if offer.action == Action::Tick { state.variables.len() } else { 1 };
+            let (action, nth) = (offer.action.clone(), offer.nth);
+            expansion.edges.push(Edge {
+                action,
+                nth,
+                value: step.value,
+                guard,
+                full_guard,
+                target,
+                update,
+                draws,
+                dims,
+            });
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! What a query looks for, as the part of any state, open or exact, that has it.
+
+use super::automaton::cases;
+use crate::model::{Fault, Model, Oracle, System};
+use crate::polyhedra::{Linear, Polyhedron};
+use crate::semantics::{Action, Offer, State};
+use crate::syntax::{Event, Expr, Ident, Problem, Target};
+
+#[derive(Debug, Clone)]
+pub struct Goal {
+    /// Resolved against the system. None for every state.
+    pub target: Option<Target>,
+    /// What a `range` measures.
+    pub measure: Option<Expr>,
+}
+
+/// States, and choices of the event's step, that are at the goal.
+#[derive(Debug, Clone)]
+pub struct Hit {
+    pub set: Polyhedron,
+    pub measure: Linear,
+    pub event: Option<Offer>,
+}
+
+/// A channel must occur in the model, or a slip of the pen would be "never" reached.
+pub fn check_channel(model: &Model, system: &System, channel: &Ident, value: Option<&Expr>) -> Result<(), Problem> {
+    let mut known = model.channel_names();
+    known.extend(system.channels().into_iter().map(|(name, carries)| (name, Some(carries))));
+    match (known.get(&channel.name), value) {
+        (None, _) => Err(Problem::unknown("channel", channel, known.keys())),
+        (Some(Some(false)), Some(value)) => {
+            Err(Problem::new(value.span, format!("the channel `{}` carries no value", channel.name)))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn resolve_event(model: &Model, system: &System, event: &Event) -> Result<Event, Problem> {
+    let resolve = |value: &Option<Expr>| value.as_ref().map(|value| system.resolve(value)).transpose();
+    let device = |what: &str, name: &Ident, known: Vec<&str>| match known.contains(&&*name.name) {
+        true => Ok(name.clone()),
+        false => Err(Problem::unknown(what, name, known)),
+    };
+    if let Event::Output(channel, value) | Event::Input(channel, value) = event {
+        check_channel(model, system, channel, value.as_ref())?;
+    }
+    Ok(match event {
+        Event::Tick => Event::Tick,
+        Event::Output(channel, value) => Event::Output(channel.clone(), resolve(value)?),
+        Event::Input(channel, value) => Event::Input(channel.clone(), resolve(value)?),
+        Event::Read(name) => {
+            Event::Read(device("sensor", name, system.sensors.iter().map(|one| &*one.name).collect())?)
+        }
+        Event::Write(name, value) => Event::Write(
+            device("actuator", name, system.actuators.iter().map(|one| &*one.name).collect())?,
+            resolve(value)?,
+        ),
+    })
+}
+
+impl Event {
+    /// Whether the action is this event, apart from its value.
+    pub fn matches(&self, action: &Action) -> bool {
+        match (self, action) {
+            (Event::Tick, Action::Tick) => true,
+            (Event::Output(wanted, _), Action::Output(name) | Action::Handshake(name))
+            | (Event::Input(wanted, _), Action::Input(name, _) | Action::Handshake(name))
+            | (Event::Read(wanted), Action::Read(name))
+            | (Event::Write(wanted, _), Action::Write(name)) => wanted.name == *name,
+            _ => false,
+        }
+    }
+
+    /// Whether a matching step in `state`, which moved `value`, has the event's value too.
+    pub fn accepts(
+        &self,
+        state: &State,
+        value: Option<&crate::value::Value>,
+        oracle: &mut dyn Oracle,
+    ) -> Result<bool, Fault> {
+        let (Event::Output(_, Some(wanted)) | Event::Input(_, Some(wanted)) | Event::Write(_, Some(wanted))) = self
+        else {
+            return Ok(true);
+        };
+        let wanted = state.bindings().value(wanted, oracle)?;
+        value.map_or(Ok(false), |value| value.equals(&wanted, oracle))
+    }
+}
+
+impl Goal {
+    pub fn new(
+        model: &Model,
+        system: &System,
+        target: Option<&Target>,
+        measure: Option<&Expr>,
+    ) -> Result<Goal, Vec<Problem>> {
+        let resolve = |expr: &Expr| system.resolve(expr).map_err(|problem| vec![problem]);
+        let target = match target {
+            Some(Target::Condition(test)) => {
+                Some(Target::Condition(resolve(test).and_then(|test| system.require_truth(&test).map(|()| test))?))
+            }
+            Some(Target::Event(event)) => {
+                Some(Target::Event(resolve_event(model, system, event).map_err(|problem| vec![problem])?))
+            }
+            other => other.cloned(),
+        };
+        let measure = measure
+            .map(|expr| resolve(expr).and_then(|expr| system.require_number(&expr).map(|()| expr)))
+            .transpose()?;
+        Ok(Goal { target, measure })
+    }
+
+    /// The hits in a state with `dims` open dimensions, and where the goal cannot be evaluated.
+    pub fn hits(
+        &self,
+        system: &System,
+        state: &State,
+        dims: usize,
+        exact: bool,
+    ) -> (Vec<Hit>, Vec<(Polyhedron, Fault)>) {
+        let events: Vec<Option<Offer>> = match &self.target {
+            Some(Target::Event(event)) => state
+                .offers(system)
+                .enabled
+                .into_iter()
+                .filter(|offer| event.matches(&offer.action))
+                .map(Some)
+                .collect(),
+            _ => vec![None],
+        };
+        let (mut hits, mut faults): (Vec<Hit>, Vec<(Polyhedron, Fault)>) = (Vec::new(), Vec::new());
+        for event in events {
+            for (set, found) in
+                cases(&Polyhedron::default(), dims, exact, |oracle| self.test(system, state, event.as_ref(), oracle))
+            {
+                match found {
+                    Ok(found) => hits.extend(found.map(|measure| Hit { set, measure, event: event.clone() })),
+                    Err(fault) => faults.push((set, fault)),
+                }
+            }
+        }
+        (hits, faults)
+    }
+
+    fn test(
+        &self,
+        system: &System,
+        state: &State,
+        offer: Option<&Offer>,
+        oracle: &mut dyn Oracle,
+    ) -> Result<Option<Linear>, Fault> {
+        let reached = match (&self.target, offer) {
+            // By patience, a state whose invariant holds always has a step.
+            (Some(Target::Deadlock), _) => !state.invariant(system, oracle)?,
+            (Some(Target::Condition(test)), _) => state.bindings().truth(test, oracle)?,
+            (Some(Target::Event(event)), Some(offer)) => {
+                state.invariant(system, oracle)? && {
+                    let step = state.fire(system, offer, oracle)?;
+                    event.accepts(state, step.value.as_ref(), oracle)?
+                }
+            }
+            _ => true,
+        };
+        let measure =
+            self.measure.as_ref().filter(|_| reached).map(|expr| state.bindings().real(expr, oracle)).transpose()?;
+        Ok(reached.then(|| measure.unwrap_or_default().form))
+    }
+}

@@ -1,0 +1,79 @@
+//! A goal, worked out once for each location.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::model::Fault;
+use crate::polyhedra::{Interval, Intervals, Linear, Polyhedron};
+use crate::verify::Goal;
+use crate::verify::automaton::{Automaton, Location};
+
+struct Parts {
+    hits: Vec<(Polyhedron, Linear)>,
+    /// Of the goal, and of the location's steps.
+    faults: Vec<(Polyhedron, Fault)>,
+}
+
+pub struct Probe<'a> {
+    goal: &'a Goal,
+    parts: FxHashMap<Location, Arc<Parts>>,
+}
+
+impl<'a> Probe<'a> {
+    pub fn new(goal: &'a Goal) -> Probe<'a> {
+        Probe { goal, parts: FxHashMap::default() }
+    }
+
+    fn parts(&mut self, automaton: &mut Automaton, location: Location) -> Arc<Parts> {
+        if let Some(known) = self.parts.get(&location) {
+            return known.clone();
+        }
+        let dims = automaton.dims(location);
+        let (hits, faults) = self.goal.hits(&automaton.system, automaton.state(location), dims, true);
+        let hits = hits.into_iter().filter_map(|hit| Some((hit.set.project(|dim| dim < dims)?, hit.measure))).collect();
+        let mut faults: Vec<(Polyhedron, Fault)> =
+            faults.into_iter().filter_map(|(set, fault)| Some((set.project(|dim| dim < dims)?, fault))).collect();
+        faults.extend(automaton.expand(location).faults.iter().cloned());
+        self.parts.entry(location).or_insert(Arc::new(Parts { hits, faults })).clone()
+    }
+
+    /// The parts of a set that are at the goal, each with its measure.
+    pub fn hits(
+        &mut self,
+        automaton: &mut Automaton,
+        location: Location,
+        set: &Polyhedron,
+    ) -> Vec<(Polyhedron, Linear)> {
+        self.parts(automaton, location)
+            .hits
+            .iter()
+            .filter_map(|(part, measure)| Some((part.intersection(set)?, measure.clone())))
+            .collect()
+    }
+
+    /// A fault that the set meets: one that hides runs, if there is such a one.
+    pub fn fault(&mut self, automaton: &mut Automaton, location: Location, set: &Polyhedron) -> Option<Fault> {
+        let parts = self.parts(automaton, location);
+        let met = parts.faults.iter().filter(|(part, _)| part.meets(set)).map(|(_, fault)| fault);
+        met.min_by_key(|fault| matches!(fault, Fault::Error(_))).cloned()
+    }
+
+    /// What a proof must show unreachable: the faults, and the goal where its measure is not among those `known`.
+    pub fn bad(
+        &mut self,
+        automaton: &mut Automaton,
+        location: Location,
+        ignore_errors: bool,
+        known: Option<&Intervals>,
+    ) -> Vec<Polyhedron> {
+        let parts = self.parts(automaton, location);
+        let gaps = known.map_or(vec![Interval::ALL], |known| known.gaps(&Interval::ALL).parts().to_vec());
+        let hits = parts
+            .hits
+            .iter()
+            .flat_map(|(set, measure)| gaps.iter().filter_map(|gap| set.clone().with(measure, gap).simplified()));
+        let faults = parts.faults.iter().filter(|(_, fault)| !ignore_errors || !matches!(fault, Fault::Error(_)));
+        hits.chain(faults.map(|(set, _)| set.clone())).collect()
+    }
+}

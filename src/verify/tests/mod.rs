@@ -1,0 +1,38 @@
+use std::sync::Arc;
+
+use super::*;
+use crate::model::Model;
+
+mod naive;
+mod reach;
+
+/// With fuel for some seconds, so that a search which does not end fails the test.
+fn ask(model: &Arc<Model>, query: &str) -> Answer {
+    let task = Task::parse(model, query).unwrap_or_else(|error| panic!("{error}"));
+    crate::budget::with_fuel(300_000_000, || task.answer()).unwrap_or_else(|| Answer::unknown("out of fuel"))
+}
+
+/// The verdict, then the ticks or the range.
+#[track_caller]
+fn expect(model: &Arc<Model>, query: &str, wanted: &str) {
+    let answer = ask(model, query);
+    let evidence =
+        answer.range.as_ref().map(ToString::to_string).or(answer.run.as_ref().map(|run| run.ticks().to_string()));
+    let found = format!("{} {}", answer.verdict, evidence.unwrap_or_default());
+    assert_eq!(found.trim_end(), wanted, "{query}: {}", answer.summary);
+}
+
+fn model(text: &str) -> Arc<Model> {
+    Arc::new(crate::testing::load(text))
+}
+
+#[test]
+fn the_checks_of_every_bundled_model_hold() {
+    for example in crate::examples::ALL {
+        let model = model(example.text);
+        for query in model.checks.iter().filter(|query| !query.text.contains('~')) {
+            let answer = ask(&model, &query.text);
+            assert_eq!(answer.verdict, Verdict::Holds, "{}: {}", query.text, answer.summary);
+        }
+    }
+}
