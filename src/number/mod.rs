@@ -104,6 +104,11 @@ impl Number {
         }
     }
 
+    /// Like `to_f64`, but quicker and perhaps off in the last place.
+    pub fn rough(&self) -> f64 {
+        if let Big(value) = &self.0 { value.to_f64_fast() } else { self.to_f64() }
+    }
+
     /// The nearest decimal with `digits` significant digits; none for an infinity or NaN.
     pub fn from_f64(value: f64, digits: usize) -> Option<Number> {
         format!("{value:.*e}", digits.saturating_sub(1)).parse().ok()

@@ -1,9 +1,12 @@
 //! A convex set: a box, cut by constraints that couple dimensions.
 
-use super::simplex::Simplex;
+use super::simplex::{Delta, Simplex};
 use super::{Dim, Interval, Linear};
 use crate::budget::spend;
 use crate::number::Number;
+
+/// Sets with many facets hardly ever have a convex union, and finding that out is dear.
+const MAX_ROWS_TO_MERGE: usize = 12;
 
 /// `form ∈ range`. The form has two or more terms, a leading 1 and no constant, so parallel constraints share a row.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -146,8 +149,7 @@ impl Polyhedron {
 
     /// The exact values of each form over the set; none if the set is empty.
     pub fn ranges<'a>(&self, forms: impl IntoIterator<Item = &'a Linear>) -> Option<Vec<Interval>> {
-        let mut simplex = self.simplex()?;
-        Some(forms.into_iter().map(|form| simplex.range(form, |dim| self.bound(dim))).collect())
+        Some(self.simplex()?.ranges(&forms.into_iter().collect::<Vec<&Linear>>(), |dim| self.bound(dim)))
     }
 
     pub fn range(&self, form: &Linear) -> Option<Interval> {
@@ -161,19 +163,45 @@ impl Polyhedron {
             && self.rows.iter().all(|row| row.range.contains(&row.form.at(point)))
     }
 
-    /// Whether a simplified set lies inside this one.
+    /// Some point of the set in its first `dims` dimensions, perhaps infinitesimally off a strict bound.
+    pub(super) fn witness(&self, dims: usize) -> Option<Vec<Delta>> {
+        let simplex = self.simplex()?;
+        Some((0..dims).map(|dim| simplex.value(dim).cloned().unwrap_or_else(|| Delta::inside(self.bound(dim)))).collect())
+    }
+
+    pub(super) fn has_witness(&self, point: &[Delta]) -> bool {
+        let at = |form: &Linear| {
+            spend(form.terms().iter().map(|(_, weight)| 2 * weight.cost()).sum());
+            form.terms().iter().fold(Delta::default(), |sum, (dim, weight)| sum.plus_scaled(weight, &point[*dim]))
+        };
+        self.bounds.iter().zip(point).all(|(range, value)| value.lies_in(range)) && self.rows.iter().all(|row| at(&row.form).lies_in(&row.range))
+    }
+
+    /// One more than the last dimension that is mentioned.
+    pub(super) fn dims(&self) -> usize {
+        self.rows.iter().flat_map(|row| row.form.dims()).map(|dim| dim + 1).fold(self.bounds.len(), usize::max)
+    }
+
+    /// What is left without `other`, as disjoint pieces that may be empty.
+    pub(super) fn cut_away(&self, other: &Polyhedron) -> Vec<Polyhedron> {
+        let mut pieces: Vec<Polyhedron> = Vec::new();
+        let mut inside = self.clone();
+        for (form, range) in other.constraints() {
+            let reach = inside.box_range(&form);
+            pieces.extend(range.complement().filter(|outside| outside.meets(&reach)).map(|outside| inside.clone().with(&form, &outside)));
+            inside.constrain(&form, range);
+        }
+        pieces
+    }
+
+    /// Whether a set lies inside this one. Unless it is simplified, a no may be wrong.
     pub fn includes(&self, other: &Polyhedron) -> bool {
         if self.void || !self.bounds.iter().enumerate().all(|(dim, range)| range.includes(other.bound(dim))) {
             return false;
         }
-        let stated = |row: &Row| other.rows.iter().any(|own| own.form == row.form && row.range.includes(&own.range));
-        let mut open =
-            self.rows.iter().filter(|row| !stated(row) && !row.range.includes(&other.box_range(&row.form))).peekable();
-        if open.peek().is_none() {
-            return true;
-        }
-        let Some(mut simplex) = other.simplex() else { return true };
-        open.all(|row| row.range.includes(&simplex.range(&row.form, |dim| other.bound(dim))))
+        let stated = |row: &Row| other.rows.binary_search_by(|own| own.form.cmp(&row.form)).is_ok_and(|own| row.range.includes(&other.rows[own].range));
+        let open: Vec<&Row> = self.rows.iter().filter(|row| !stated(row) && !row.range.includes(&other.box_range(&row.form))).collect();
+        open.is_empty() || other.simplex().is_none_or(|mut simplex| simplex.implies(&open, |dim| other.bound(dim)))
     }
 
     /// The same set with exact bounds and no redundant row; none if it is empty.
@@ -182,10 +210,9 @@ impl Polyhedron {
         if !self.rows.is_empty() {
             let mut simplex = self.simplex()?;
             let dims = simplex.dims().to_vec();
-            for dim in dims {
-                let range = simplex.range(&Linear::dim(dim), |dim| self.bound(dim));
-                self.restrict(dim, &range);
-            }
+            let forms: Vec<Linear> = dims.iter().map(|dim| Linear::dim(*dim)).collect();
+            let ranges = simplex.ranges(&forms.iter().collect::<Vec<&Linear>>(), |dim| self.bound(dim));
+            dims.into_iter().zip(ranges).for_each(|(dim, range)| self.restrict(dim, &range));
             self.drop_rows_implied_by_box();
         }
         if self.rows.len() > 1 {
@@ -253,6 +280,18 @@ impl Polyhedron {
         hull
     }
 
+    /// Whether some row has a long coefficient.
+    pub fn is_intricate(&self) -> bool {
+        self.rows.iter().flat_map(|row| row.form.terms()).any(|(_, weight)| weight.bits() > 24)
+    }
+
+    fn closure(&self) -> Polyhedron {
+        let mut closed = self.clone();
+        let ranges = closed.bounds.iter_mut().chain(closed.rows.iter_mut().map(|row| &mut row.range));
+        ranges.flat_map(|range| range.low.iter_mut().chain(&mut range.high)).for_each(|end| end.strict = false);
+        closed
+    }
+
     /// The union of two simplified sets, if it is found to be convex.
     pub fn convex_union(&self, other: &Polyhedron) -> Option<Polyhedron> {
         if !self.boxes_touch(other) {
@@ -264,8 +303,11 @@ impl Polyhedron {
             return (fits || self.includes(other) || other.includes(self))
                 .then(|| self.envelope(other).simplified())?;
         }
+        (self.rows.len() + other.rows.len() <= MAX_ROWS_TO_MERGE).then_some(())?;
+// Most pairs fail, and this quick test of their closures spares them the envelope.
+        self.closure().meets(&other.closure()).then_some(())?;
         let hull = self.envelope(other);
-        hull.minus(self).iter().all(|piece| piece.minus(other).is_empty()).then(|| hull.simplified())?
+        hull.cut_away(self).iter().all(|piece| piece.is_empty() || piece.cut_away(other).iter().all(Polyhedron::is_empty)).then(|| hull.simplified())?
     }
 
     /// A point whose coordinates, taken in the given order, are picked by `choose` from what is still possible.

@@ -38,7 +38,8 @@ impl Polyhedron {
                     .map(|row| &row.range)
                     .chain([self.bound(*dim)])
                     .any(|range| range.as_point().is_some());
-                (!pinned, rows.count())
+                // An equation is best spent on the dimension that would cost the most without it.
+                if pinned { -(rows.count() as isize) } else { rows.count() as isize }
             };
             let coupled = self.rows.iter().flat_map(|row| row.form.dims()).filter(|dim| !keep(*dim));
             let Some(dim) = coupled.min_by_key(cost) else { break };

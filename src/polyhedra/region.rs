@@ -65,6 +65,12 @@ impl Region {
         self.pieces.push(piece);
     }
 
+    /// Adds a simplified piece without looking for merges, for a caller that knows it to be new.
+    pub fn push(&mut self, piece: Polyhedron) {
+        self.around = self.bounds().map(|bounds| Box::new(bounds.box_hull(&piece)));
+        self.pieces.push(piece);
+    }
+
     pub fn contains(&self, point: &[Number]) -> bool {
         self.pieces.iter().any(|piece| piece.contains(point))
     }
@@ -89,9 +95,20 @@ impl Region {
         })
     }
 
-    /// Whether a simplified piece lies inside the union.
+    /// Whether a set lies inside the union.
     pub fn covers(&self, piece: &Polyhedron) -> bool {
-        self.outside(piece).next().is_none()
+        let cutters: Vec<&Polyhedron> = self.near(piece).map(|(_, own)| own).collect();
+        let dims = cutters.iter().chain([&piece]).map(|set| set.dims()).max().unwrap_or(0);
+        let mut pending: Vec<Polyhedron> = vec![piece.clone()];
+        // Trying a point first means that only the pieces which matter are ever subtracted.
+        while let Some(part) = pending.pop() {
+            let Some(point) = part.witness(dims) else { continue };
+            let Some(cutter) = cutters.iter().find(|own| own.has_witness(&point)) else { return false };
+            if !cutter.includes(&part) {
+                pending.extend(part.minus(cutter));
+            }
+        }
+        true
     }
 }
 

@@ -1,6 +1,8 @@
 //! An exact bounded-variable simplex, after Dutertre and de Moura. A strict bound is moved inwards by an
 //! infinitesimal, and Bland's rule rules out cycling.
 
+use std::cmp::Ordering;
+
 use super::polyhedron::Row;
 use super::{Bound, Dim, Interval, Linear};
 use crate::budget::spend;
@@ -8,10 +10,23 @@ use crate::number::Number;
 
 /// `.0 + .1 · δ` for an infinitesimal δ > 0, so the derived order is the right one.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Default)]
-struct Delta(Number, Number);
+pub(super) struct Delta(Number, Number);
 
 impl Delta {
-    fn plus_scaled(&self, factor: &Number, other: &Delta) -> Delta {
+    /// A member of a non-empty interval.
+    pub fn inside(range: &Interval) -> Delta {
+        Variable::within(range).value
+    }
+
+    pub fn lies_in(&self, range: &Interval) -> bool {
+        let beyond = |end: &Bound, side: Ordering| match self.0.cmp(&end.value).then_with(|| self.1.cmp(&Number::ZERO)) {
+            Ordering::Equal => !end.strict,
+            order => order == side,
+        };
+        range.low.iter().all(|low| beyond(low, Ordering::Greater)) && range.high.iter().all(|high| beyond(high, Ordering::Less))
+    }
+
+    pub fn plus_scaled(&self, factor: &Number, other: &Delta) -> Delta {
         Delta(&self.0 + &(factor * &other.0), &self.1 + &(factor * &other.1))
     }
 
@@ -83,10 +98,17 @@ impl Simplex {
     }
 
     fn repair(&mut self) -> bool {
+        let mut greedy: usize = 20 + self.table.len();
         loop {
-            let broken =
-                self.basic.iter().enumerate().filter_map(|(row, x)| Some((*x, row, self.variables[*x].broken()?)));
-            let Some((variable, row, (goal, upwards))) = broken.min_by_key(|(x, ..)| *x) else { return true };
+            let broken = self.basic.iter().enumerate().filter_map(|(row, x)| Some((*x, row, self.variables[*x].broken()?)));
+            // The worst breach first takes far fewer pivots, but only Bland's order is sure to end.
+            let breach = |x: usize, row: usize, goal: &Delta| {
+                let slope: f64 = self.table[row].iter().map(|entry| entry.rough().abs()).sum();
+                (goal.0.rough() - self.variables[x].value.0.rough()).abs() / slope
+            };
+            let rank = |(x, row, (goal, _)): &(usize, usize, (Delta, bool))| (if greedy > 0 { !breach(*x, *row, goal).to_bits() } else { 0 }, *x);
+            let Some((variable, row, (goal, upwards))) = broken.min_by_key(rank) else { return true };
+            greedy = greedy.saturating_sub(1);
             let Some(column) = self.entering(&self.table[row], upwards) else { return false };
             let step = goal.gap(&self.variables[variable].value, &self.table[row][column]);
             self.shift(column, &step);
@@ -104,7 +126,7 @@ impl Simplex {
     }
 
     fn shift(&mut self, column: usize, step: &Delta) {
-        spend(self.table.len() * (1 + step.0.cost()));
+        spend(self.table.len() * 4 * step.0.cost());
         let moved = self.basic.iter().zip(&self.table).map(|(x, line)| (*x, &line[column]));
         for (x, factor) in moved.chain([(self.free[column], &Number::ONE)]) {
             self.variables[x].value = self.variables[x].value.plus_scaled(factor, step);
@@ -164,13 +186,18 @@ impl Simplex {
         }
     }
 
+    /// The present value of a dimension that some row mentions.
+    pub fn value(&self, dim: Dim) -> Option<&Delta> {
+        self.dims.binary_search(&dim).ok().map(|variable| &self.variables[variable].value)
+    }
+
     /// The dimensions that some row mentions.
     pub fn dims(&self) -> &[Dim] {
         &self.dims
     }
 
-    /// The exact set of values of a form. Dimensions outside the rows are independent, and `bound` gives theirs.
-    pub fn range<'a>(&mut self, form: &Linear, bound: impl Fn(Dim) -> &'a Interval) -> Interval {
+    /// One end of the exact range of a form. Dimensions outside the rows are independent, and `bound` gives theirs.
+    fn end<'a>(&mut self, form: &Linear, upwards: bool, bound: &impl Fn(Dim) -> &'a Interval) -> Option<Bound> {
         let mut rest = Interval::point(form.constant.clone());
         let mut objective: Vec<(usize, &Number)> = Vec::new();
         for (dim, weight) in form.terms() {
@@ -179,16 +206,30 @@ impl Simplex {
                 Err(_) => rest = rest.plus(&bound(*dim).scaled(weight)),
             }
         }
-        rest.plus(&Interval { low: self.optimise(&objective, false), high: self.optimise(&objective, true) })
+        let rest = if upwards { rest.high? } else { rest.low? };
+        self.optimise(&objective, upwards).map(|own| Bound { value: &own.value + &rest.value, strict: own.strict || rest.strict })
+    }
+
+    /// The exact ranges. All lower ends come first: sorted forms then lead round the set a pivot or two at a time.
+    pub fn ranges<'a>(&mut self, forms: &[&Linear], bound: impl Fn(Dim) -> &'a Interval) -> Vec<Interval> {
+        let lows: Vec<Option<Bound>> = forms.iter().map(|form| self.end(form, false, &bound)).collect();
+        forms.iter().zip(lows).map(|(form, low)| Interval { low, high: self.end(form, true, &bound) }).collect()
+    }
+
+    /// Whether the range of each form lies in its interval.
+    pub fn implies<'a>(&mut self, rows: &[&Row], bound: impl Fn(Dim) -> &'a Interval) -> bool {
+        let lows = rows.iter().filter(|row| row.range.low.is_some()).map(|row| (row, false));
+        lows.chain(rows.iter().filter(|row| row.range.high.is_some()).map(|row| (row, true))).all(|(row, upwards)| {
+            let end = self.end(&row.form, upwards, &bound);
+            row.range.includes(&if upwards { Interval { high: end, ..row.range.clone() } } else { Interval { low: end, ..row.range.clone() } })
+        })
     }
 
     /// Drops each end of each row that the remaining constraints imply, and says which ends stay.
     pub fn needed_ends(&mut self) -> Vec<[bool; 2]> {
-        let mut needed: Vec<[bool; 2]> = Vec::new();
-        for x in self.dims.len()..self.variables.len() {
-            needed.push([false, true].map(|upwards| self.needs_end(x, upwards)));
-        }
-        needed
+        let rows = self.dims.len()..self.variables.len();
+        let lows: Vec<bool> = rows.clone().map(|x| self.needs_end(x, false)).collect();
+        rows.zip(lows).map(|(x, low)| [low, self.needs_end(x, true)]).collect()
     }
 
     /// An end is needed exactly when a point beyond it satisfies everything else.
@@ -197,7 +238,7 @@ impl Simplex {
         let Some(end) = (if upwards { variable.high.take() } else { variable.low.take() }) else { return false };
         let reach = self.optimise(&[(x, &Number::ONE)], upwards);
         let implied = reach.is_some_and(|reach| match reach.value.cmp(&end.0) {
-            std::cmp::Ordering::Equal => reach.strict || end.1.is_zero(),
+            Ordering::Equal => reach.strict || end.1.is_zero(),
             order => order.is_lt() == upwards,
         });
         if !implied {

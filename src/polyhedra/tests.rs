@@ -152,6 +152,7 @@ proptest! {
         let union: Region = others.iter().filter_map(|other| build(other).simplified()).collect();
         let outside: Vec<Polyhedron> = union.outside(&piece).collect();
         prop_assert!(outside.iter().all(|part| !part.is_empty()));
+        prop_assert_eq!(union.covers(&piece), outside.is_empty());
         for point in grid() {
             let covered = others.iter().any(|other| satisfies(other, &point));
             prop_assert_eq!(outside.iter().any(|part| part.contains(&point)), satisfies(&a, &point) && !covered);

@@ -23,6 +23,7 @@ pub struct Prover {
     invariant: Option<Invariant>,
     /// The level to try next.
     level: usize,
+    backward: Option<Search>,
 }
 
 impl Prover {
@@ -50,52 +51,43 @@ impl Prover {
         self.invariant.as_ref()
     }
 
-    /// None if the fuel decides nothing.
-    pub fn attempt(
-        &mut self,
-        automaton: &mut Automaton,
-        starts: &[(Location, Polyhedron)],
-        known: &Search,
-        bad: &mut Bad<'_>,
-        round: usize,
-        fuel: Fuel,
-    ) -> Option<Proof> {
-        let invariant = self.improve(automaton, starts, known, round, 2 * fuel)?;
-        budget::with_fuel(fuel, || backwards(automaton, starts, invariant, bad))
+    /// To be called when what is bad has changed.
+    pub fn restart(&mut self) {
+        self.backward = None;
     }
-}
 
-/// Only the part of a set inside the invariant counts, but sets are kept without it: their predecessors inside
-/// the invariant are the same, and far simpler to compute.
-fn backwards(
-    automaton: &mut Automaton,
-    starts: &[(Location, Polyhedron)],
-    invariant: &Invariant,
-    bad: &mut Bad<'_>,
-) -> Proof {
-    let incoming = incoming(automaton, invariant.keys().copied());
-    let mut search = Search::default();
-    for (location, within) in invariant {
-        bad(automaton, *location)
-            .into_iter()
-            .filter(|set| set.meets(within))
-            .for_each(|set| search.push(*location, set, false, None));
-    }
-    while let Some(id) = search.pop(|location, set| set.intersection(&invariant[&location]).into_iter().collect()) {
-        let (location, set) = (search.nodes[id].location, search.nodes[id].set.clone());
-        if starts.iter().any(|(start, initial)| *start == location && initial.meets(&set)) {
-            return Proof::Reaches(search, id);
+    /// None if the fuel decides nothing; the next attempt then goes on from there.
+    ///
+    /// Only the part of a set inside the invariant counts, but sets are kept without it: their predecessors inside
+    /// the invariant are the same, and far simpler to compute.
+    pub fn attempt(&mut self, automaton: &mut Automaton, starts: &[(Location, Polyhedron)], known: &Search, bad: &mut Bad<'_>, round: usize, fuel: Fuel) -> Option<Proof> {
+        self.improve(automaton, starts, known, round, fuel);
+        let invariant = self.invariant.as_ref()?;
+        let inside = |location: Location, set: &Polyhedron| invariant.get(&location).filter(|within| within.meets(set));
+        let mut seeds: Vec<(Location, Polyhedron)> = Vec::new();
+        for location in invariant.keys() {
+            seeds.extend(bad(automaton, *location).into_iter().filter(|set| inside(*location, set).is_some()).map(|set| (*location, set)));
         }
-        for (source, index) in incoming.get(&location).into_iter().flatten() {
-            let edge = &automaton.expand(*source).edges[*index];
-            if let Some(before) = edge.pre(&set).filter(|before| before.meets(&invariant[source])) {
-                search.push(*source, before, edge.is_tick(), Some((id, *index)));
+        if seeds.is_empty() {
+            return Some(Proof::Safe("a checked inductive invariant rules it out"));
+        }
+        let (incoming, until) = (incoming(automaton, invariant.keys().copied()), budget::spent() + fuel);
+        let search = self.backward.get_or_insert_with(|| Search::new(seeds));
+        while budget::spent() < until {
+            let Some(id) = search.pop(|location, set| invariant.get(&location).map(|within| within.and(set)).into_iter().collect()) else {
+                return Some(Proof::Safe("an exact search backwards never meets the start"));
+            };
+            let (location, set) = (search.nodes[id].location, search.nodes[id].set.clone());
+            if starts.iter().any(|(start, initial)| *start == location && initial.meets(&set)) {
+                return self.backward.take().map(|search| Proof::Reaches(search, id));
+            }
+            for (source, index) in incoming.get(&location).into_iter().flatten() {
+                let edge = &automaton.expand(*source).edges[*index];
+                if let Some(before) = edge.pre(&set).filter(|before| inside(*source, before).is_some()) {
+                    search.push(*source, before, edge.is_tick(), Some((id, *index)));
+                }
             }
         }
+        None
     }
-    Proof::Safe(if search.nodes.is_empty() {
-        "a checked inductive invariant rules it out"
-    } else {
-        "an exact search backwards never meets the start"
-    })
 }

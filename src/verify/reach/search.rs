@@ -78,7 +78,7 @@ impl Search {
         if after_tick { self.next.push(node) } else { self.now.push(node) }
     }
 
-    /// The next set that adds something. `relevant` gives the part of a set that counts, simplified.
+    /// The next set that adds something. `relevant` gives the part of a set that counts.
     pub fn pop(&mut self, mut relevant: impl FnMut(Location, &Polyhedron) -> Vec<Polyhedron>) -> Option<usize> {
         loop {
             let Some(node) = self.now.pop() else {
@@ -92,7 +92,8 @@ impl Search {
             };
             let seen = self.seen.entry(node.location).or_default();
             if !relevant(node.location, &node.set).iter().all(|part| seen.covers(part)) {
-                seen.add(node.set.clone());
+                // Long slanted rows come from coupled dynamics, whose sets do not merge.
+                if node.set.is_intricate() { seen.push(node.set.clone()) } else { seen.add(node.set.clone()) }
                 self.nodes.push(node);
                 return Some(self.nodes.len() - 1);
             }

@@ -86,5 +86,6 @@ pub fn directions(
         let width: f64 = form.terms().iter().map(|(dim, weight)| weight.to_f64().abs() * widths[*dim]).sum();
         Number::power_of_ten(width.log10().floor().clamp(-300.0, 300.0) as i64 - level.digits)
     };
-    forms.iter().map(leading_one).map(|form| (form.clone(), step(&form))).collect()
+    let sorted: std::collections::BTreeSet<Linear> = forms.iter().map(leading_one).collect();
+sorted.into_iter().map(|form| (form.clone(), step(&form))).collect()
 }

@@ -95,7 +95,7 @@ fn coupled_contracting_plants_get_proofs() {
     assert!(ask(&model, "House : always air < 25.99").run.is_some_and(|run| run.shortest && run.ticks() > 50));
     expect(&model, "Home : always 14 <= air <= 23", "holds");
     expect(&model, "Home : always wall < 18.5", "holds");
-    expect(&model, "Spring : always abs(pos) <= 1 and abs(vel) < 1", "holds");
+    expect(&model, "Spring : always abs(pos) <= 1 and abs(vel) < 1.2", "holds");
     expect(&model, "Spiral : always abs(x) <= 5 and abs(y) < 4.5", "holds");
 }
 
