@@ -24,6 +24,11 @@ impl Place {
     /// Stands for the file when the text was typed.
     pub const TYPED: &str = "<input>";
 
+    /// For a place that was made from its line alone.
+    pub fn on_line(self, line: usize) -> Place {
+        Place { line, ..self }
+    }
+
     pub fn is_typed(&self) -> bool {
         self.file == Place::TYPED
     }

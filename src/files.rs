@@ -1,77 +1,130 @@
 //! Reading users' files, for the interface and the command line.
 
 use std::fs::File;
-use std::io::{ErrorKind, Read};
+use std::io::{BufRead, BufReader, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::diagnostic::Error;
 use crate::examples::{self, Example};
+use crate::lts::Lts;
 use crate::model::Model;
 use crate::session::Subject;
 use crate::text;
 
-/// No input is read past this, so that a device or an endless pipe cannot fill the memory.
-const MAX_BYTES: u64 = 256 << 20;
+/// No text is read past this, so that a device or an endless pipe cannot fill the memory.
+const MAX_BYTES: u64 = 128 << 20;
 
-/// The text of an input and where it came from.
+/// How inputs are to be read.
+#[derive(Debug, Clone, Default)]
+pub struct Options {
+    /// Each is `NAME=VALUE`.
+    pub settings: Vec<String>,
+    /// The silent label of `.aut` files.
+    pub tau: Option<String>,
+}
+
+pub enum Content {
+    Text(String),
+    Aut(Lts),
+}
+
+/// An input and where it came from.
 pub struct Input {
     /// As errors name it.
     pub name: String,
-    pub text: String,
+    pub content: Content,
     /// None for standard input and for a bundled model.
     pub path: Option<PathBuf>,
     /// To be told to the user.
     pub remark: Option<String>,
 }
 
+fn starts_like_aut(bytes: &[u8]) -> bool {
+    let start = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii_start();
+    start.strip_prefix(b"des").is_some_and(|rest| rest.trim_ascii_start().starts_with(b"("))
+}
+
 impl Input {
     /// `-` is standard input.
-    pub fn read(path: &Path) -> Result<Input, Error> {
+    pub fn read(path: &Path, options: &Options) -> Result<Input, Error> {
         let piped = path == Path::new("-");
         let name = if piped { "<stdin>".to_owned() } else { path.display().to_string() };
-        let mut bytes: Vec<u8> = Vec::new();
-        let read = match piped {
-            true => std::io::stdin().take(MAX_BYTES + 1).read_to_end(&mut bytes),
-            false => File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes)),
-        };
-        if let Err(error) = read {
+        let failed = |error: std::io::Error| {
             let bundled = bundled(path).filter(|_| error.kind() == ErrorKind::NotFound);
             let hint = bundled.map_or("", |_| "; `ccps-tui examples .` writes out the bundled model of that name");
-            return Err(Error::new(format!("cannot read {name}: {error}{hint}")));
-        }
-        if bytes.len() as u64 > MAX_BYTES {
-            return Err(Error::new(format!("{name} is larger than {} MiB, the limit for any input", MAX_BYTES >> 20)));
-        }
-        let text =
-            text::decode(&bytes).map_err(|cause| Error::new(format!("cannot read {name}: {cause}")))?.into_owned();
-        Ok(Input { name, text, path: (!piped).then(|| path.to_owned()), remark: None })
+            Error::new(format!("cannot read {name}: {error}{hint}"))
+        };
+        let source: Box<dyn Read> =
+            if piped { Box::new(std::io::stdin()) } else { Box::new(File::open(path).map_err(failed)?) };
+        let mut reader = BufReader::with_capacity(1 << 16, source);
+        let read_aut = |reader: &mut dyn BufRead, size: u64| {
+            Lts::read(&name, reader, size, options.tau.as_deref()).map(Content::Aut)
+        };
+        let content = if starts_like_aut(reader.fill_buf().map_err(failed)?) {
+            read_aut(&mut reader, path.metadata().map_or(0, |metadata| metadata.len()))?
+        } else {
+            let mut bytes: Vec<u8> = Vec::new();
+            reader.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
+            if bytes.len() as u64 > MAX_BYTES {
+                return Err(Error::new(format!("{name} is larger than {} MiB, the limit for a text", MAX_BYTES >> 20)));
+            }
+            let text = text::decode(&bytes).map_err(|cause| Error::new(format!("cannot read {name}: {cause}")))?;
+            let is_aut = starts_like_aut(text.as_bytes())
+                || path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("aut"));
+            if is_aut { read_aut(&mut text.as_bytes(), 0)? } else { Content::Text(text.into_owned()) }
+        };
+        Ok(Input { name, content, path: (!piped).then(|| path.to_owned()), remark: None })
     }
 
     /// The file or, when there is none, the bundled model of that name.
-    pub fn read_or_bundled(path: &Path) -> Result<Input, Error> {
+    pub fn read_or_bundled(path: &Path, options: &Options) -> Result<Input, Error> {
         match bundled(path).filter(|_| path.symlink_metadata().is_err_and(|error| error.kind() == ErrorKind::NotFound))
         {
             Some(example) => {
                 let remark = format!("There is no file {}, so this is the bundled {}.", path.display(), example.name);
                 Ok(Input { remark: Some(remark), ..Input::from(example) })
             }
-            None => Input::read(path),
+            None => Input::read(path, options),
         }
     }
 
     pub fn model(&self, settings: &[String]) -> Result<Model, Error> {
-        Model::load(&self.name, &self.text, settings)
+        match &self.content {
+            Content::Text(text) => Model::load(&self.name, text, settings),
+            Content::Aut(_) => Err(Error::new(format!("{} is a transition system, but this needs a model", self.name))),
+        }
     }
 
-    pub fn subject(&self, settings: &[String]) -> Result<Subject, Error> {
-        Ok(Subject::Model(Arc::new(self.model(settings)?)))
+    pub fn lts(self) -> Result<Lts, Error> {
+        match self.content {
+            Content::Aut(lts) => Ok(lts),
+            Content::Text(_) => Err(Error::new(format!(
+                "{} is not an .aut file; the systems of a model are compared by `check MODEL 'M ~~ N'`",
+                self.name
+            ))),
+        }
+    }
+
+    pub fn subject(self, settings: &[String]) -> Result<Subject, Error> {
+        match self.content {
+            Content::Aut(_) if !settings.is_empty() => {
+                Err(Error::new(format!("{} has no constants to set", self.name)))
+            }
+            Content::Aut(lts) => Ok(Subject::Finite(vec![(self.name, Arc::new(lts))])),
+            Content::Text(_) => Ok(Subject::Model(Arc::new(self.model(settings)?))),
+        }
     }
 }
 
 impl From<&Example> for Input {
     fn from(example: &Example) -> Input {
-        Input { name: example.name.to_owned(), text: example.text.to_owned(), path: None, remark: None }
+        Input {
+            name: example.name.to_owned(),
+            content: Content::Text(example.text.to_owned()),
+            path: None,
+            remark: None,
+        }
     }
 }
 

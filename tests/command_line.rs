@@ -67,3 +67,20 @@ fn a_grid_export_samples_the_noise() {
     assert!(export("aut").starts_with("des (0, 20, 5)\n(0, \"tick\", 1)"));
     assert!(export("dot").contains(r#"1 [label="1\nnil\nx = -1"];"#));
 }
+
+#[test]
+fn aut_files_are_compared_reduced_and_checked() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |arguments: &[&str]| run_in(folder.path(), arguments, b"");
+    std::fs::write(folder.path().join("a.aut"), "des (0,3,4)\n(0,a,1)\n(1,hide,2)\n(2,b,3)\n").unwrap();
+    std::fs::write(folder.path().join("b.aut"), "des (0,2,3)\n(0,a,1)\n(1,b,2)\n").unwrap();
+    assert_eq!(run(&["compare", "a.aut", "b.aut", "--tau", "hide"]).status, 0);
+    let strong = run(&["compare", "a.aut", "b.aut", "--tau", "hide", "--strong", "--json"]);
+    assert!(strong.status == 1 && strong.out.contains(r#""formula":"<a><tau>true""#), "{}", strong.out);
+    assert_eq!(
+        run(&["export", "a.aut", "--format", "aut", "--tau", "hide"]).out,
+        "des (0, 2, 3)\n(0, \"a\", 1)\n(1, \"b\", 2)\n"
+    );
+    assert_eq!(run(&["check", "a.aut", "satisfies <a><hide>[a]false"]).status, 0);
+    assert_eq!(run(&["check", "a.aut", "satisfies <c>true"]).status, 2);
+}

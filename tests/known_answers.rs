@@ -65,3 +65,26 @@ fn reachability() {
 fn sweeps() {
     rows("solve").iter().for_each(|row| drop(check(row)));
 }
+
+#[test]
+fn bisimilarity() {
+    for row in rows("bisim") {
+        let answer = check(&row);
+        let Some(formula) = answer["formula"].as_str().filter(|_| row.expected == "fails") else {
+            assert_eq!(row.expected, "holds");
+            continue;
+        };
+        for (side, verdict) in row.query.split('~').filter(|side| !side.is_empty()).zip(["holds", "fails"]) {
+            assert_eq!(ask(&row.file, &format!("{side} : satisfies {formula}"))["verdict"], verdict, "{formula}");
+        }
+    }
+}
+
+#[test]
+fn classes() {
+    for Row { file, query, expected, .. } in rows("classes") {
+        let flags = ["export", &file, "--format", "aut", "--timeout", "600", "--system"];
+        let done = run(&flags.into_iter().chain(query.split(' ')).collect::<Vec<_>>());
+        assert!(done.out.lines().next().unwrap().ends_with(&format!(", {expected})")), "{query}: {}", done.err);
+    }
+}

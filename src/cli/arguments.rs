@@ -49,6 +49,10 @@ pub struct Arguments {
     #[command(flatten)]
     pub limits: LimitFlags,
 
+    /// The silent label of .aut files [default: tau, or i where there is no tau]
+    #[arg(long, value_name = "LABEL", global = true)]
+    pub tau: Option<String>,
+
     /// Draw with ASCII characters only
     #[arg(long, global = true)]
     pub ascii: bool,
@@ -63,7 +67,9 @@ pub enum Command {
     /// Answer queries about a model, or else run its own checks
     #[command(after_help = QUERIES)]
     Check(Check),
-    /// Write a system as a finite transition system to standard output
+    /// Decide whether two .aut files are bisimilar
+    Compare(Compare),
+    /// Write a system's minimal quotient to standard output
     Export(Export),
     /// List the bundled models, or write them into a folder
     Examples {
@@ -81,6 +87,25 @@ pub struct Check {
     pub queries: Vec<String>,
 
     /// Print one JSON object for each query
+    #[arg(long)]
+    pub json: bool,
+
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Debug, Args)]
+pub struct Compare {
+    #[arg(value_name = "A.aut")]
+    pub left: PathBuf,
+    #[arg(value_name = "B.aut")]
+    pub right: PathBuf,
+
+    /// Strong bisimilarity, not weak
+    #[arg(long)]
+    pub strong: bool,
+
+    /// Print the answer as JSON
     #[arg(long)]
     pub json: bool,
 
@@ -106,6 +131,10 @@ pub struct Export {
 
     #[arg(long)]
     pub format: Format,
+
+    /// Minimise by strong bisimilarity, not weak
+    #[arg(long, conflicts_with = "grid")]
+    pub strong: bool,
 
     /// Write the unreduced system, with noise sampled at the multiples of STEP
     #[arg(long, value_name = "STEP", value_parser = positive)]

@@ -6,33 +6,57 @@ use super::arguments::{Export, Format};
 use super::report::Progress;
 use super::{Done, Status};
 use crate::diagnostic::Error;
-use crate::explore::{Machine, Position};
-use crate::files::Input;
+use crate::explore::{Machine, Position, Quotient};
+use crate::files::{Input, Options};
 use crate::lts::{Lts, StateId};
 use crate::verify;
 
-type Described = (Lts, Box<dyn Fn(StateId) -> String>);
+/// A node of a drawing has room for this many lines.
+const MEMBERS_SHOWN: usize = 6;
 
-pub fn run(export: &Export, settings: &[String], out: &mut dyn Write) -> Done {
-    let model = Input::read(&export.model)?.model(settings)?;
-    let name = export.system.clone().map_or_else(|| model.default_system().map(|name| name.to_string()), Ok)?;
-    let system = model.open(&name)?;
-    let step = export.grid.as_ref().ok_or_else(|| Error::new("give --grid STEP"))?;
-    let built = Progress::during(&name, export.limits.get(), || -> Result<Described, String> {
-        let (lts, states) = verify::sampled(&system, step).map_err(|fault| fault.to_string())?;
-        let machine = Machine::Ccps(system.clone());
-        Ok((lts, Box::new(move |state| machine.describe(&Position::Ccps(states[state as usize].clone())))))
-    });
-    let (lts, describe) = match built.map_err(|stopped| stopped.to_string()).flatten() {
-        Ok(described) => described,
-        Err(reason) => {
-            writeln!(io::stderr(), "unknown: {}", crate::text::printable(&reason))?;
-            return Ok(Status::Unknown);
+pub fn run(export: &Export, options: &Options, out: &mut dyn Write) -> Done {
+    let subject = Input::read(&export.model, options)?.subject(&options.settings)?;
+    let machine = subject.machine(&export.system.clone().map_or_else(|| subject.default_system(), Ok)?)?;
+    drop(subject);
+    let write = |lts: &Lts, describe: &dyn Fn(StateId) -> String, out: &mut dyn Write| match export.format {
+        Format::Aut => lts.write_aut(out),
+        Format::Dot => lts.write_dot(out, describe),
+    };
+    let (name, limits) = (machine.name().to_owned(), export.limits.get());
+    let written = match (&export.grid, &machine) {
+        (Some(_), Machine::Finite(..)) => {
+            return Err(Error::new("--grid samples noise, and an .aut file has none").into());
+        }
+        (Some(step), Machine::Ccps(system)) => {
+            let sampled =
+                Progress::during(&name, limits, || verify::sampled(system, step).map_err(|fault| fault.to_string()));
+            sampled.map(|sampled| {
+                sampled.map(|(lts, states)| {
+                    write(&lts, &|state| machine.describe(&Position::Ccps(states[state as usize].clone())), out)
+                })
+            })
+        }
+        (None, _) => {
+            let describe = |quotient: &Quotient, class: StateId| {
+                let mut lines =
+                    if matches!(quotient, Quotient::Real(_)) { quotient.members(class) } else { Vec::new() };
+                if lines.len() > MEMBERS_SHOWN {
+                    lines.splice(MEMBERS_SHOWN - 1.., ["…".to_owned()]);
+                }
+                lines.join("\n")
+            };
+            let quotient =
+                Progress::during(&name, limits, || Quotient::new(machine, super::equivalence(export.strong)));
+            quotient.map(|quotient| {
+                quotient.map(|quotient| write(quotient.lts(), &|class| describe(&quotient, class), out))
+            })
         }
     };
-    match export.format {
-        Format::Aut => lts.write_aut(out)?,
-        Format::Dot => lts.write_dot(out, &describe)?,
+    match written.map_err(|stopped| stopped.to_string()).flatten() {
+        Ok(written) => Ok(written.map(|()| Status::Success)?),
+        Err(reason) => {
+            writeln!(io::stderr(), "unknown: {}", crate::text::printable(&reason))?;
+            Ok(Status::Unknown)
+        }
     }
-    Ok(Status::Success)
 }

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod compare;
 mod examples;
 mod export;
 mod interactive;
@@ -13,6 +14,8 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use crate::diagnostic::Error;
+use crate::files::Options;
+use crate::syntax::Equivalence;
 use crate::verify::Verdict;
 use arguments::{Arguments, Command};
 
@@ -46,12 +49,18 @@ enum Failure {
 
 type Done = Result<Status, Failure>;
 
+fn equivalence(strong: bool) -> Equivalence {
+    if strong { Equivalence::Strong } else { Equivalence::Weak }
+}
+
 fn dispatch(arguments: Arguments) -> Done {
     let mut out = io::BufWriter::new(io::stdout());
+    let options = Options { settings: arguments.set.clone(), tau: arguments.tau.clone() };
     let status = match &arguments.command {
-        None => interactive::explore(&arguments),
-        Some(Command::Check(check)) => check::run(check, &arguments.set, &mut out),
-        Some(Command::Export(export)) => export::run(export, &arguments.set, &mut out),
+        None => interactive::explore(&arguments, &options),
+        Some(Command::Check(check)) => check::run(check, &options, &mut out),
+        Some(Command::Compare(compare)) => compare::run(compare, &options, &mut out),
+        Some(Command::Export(export)) => export::run(export, &options, &mut out),
         Some(Command::Examples { dir }) => examples::run(dir.as_deref(), &mut out),
     };
     out.flush()?;

@@ -10,9 +10,11 @@ use crate::limits::Limits;
 use crate::semantics::{Label, State};
 use crate::text::printable;
 use crate::value::Value;
-use crate::verify::{Answer, Run, Verdict};
+use crate::verify::{Answer, Member, Run, Verdict};
 
 const INDENT: &str = "         ";
+
+const MEMBERS_SHOWN: usize = 4;
 
 pub struct Progress;
 
@@ -41,12 +43,11 @@ pub fn answer(query: &str, answer: &Answer, json: bool, out: &mut dyn Write) -> 
         writeln!(out, "{}", as_json(query, answer))?;
     } else {
         writeln!(out, "{:8} {}", answer.verdict, printable(query))?;
-        for line in
-            answer
-                .details(|value| {
-                    if value.real().is_some_and(|real| real.approximate) { value.brief() } else { value.to_string() }
-                })
-                .lines()
+        for line in answer
+            .details(MEMBERS_SHOWN, |value| {
+                if value.real().is_some_and(|real| real.approximate) { value.brief() } else { value.to_string() }
+            })
+            .lines()
         {
             writeln!(out, "{}", format!("{INDENT}{}", printable(line)).trim_end())?;
         }
@@ -62,6 +63,18 @@ fn as_json(query: &str, answer: &Answer) -> Json {
     put(if answer.verdict == Verdict::Unknown { "reason" } else { "summary" }, json!(answer.summary));
     if let Some(range) = &answer.range {
         put("range", json!(range.to_string()));
+    }
+    if let Some(formula) = &answer.formula {
+        put("formula", json!(formula.to_string()));
+    }
+    if !answer.classes.is_empty() {
+        let class = |members: &Vec<Member>| {
+            members
+                .iter()
+                .map(|one| json!({"system": one.system, "term": one.term, "values": one.values}))
+                .collect::<Json>()
+        };
+        put("classes", answer.classes.iter().map(class).collect());
     }
     match &answer.run {
         Some(run) if answer.range.is_some() => {

@@ -44,7 +44,7 @@ impl Visit {
 
     /// The visit that a step leads to; `taken` is none if it does not apply.
     pub fn followed_by(&self, step: Move, taken: Option<Taken>) -> Visit {
-        let ticks = self.ticks + u64::from(step.action == Action::Tick);
+        let ticks = self.ticks + u64::from(step.action.is_tick());
         let (value, position) = taken.map_or((None, None), |taken| (taken.value, Some(taken.next)));
         Visit { step: Some(step), value, ticks, position }
     }
@@ -121,28 +121,34 @@ impl Exploration {
     /// Takes default steps up to and including the next tick, and `planned` if it is silent or that tick.
     /// It stops early when an output comes on offer, which a tick might pass by unseen.
     pub fn next_tick(&mut self, planned: Option<Move>) -> Stop {
-        let mut planned = planned.filter(|step| step.action.is_silent() || step.action == Action::Tick);
+        let mut planned = planned.filter(|step| step.action.is_silent() || step.action.is_tick());
         let outputs = |rows: &[Row]| {
             rows.iter().filter(|row| matches!(row.action, Action::Output(_))).map(Row::text).collect::<Vec<String>>()
         };
         let already = outputs(&self.machine.menu(self.position()).rows);
+        // Only a file's system can go round silently for ever.
+        let mut visited: Vec<Position> = Vec::new();
         loop {
+            if visited.contains(self.position()) || visited.len() > 1_000 {
+                return Stop::Deadlock;
+            }
+            visited.extend(self.machine.system().is_none().then(|| self.position().clone()));
             let mut menu = self.machine.menu(self.position());
             if let Some(fresh) = outputs(&menu.rows).into_iter().find(|output| !already.contains(output)) {
                 return Stop::OnOffer(fresh);
             }
-            menu.rows.retain(|row| row.action.is_silent() || row.action == Action::Tick);
+            menu.rows.retain(|row| row.action.is_silent() || row.action.is_tick());
             let due = planned.take_if(|step| menu.rows.iter().any(|row| row.action == step.action));
             let Some(step) = due.or_else(|| Picker::new(menu).step()) else { return Stop::Deadlock };
             match self.step(&step) {
                 Err(fault) => return Stop::Fault(fault),
-                Ok(_) if step.action == Action::Tick => return Stop::Done,
+                Ok(_) if step.action.is_tick() => return Stop::Done,
                 Ok(_) => {}
             }
         }
     }
 
-    /// Takes random steps for this many ticks. An output is taken as soon as it is on offer, and ends the run.
+    /// Takes random steps for this many ticks, or in a file's system this many steps. An output is taken as soon as it is on offer, and ends the run.
     pub fn run(&mut self, ticks: u64, dice: &mut Dice, cancelled: &dyn Fn() -> bool) -> Stop {
         let mut left = ticks;
         while left > 0 {
@@ -155,7 +161,7 @@ impl Exploration {
             match self.step(&step) {
                 Err(fault) => return Stop::Fault(fault),
                 Ok(taken) if matches!(step.action, Action::Output(_)) => return Stop::Output(taken.text()),
-                Ok(_) => left -= u64::from(step.action == Action::Tick),
+                Ok(_) => left -= u64::from(step.action.is_tick() || self.machine.system().is_none()),
             }
         }
         Stop::Done

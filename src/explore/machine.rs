@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use crate::lts::StateId;
 use crate::model::{Fault, Given, System};
+use crate::polyhedra::Polyhedron;
 use crate::semantics::{Action, Fate, Knob, Label, Move, Outcome, State, outcomes};
 use crate::syntax::Style;
 use crate::value::Value;
+use crate::verify::Finite;
 
 /// A process with more offers than this is listed in part.
 const MAX_ROWS: usize = 500;
@@ -13,11 +16,14 @@ const MAX_ROWS: usize = 500;
 #[derive(Debug, Clone)]
 pub enum Machine {
     Ccps(Arc<System>),
+    /// With the name of its file.
+    Finite(String, Finite),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Position {
     Ccps(State),
+    Finite(StateId),
 }
 
 /// An exact step and where it leads.
@@ -50,8 +56,7 @@ pub struct Menu {
 
 impl Position {
     pub fn state(&self) -> Option<&State> {
-        let Position::Ccps(state) = self;
-        Some(state)
+        if let Position::Ccps(state) = self { Some(state) } else { None }
     }
 }
 
@@ -83,35 +88,75 @@ impl Row {
 
 impl Machine {
     pub fn name(&self) -> &str {
-        let Machine::Ccps(system) = self;
-        &system.name
+        match self {
+            Machine::Ccps(system) => &system.name,
+            Machine::Finite(name, _) => name,
+        }
     }
 
     pub fn system(&self) -> Option<&Arc<System>> {
-        let Machine::Ccps(system) = self;
-        Some(system)
+        if let Machine::Ccps(system) = self { Some(system) } else { None }
     }
 
     pub fn start(&self) -> Result<Position, Fault> {
-        let Machine::Ccps(system) = self;
-        State::initial(system, &mut Given(&[])).map(Position::Ccps)
+        match self {
+            Machine::Ccps(system) => State::initial(system, &mut Given(&[])).map(Position::Ccps),
+            Machine::Finite(_, finite) => Ok(Position::Finite(finite.0.initial)),
+        }
     }
 
     pub fn take(&self, from: &Position, step: &Move) -> Result<Taken, Fault> {
-        let (Machine::Ccps(system), Position::Ccps(state)) = (self, from);
-        let result = state.apply(system, step)?;
-        Ok(Taken { step: step.clone(), value: result.value, next: Position::Ccps(result.next) })
+        let (value, next) = match (self, from) {
+            (Machine::Ccps(system), Position::Ccps(state)) => {
+                state.apply(system, step).map(|result| (result.value, Position::Ccps(result.next)))?
+            }
+            _ => {
+                let listed = self.listed(from).any(|own| own == *step);
+                listed
+                    .then_some((None, Position::Finite(step.nth as StateId)))
+                    .ok_or_else(|| Fault::Error(format!("`{}` is not possible here", step.action.text(None))))?
+            }
+        };
+        Ok(Taken { step: step.clone(), value, next })
+    }
+
+    /// The transitions of a state of a file.
+    fn listed(&self, from: &Position) -> impl Iterator<Item = Move> {
+        let source = if let (Machine::Finite(_, finite), Position::Finite(state)) = (self, from) {
+            Some((finite, *state))
+        } else {
+            None
+        };
+        source
+            .into_iter()
+            .flat_map(|(finite, state)| finite.0.from(state).map(|(label, target)| finite.as_move(label, target)))
     }
 
     pub fn menu(&self, position: &Position) -> Menu {
-        let (Machine::Ccps(system), Position::Ccps(state)) = (self, position);
-        system_menu(system, state)
+        if let (Machine::Ccps(system), Position::Ccps(state)) = (self, position) {
+            return system_menu(system, state);
+        }
+        let row = |step: Move| {
+            let outcome = Outcome {
+                choices: Polyhedron::default().into(),
+                draws: 0,
+                knobs: Vec::new(),
+                fate: Fate::Goes(step.nth as StateId),
+            };
+            Row { action: step.action, nth: step.nth, outcome }
+        };
+        let distinct: indexmap::IndexSet<Move> = self.listed(position).take(10 * MAX_ROWS).collect();
+        Menu { rows: distinct.into_iter().map(row).collect(), blocked: Vec::new() }
     }
 
     /// The process, on one line.
     pub fn term(&self, position: &Position) -> String {
-        let (Machine::Ccps(system), Position::Ccps(state)) = (self, position);
-        state.process.folded(&system.program).text(Style::Brief)
+        match position {
+            Position::Ccps(state) => {
+                self.system().map(|system| state.process.folded(&system.program).text(Style::Brief)).unwrap_or_default()
+            }
+            Position::Finite(state) => format!("state {state}"),
+        }
     }
 
     /// The process, and the values on a second line.

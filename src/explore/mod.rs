@@ -6,6 +6,7 @@ mod inspect;
 mod machine;
 mod outline;
 mod picker;
+mod quotient;
 mod random;
 mod tree;
 
@@ -14,6 +15,7 @@ pub use inspect::{readings, safe_range, watch};
 pub use machine::{Machine, Menu, Position, Row, Taken};
 pub use outline::Entry;
 pub use picker::Picker;
+pub use quotient::Quotient;
 pub use random::{Dice, dice};
 pub use tree::{Id, Tree};
 

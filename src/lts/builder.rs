@@ -33,6 +33,11 @@ impl Builder {
         self.labels.get_index_of(text).unwrap_or_else(|| self.labels.insert_full(text.into()).0) as LabelId
     }
 
+    /// Like `label`, for one that is visible even if it is spelled like this system's silent one.
+    pub fn visible_label(&mut self, text: &str) -> LabelId {
+        if *self.labels[0] == *text { self.label(&format!("{text} ")) } else { self.label(text) }
+    }
+
     #[inline]
     pub fn add(&mut self, source: StateId, label: LabelId, target: StateId) {
         if self.sources.is_empty() && source as usize + 1 >= self.offsets.len() {

@@ -1,9 +1,16 @@
 //! Finite labelled transition systems: files, and minimisation.
 
 mod builder;
+mod cycles;
+mod incoming;
+mod quotient;
+mod read;
+mod signatures;
+mod weak;
 mod write;
 
 pub use builder::Builder;
+pub use quotient::UNREACHED;
 
 use crate::value::Name;
 
@@ -32,6 +39,16 @@ impl Transitions {
         } else {
             (self.labels[index], word)
         }
+    }
+
+    /// No label may grow.
+    fn relabel(&mut self, new: impl Fn(LabelId) -> LabelId) {
+        if self.labels.is_empty() {
+            self.words
+                .iter_mut()
+                .for_each(|word| *word = new(*word >> self.shift) << self.shift | *word & ((1 << self.shift) - 1));
+        }
+        self.labels.iter_mut().for_each(|label| *label = new(*label));
     }
 
     #[inline]
@@ -78,3 +95,6 @@ impl Lts {
             .flat_map(|state| self.from(state).map(move |(label, target)| (state, label, target)))
     }
 }
+
+#[cfg(test)]
+pub mod tests;

@@ -6,6 +6,7 @@ mod eval;
 mod program;
 mod read;
 mod scope;
+mod shape;
 mod source;
 mod system;
 
@@ -16,6 +17,7 @@ use indexmap::{IndexMap, IndexSet};
 pub use eval::{Bindings, Fault, Given, Oracle};
 pub use program::{Domain, Locals, Node, NodeId, NodeKind, Program};
 pub use scope::fold;
+pub use shape::Shape;
 pub use system::System;
 
 use crate::diagnostic::Error;

@@ -23,6 +23,8 @@ pub struct Node {
     pub kind: NodeKind,
     /// The levels of the locals that are still needed here, in order.
     pub live: Vec<usize>,
+    /// The names of the locals, by level.
+    pub bound: Arc<[Name]>,
 }
 
 #[derive(Debug, Clone, Default)]

@@ -166,7 +166,11 @@ impl Polyhedron {
     /// Some point of the set in its first `dims` dimensions, perhaps infinitesimally off a strict bound.
     pub(super) fn witness(&self, dims: usize) -> Option<Vec<Delta>> {
         let simplex = self.simplex()?;
-        Some((0..dims).map(|dim| simplex.value(dim).cloned().unwrap_or_else(|| Delta::inside(self.bound(dim)))).collect())
+        Some(
+            (0..dims)
+                .map(|dim| simplex.value(dim).cloned().unwrap_or_else(|| Delta::inside(self.bound(dim))))
+                .collect(),
+        )
     }
 
     pub(super) fn has_witness(&self, point: &[Delta]) -> bool {
@@ -174,7 +178,8 @@ impl Polyhedron {
             spend(form.terms().iter().map(|(_, weight)| 2 * weight.cost()).sum());
             form.terms().iter().fold(Delta::default(), |sum, (dim, weight)| sum.plus_scaled(weight, &point[*dim]))
         };
-        self.bounds.iter().zip(point).all(|(range, value)| value.lies_in(range)) && self.rows.iter().all(|row| at(&row.form).lies_in(&row.range))
+        self.bounds.iter().zip(point).all(|(range, value)| value.lies_in(range))
+            && self.rows.iter().all(|row| at(&row.form).lies_in(&row.range))
     }
 
     /// One more than the last dimension that is mentioned.
@@ -188,7 +193,12 @@ impl Polyhedron {
         let mut inside = self.clone();
         for (form, range) in other.constraints() {
             let reach = inside.box_range(&form);
-            pieces.extend(range.complement().filter(|outside| outside.meets(&reach)).map(|outside| inside.clone().with(&form, &outside)));
+            pieces.extend(
+                range
+                    .complement()
+                    .filter(|outside| outside.meets(&reach))
+                    .map(|outside| inside.clone().with(&form, &outside)),
+            );
             inside.constrain(&form, range);
         }
         pieces
@@ -199,8 +209,14 @@ impl Polyhedron {
         if self.void || !self.bounds.iter().enumerate().all(|(dim, range)| range.includes(other.bound(dim))) {
             return false;
         }
-        let stated = |row: &Row| other.rows.binary_search_by(|own| own.form.cmp(&row.form)).is_ok_and(|own| row.range.includes(&other.rows[own].range));
-        let open: Vec<&Row> = self.rows.iter().filter(|row| !stated(row) && !row.range.includes(&other.box_range(&row.form))).collect();
+        let stated = |row: &Row| {
+            other
+                .rows
+                .binary_search_by(|own| own.form.cmp(&row.form))
+                .is_ok_and(|own| row.range.includes(&other.rows[own].range))
+        };
+        let open: Vec<&Row> =
+            self.rows.iter().filter(|row| !stated(row) && !row.range.includes(&other.box_range(&row.form))).collect();
         open.is_empty() || other.simplex().is_none_or(|mut simplex| simplex.implies(&open, |dim| other.bound(dim)))
     }
 
@@ -304,10 +320,13 @@ impl Polyhedron {
                 .then(|| self.envelope(other).simplified())?;
         }
         (self.rows.len() + other.rows.len() <= MAX_ROWS_TO_MERGE).then_some(())?;
-// Most pairs fail, and this quick test of their closures spares them the envelope.
+        // Most pairs fail, and this quick test of their closures spares them the envelope.
         self.closure().meets(&other.closure()).then_some(())?;
         let hull = self.envelope(other);
-        hull.cut_away(self).iter().all(|piece| piece.is_empty() || piece.cut_away(other).iter().all(Polyhedron::is_empty)).then(|| hull.simplified())?
+        hull.cut_away(self)
+            .iter()
+            .all(|piece| piece.is_empty() || piece.cut_away(other).iter().all(Polyhedron::is_empty))
+            .then(|| hull.simplified())?
     }
 
     /// A point whose coordinates, taken in the given order, are picked by `choose` from what is still possible.

@@ -79,6 +79,18 @@ impl Region {
         self.pieces.iter().filter_map(|piece| piece.range(form)).collect()
     }
 
+    pub fn meets(&self, other: &Region) -> bool {
+        other.pieces.iter().any(|piece| self.near(piece).any(|(_, own)| own.meets(piece)))
+    }
+
+    pub fn intersection(&self, other: &Region) -> Region {
+        other.pieces.iter().flat_map(|piece| self.near(piece).filter_map(|(_, own)| own.intersection(piece))).collect()
+    }
+
+    pub fn minus(&self, other: &Region) -> Region {
+        self.pieces.iter().flat_map(|piece| other.outside(piece)).filter_map(Polyhedron::simplified).collect()
+    }
+
     /// The parts of a simplified piece that lie outside the region, found one by one and not simplified.
     pub fn outside<'a>(&'a self, piece: &'a Polyhedron) -> impl Iterator<Item = Polyhedron> + 'a {
         let cutters: Vec<&Polyhedron> = self.near(piece).map(|(_, own)| own).collect();

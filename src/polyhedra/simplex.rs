@@ -19,11 +19,13 @@ impl Delta {
     }
 
     pub fn lies_in(&self, range: &Interval) -> bool {
-        let beyond = |end: &Bound, side: Ordering| match self.0.cmp(&end.value).then_with(|| self.1.cmp(&Number::ZERO)) {
+        let beyond = |end: &Bound, side: Ordering| match self.0.cmp(&end.value).then_with(|| self.1.cmp(&Number::ZERO))
+        {
             Ordering::Equal => !end.strict,
             order => order == side,
         };
-        range.low.iter().all(|low| beyond(low, Ordering::Greater)) && range.high.iter().all(|high| beyond(high, Ordering::Less))
+        range.low.iter().all(|low| beyond(low, Ordering::Greater))
+            && range.high.iter().all(|high| beyond(high, Ordering::Less))
     }
 
     pub fn plus_scaled(&self, factor: &Number, other: &Delta) -> Delta {
@@ -100,13 +102,16 @@ impl Simplex {
     fn repair(&mut self) -> bool {
         let mut greedy: usize = 20 + self.table.len();
         loop {
-            let broken = self.basic.iter().enumerate().filter_map(|(row, x)| Some((*x, row, self.variables[*x].broken()?)));
+            let broken =
+                self.basic.iter().enumerate().filter_map(|(row, x)| Some((*x, row, self.variables[*x].broken()?)));
             // The worst breach first takes far fewer pivots, but only Bland's order is sure to end.
             let breach = |x: usize, row: usize, goal: &Delta| {
                 let slope: f64 = self.table[row].iter().map(|entry| entry.rough().abs()).sum();
                 (goal.0.rough() - self.variables[x].value.0.rough()).abs() / slope
             };
-            let rank = |(x, row, (goal, _)): &(usize, usize, (Delta, bool))| (if greedy > 0 { !breach(*x, *row, goal).to_bits() } else { 0 }, *x);
+            let rank = |(x, row, (goal, _)): &(usize, usize, (Delta, bool))| {
+                (if greedy > 0 { !breach(*x, *row, goal).to_bits() } else { 0 }, *x)
+            };
             let Some((variable, row, (goal, upwards))) = broken.min_by_key(rank) else { return true };
             greedy = greedy.saturating_sub(1);
             let Some(column) = self.entering(&self.table[row], upwards) else { return false };
@@ -207,7 +212,8 @@ impl Simplex {
             }
         }
         let rest = if upwards { rest.high? } else { rest.low? };
-        self.optimise(&objective, upwards).map(|own| Bound { value: &own.value + &rest.value, strict: own.strict || rest.strict })
+        self.optimise(&objective, upwards)
+            .map(|own| Bound { value: &own.value + &rest.value, strict: own.strict || rest.strict })
     }
 
     /// The exact ranges. All lower ends come first: sorted forms then lead round the set a pivot or two at a time.
@@ -221,7 +227,11 @@ impl Simplex {
         let lows = rows.iter().filter(|row| row.range.low.is_some()).map(|row| (row, false));
         lows.chain(rows.iter().filter(|row| row.range.high.is_some()).map(|row| (row, true))).all(|(row, upwards)| {
             let end = self.end(&row.form, upwards, &bound);
-            row.range.includes(&if upwards { Interval { high: end, ..row.range.clone() } } else { Interval { low: end, ..row.range.clone() } })
+            row.range.includes(&if upwards {
+                Interval { high: end, ..row.range.clone() }
+            } else {
+                Interval { low: end, ..row.range.clone() }
+            })
         })
     }
 

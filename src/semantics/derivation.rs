@@ -37,7 +37,7 @@ pub fn derivation(system: &System, state: &State, offer: &Offer, choices: &[Numb
         Action::Write(actuator) => ("ActWrite", format!("{actuator} becomes {value}; the system does τ")),
         Action::Handshake(_) => ("Tau", "the system does the τ of its process".to_owned()),
         Action::Output(_) => ("Out", format!("the outside takes {label}")),
-        Action::Input(..) => ("Inp", format!("the outside supplies {label}")),
+        Action::Input(..) | Action::Listed(_) => ("Inp", format!("the outside supplies {label}")),
     };
     let premise = if system.invariants.is_empty() { "" } else { "the invariant holds; " };
     lines.push(Inference { rule, text: format!("{premise}{text}") });

@@ -16,11 +16,18 @@ pub enum Action {
     Output(Name),
     /// With the value as text, where the channel lists its values.
     Input(Name, Option<Name>),
+    /// A transition of an `.aut` file.
+    Listed(Label),
 }
 
 impl Action {
     pub fn is_silent(&self) -> bool {
-        matches!(self, Action::Read(_) | Action::Write(_) | Action::Handshake(_))
+        matches!(self, Action::Read(_) | Action::Write(_) | Action::Handshake(_) | Action::Listed(Label::Tau))
+    }
+
+    /// Also in an `.aut` file, such as an export of a model.
+    pub fn is_tick(&self) -> bool {
+        *self == Action::Tick || matches!(self, Action::Listed(Label::Text(text)) if &**text == "tick")
     }
 
     /// The action with the value that it moved, as in `write cool(on)`.
@@ -29,6 +36,7 @@ impl Action {
         let in_brackets = value.as_ref().map(|value| format!("({value})")).unwrap_or_default();
         match self {
             Action::Tick => "tick".to_owned(),
+            Action::Listed(label) => label.to_string(),
             Action::Read(sensor) => format!("read {sensor}{in_brackets}"),
             Action::Write(actuator) => format!("write {actuator}{in_brackets}"),
             Action::Handshake(channel) => format!("sync {channel}{in_brackets}"),
@@ -43,6 +51,7 @@ impl Action {
 pub struct Move {
     pub action: Action,
     /// Which of several parallel parts with this same action, from the left and from 0.
+    /// For a transition of an `.aut` file, its target.
     pub nth: usize,
     /// The noise of each variable, the noise of a reading, or a real input. Zeros at the end are left out.
     pub choices: Vec<Number>,
@@ -63,12 +72,27 @@ pub enum Label {
     Tick,
     Output(Name, Option<Value>),
     Input(Name, Option<Value>),
+    /// A visible label of an `.aut` file.
+    Text(Name),
 }
 
 impl Label {
+    pub fn value(&self) -> Option<&Value> {
+        if let Label::Output(_, value) | Label::Input(_, value) = self { value.as_ref() } else { None }
+    }
+
+    pub fn with_value(&self, value: Option<Value>) -> Label {
+        match self {
+            Label::Output(channel, _) => Label::Output(channel.clone(), value),
+            Label::Input(channel, _) => Label::Input(channel.clone(), value),
+            other => other.clone(),
+        }
+    }
+
     pub fn of(action: &Action, value: Option<&Value>) -> Label {
         match action {
             Action::Tick => Label::Tick,
+            Action::Listed(label) => label.clone(),
             Action::Output(channel) => Label::Output(channel.clone(), value.cloned()),
             Action::Input(channel, _) => Label::Input(channel.clone(), value.cloned()),
             Action::Read(_) | Action::Write(_) | Action::Handshake(_) => Label::Tau,
@@ -82,6 +106,7 @@ impl fmt::Display for Label {
         match self {
             Label::Tau => f.write_str("tau"),
             Label::Tick => f.write_str("tick"),
+            Label::Text(text) => f.write_str(text),
             Label::Output(channel, value) => write!(f, "{channel}!{}", text(value)),
             Label::Input(channel, value) => write!(f, "{channel}?{}", text(value)),
         }

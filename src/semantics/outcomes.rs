@@ -16,6 +16,8 @@ pub enum Fate {
     Fails(Fault),
     /// What follows is not piecewise linear in the choice.
     Depends,
+    /// This state of an `.aut` file.
+    Goes(u32),
 }
 
 /// One real number that a step chooses.

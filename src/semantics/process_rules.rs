@@ -120,8 +120,10 @@ impl Offers {
                 let mut waiting: FxHashMap<(&Name, bool), Vec<usize>> = FxHashMap::default();
                 let mut seen: FxHashSet<&Thread> = FxHashSet::default();
                 for part in parts.iter() {
-                    // A copy of a sibling adds nothing up to structural congruence.
-                    if matches!(part, Term::Thread(thread) if !seen.insert(thread)) {
+                    // A copy of a sibling adds nothing up to structural congruence. Threads that hold numbers are all
+                    // kept, so that an open state has the same offers as each state that it stands for.
+                    let plain = |thread: &Thread| thread.locals.iter().flatten().all(|value| value.real().is_none());
+                    if matches!(part, Term::Thread(thread) if plain(thread) && !seen.insert(thread)) {
                         *next += 1;
                         continue;
                     }

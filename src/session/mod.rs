@@ -1,43 +1,11 @@
 //! Everything that a user has done with one model.
 
-use std::sync::Arc;
+mod subject;
+
+pub use subject::{Question, Subject};
 
 use crate::diagnostic::Error;
 use crate::explore::{Exploration, Machine};
-use crate::model::Model;
-
-/// What is being studied.
-#[derive(Debug, Clone)]
-pub enum Subject {
-    Model(Arc<Model>),
-}
-
-impl Subject {
-    pub fn model(&self) -> Option<&Arc<Model>> {
-        let Subject::Model(model) = self;
-        Some(model)
-    }
-
-    pub fn file(&self) -> &str {
-        let Subject::Model(model) = self;
-        model.file()
-    }
-
-    pub fn systems(&self) -> Vec<String> {
-        let Subject::Model(model) = self;
-        model.system_names().iter().map(|name| name.to_string()).collect()
-    }
-
-    fn default_system(&self) -> Result<String, Error> {
-        let Subject::Model(model) = self;
-        Ok(model.default_system()?.to_string())
-    }
-
-    pub fn machine(&self, system: &str) -> Result<Machine, Error> {
-        let Subject::Model(model) = self;
-        model.open(system).map(Machine::Ccps)
-    }
-}
 
 #[derive(Debug, Clone)]
 pub struct Session {

@@ -9,7 +9,7 @@ use super::Theme;
 use super::draw::Screen;
 use super::jobs::{Jobs, Lane, Message};
 use super::prompt::Prompt;
-use super::update::Checks;
+use super::update::{Checks, ClassView};
 use crate::diagnostic::Error;
 use crate::explore::{Id, Picker};
 use crate::limits::Limits;
@@ -112,6 +112,7 @@ pub struct App {
     pub(super) scroll: HashMap<Pane, usize>,
     pub(super) exploring: Exploring,
     pub(super) checks: Checks,
+    pub(super) classes: Option<ClassView>,
     pub limits: Limits,
     pub(super) overlay: Option<Overlay>,
     pub(super) prompt: Option<Prompt>,
@@ -140,6 +141,7 @@ impl App {
             scroll: HashMap::new(),
             exploring: Exploring::default(),
             checks: Checks::default(),
+            classes: None,
             limits: Limits::default(),
             overlay: None,
             prompt: None,

@@ -92,6 +92,7 @@ pub const GROUPS: &[Group] = &[
         command(("unfold", ""), &["o"], "spell out the names in the Process pane, level by level", App::unfold),
         command(("plot", ""), &["p"], "plot the next variable", App::next_series),
         command(("band", ""), &["v"], "shade every value that some run can have at each tick", App::toggle_band),
+        command(("class", "[weak|strong]"), &["K"], "show the state's bisimilarity class and its neighbours, or Why again", App::toggle_classes),
         command(("check", "QUERY"), &[], "ask a query, such as Eng : never deadlock", App::ask),
         command(("reload", ""), &[], "read the file again, as happens whenever it is saved", App::reload_now),
         command(("example", "[NAME]"), &[], "open a bundled model", App::example),

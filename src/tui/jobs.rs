@@ -33,6 +33,7 @@ pub enum Lane {
     Session,
     Checks,
     Band,
+    Classes,
 }
 
 struct Job {

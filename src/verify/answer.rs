@@ -3,6 +3,8 @@
 use std::fmt;
 
 use super::Run;
+use super::bisim::{Comparison, Member};
+use super::logic::Hml;
 use crate::polyhedra::Intervals;
 use crate::text::aligned;
 use crate::value::Value;
@@ -22,10 +24,6 @@ impl Verdict {
     pub(crate) fn of(holds: bool) -> Verdict {
         if holds { Verdict::Holds } else { Verdict::Fails }
     }
-
-    pub(crate) fn negated(self) -> Verdict {
-        if self == Verdict::Unknown { self } else { Verdict::of(self == Verdict::Fails) }
-    }
 }
 
 impl fmt::Display for Verdict {
@@ -42,21 +40,60 @@ pub struct Answer {
     /// The run that decides the query. Under a sweep it is an example, for one value of the constant.
     pub run: Option<Run>,
     pub range: Option<Intervals>,
+    /// Only the left system satisfies it.
+    pub formula: Option<Hml>,
+    pub classes: Vec<Vec<Member>>,
 }
 
 impl Answer {
     pub fn new(verdict: Verdict, summary: impl Into<String>) -> Answer {
-        Answer { verdict, summary: summary.into(), run: None, range: None }
+        Answer { verdict, summary: summary.into(), run: None, range: None, formula: None, classes: Vec::new() }
     }
 
-    /// The summary and the evidence, as lines of text.
-    pub fn details(&self, show: impl Fn(&Value) -> String) -> String {
+    /// Unknown stays unknown.
+    pub fn negated_if(self, negated: bool) -> Answer {
+        if negated && self.verdict != Verdict::Unknown {
+            Answer { verdict: Verdict::of(self.verdict == Verdict::Fails), ..self }
+        } else {
+            self
+        }
+    }
+
+    pub fn of_comparison(comparison: Comparison, names: [&str; 2]) -> Answer {
+        match comparison {
+            Comparison::Equal(how, classes) => Answer { classes, ..Answer::new(Verdict::Holds, how) },
+            Comparison::Different(None) => {
+                Answer::new(Verdict::Fails, "they differ, but no formula of a readable size was found")
+            }
+            Comparison::Different(Some(formula)) => {
+                Answer { formula: Some(formula.clone()), ..Answer::new(Verdict::Fails, formula.sentence(names)) }
+            }
+            Comparison::Unknown(reason) => Answer::unknown(reason),
+        }
+    }
+
+    /// The summary and the evidence as lines of text, with at most `members` lines about classes.
+    pub fn details(&self, members: usize, show: impl Fn(&Value) -> String) -> String {
         let mut text = self.summary.clone();
         if let Some(run) = &self.run {
             if self.range.is_some() {
                 text += &format!("\nfor example, {} fails {}", run.system.name, run.timing());
             }
             text += &format!("\n{}", aligned(&run.table(show)));
+        }
+        if let Some(formula) = &self.formula {
+            text += &format!("\nonly the left satisfies {formula}");
+        }
+        let all = self
+            .classes
+            .iter()
+            .enumerate()
+            .flat_map(|(class, members)| members.iter().map(move |member| (class, member)));
+        for (class, member) in all.clone().take(members) {
+            text += &format!("\nclass {class}  {}: {member}", member.system);
+        }
+        if let left @ 1.. = all.count().saturating_sub(members) {
+            text += &format!("\n… and {left} more lines, which --json gives");
         }
         text
     }

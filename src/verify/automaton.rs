@@ -54,6 +54,8 @@ pub struct Automaton {
     expansions: Vec<Option<Arc<Expansion>>>,
     /// For each state with its numbers blanked, the numbers that each place has held.
     held: FxHashMap<State, Vec<FxHashSet<Number>>>,
+    /// The locations of each such blanked state.
+    shapes: FxHashMap<State, Vec<Location>>,
     lifts_counters: bool,
     /// Whether a counter has become a dimension.
     pub lifted: bool,
@@ -69,6 +71,16 @@ pub fn cases<T>(
     let too_many =
         || vec![(within.clone(), Err(Fault::Limit(format!("one step splits into more than {MAX_CASES} cases"))))];
     branches(within, dims, exact, MAX_CASES, |oracle| rule(oracle)).unwrap_or_else(too_many)
+}
+
+/// The state with each number blanked, and all its values in order.
+fn blanked(state: &State) -> (State, Vec<Value>) {
+    let mut values: Vec<Value> = Vec::new();
+    let shape = state.map_values(&mut |value| {
+        values.push(value.clone());
+        if value.real().is_some() { Number::ZERO.into() } else { value.clone() }
+    });
+    (shape, values)
 }
 
 impl Edge {
@@ -100,6 +112,7 @@ impl Automaton {
             dims: Vec::new(),
             expansions: Vec::new(),
             held: FxHashMap::default(),
+            shapes: FxHashMap::default(),
             lifts_counters,
             lifted: false,
         }
@@ -130,17 +143,59 @@ impl Automaton {
         (location, Polyhedron::point(forms.into_iter().map(|form| form.constant)))
     }
 
+    /// The known locations that a state of a run is a point of.
+    pub fn matches(&self, state: &State) -> Vec<(Location, Vec<Number>)> {
+        let (shape, values) = blanked(state);
+        let fit = |location: &Location| {
+            let own = blanked(self.state(*location)).1;
+            let point = own
+                .iter()
+                .zip(&values)
+                .filter(|(own, _)| own.is_open())
+                .filter_map(|(_, value)| value.known().cloned());
+            own.iter()
+                .zip(&values)
+                .all(|(own, value)| own.is_open() || own == value)
+                .then(|| (*location, point.collect()))
+        };
+        self.shapes.get(&shape).into_iter().flatten().filter_map(fit).collect()
+    }
+
+    /// What each dimension of a location is called in the model.
+    pub fn dim_names(&self, location: Location) -> Vec<String> {
+        let (system, state) = (&self.system, self.state(location));
+        let actuators = system
+            .actuators
+            .iter()
+            .zip(&state.actuators)
+            .filter(|(_, value)| value.is_open())
+            .map(|(one, _)| one.name.to_string());
+        let locals = state.process.threads().into_iter().flat_map(|thread| {
+            let open = thread.locals.iter().enumerate().filter(|(_, local)| local.as_ref().is_some_and(Value::is_open));
+            open.map(|(level, _)| system.program[thread.node].bound[level].to_string())
+        });
+        let mut names: Vec<String> = Vec::new();
+        for mut name in system.variables.iter().map(|one| one.name.to_string()).chain(actuators).chain(locals) {
+            while names.contains(&name) {
+                name.push('\'');
+            }
+            names.push(name);
+        }
+        names
+    }
+
     /// The location of a state, and the forms that its dimensions stand for.
     fn locate(&mut self, state: &State) -> (Location, Vec<Linear>) {
         let variables = state.variables.len();
-        let mut known: Vec<Option<Number>> = Vec::new();
-        let shape = state.map_values(&mut |value| {
-            known.push(value.known().cloned().filter(|_| known.len() >= variables));
-            if value.real().is_some() { Number::ZERO.into() } else { value.clone() }
-        });
+        let (shape, values) = blanked(state);
+        let known: Vec<Option<Number>> = values
+            .iter()
+            .enumerate()
+            .map(|(place, value)| value.known().cloned().filter(|_| place >= variables))
+            .collect();
         let mut counters: Vec<bool> = vec![false; known.len()];
         if self.lifts_counters && known.iter().any(Option::is_some) {
-            let held = self.held.entry(shape).or_insert_with(|| vec![FxHashSet::default(); known.len()]);
+            let held = self.held.entry(shape.clone()).or_insert_with(|| vec![FxHashSet::default(); known.len()]);
             for ((number, held), counter) in known.into_iter().zip(held).zip(&mut counters) {
                 let Some(number) = number.filter(|number| !held.contains(number)) else { continue };
                 *counter = held.len() >= MAX_DISTINCT;
@@ -158,6 +213,7 @@ impl Automaton {
         });
         let (location, new) = self.locations.insert_full(open);
         if new {
+            self.shapes.entry(shape).or_default().push(location);
             self.dims.push(forms.len());
             self.expansions.push(None);
         }

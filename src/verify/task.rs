@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::logic::Hml;
 use super::reach::{self, Finding};
-use super::{Answer, Goal, Run, Verdict};
+use super::{Answer, Goal, Run, Verdict, bisim, satisfies};
 use crate::budget;
 use crate::diagnostic::Error;
 use crate::model::{Bindings, Given, Model, System};
@@ -23,6 +24,7 @@ pub struct Task {
     pub query: Query,
     systems: Vec<Arc<System>>,
     goal: Goal,
+    formula: Hml,
 }
 
 /// What a property looks for.
@@ -85,7 +87,13 @@ impl Task {
             QueryKind::Range(_, measure, at) => Goal::new(model, &systems[0], at.as_ref(), Some(measure))?,
             _ => Goal { target: None, measure: None },
         };
-        Ok(Task { model: model.clone(), query, systems, goal })
+        let formula = match &query.kind {
+            QueryKind::Satisfies(_, formula) => {
+                satisfies::resolve(model, &systems[0], formula).map_err(|problem| vec![problem])?
+            }
+            _ => Hml::constant(true),
+        };
+        Ok(Task { model: model.clone(), query, systems, goal, formula })
     }
 
     /// May run for ever, so it belongs under `budget::watched`.
@@ -116,9 +124,16 @@ impl Task {
                 },
                 Err(reason) => Answer::unknown(reason),
             },
-            _ => Answer::unknown("bisimilarity and formulas are not decided yet"),
+            QueryKind::Bisimilar(left, right, equivalence) => {
+                let (comparison, remark) =
+                    bisim::compare(&self.model, [left, right], [system, &self.systems[1]], *equivalence);
+                let mut answer = Answer::of_comparison(comparison, [&system.name, &self.systems[1].name]);
+                answer.summary.extend(remark.map(|remark| format!(" ({remark})")));
+                answer
+            }
+            QueryKind::Satisfies(..) => satisfies::check(system, &self.formula),
         };
-        if self.query.negated { Answer { verdict: answer.verdict.negated(), ..answer } } else { answer }
+        answer.negated_if(self.query.negated)
     }
 
     /// The values of the constant for which some run reaches the target are its range at the target.

@@ -91,7 +91,7 @@ impl<'a> Builder<'a> {
     }
 
     fn push(&mut self, kind: NodeKind) -> NodeId {
-        self.system.program.nodes.push(Node { kind, live: Vec::new() });
+        self.system.program.nodes.push(Node { kind, ..Node::default() });
         self.loops.push(Vec::new());
         self.loops.len() - 1
     }

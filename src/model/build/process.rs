@@ -109,7 +109,7 @@ impl<'a> Builder<'a> {
             set.dedup();
         }
         self.loops[id] = loops;
-        self.system.program.nodes[id] = crate::model::Node { kind, live };
+        self.system.program.nodes[id] = crate::model::Node { kind, live, bound: binders.locals.as_slice().into() };
     }
 
     fn prefix(

@@ -46,6 +46,7 @@ fn sequel(row: &Row, machine: &Machine, position: &Position) -> (String, bool) {
         Fate::Leads(step, true) => step,
         Fate::Leads(_, false) => return ("✗ breaks the invariant".to_owned(), true),
         Fate::Fails(fault) => return (format!("✗ {fault}"), true),
+        Fate::Goes(state) => return (format!("→ state {state}"), false),
         Fate::Depends => return ("→ depends on the value".to_owned(), false),
     };
     let (Some(system), Some(state)) = (machine.system(), position.state()) else { return (String::new(), false) };

@@ -32,7 +32,7 @@ impl Painter<'_> {
             let range = check.result.as_ref().and_then(|result| result.as_ref().ok()?.range.as_ref());
             Text::new(if chosen { "▸ " } else { "  " }, FOCUS)
                 .and(format!("{badge}  "), style)
-                .and(&check.text, if chosen { SELECTED } else { PLAIN })
+                .and(&check.question.text, if chosen { SELECTED } else { PLAIN })
                 .and(
                     range.map(|range| format!("  {}", range.render(crate::number::Number::brief))).unwrap_or_default(),
                     ACCENT,
@@ -61,7 +61,7 @@ impl Painter<'_> {
         };
         match &check.result {
             Some(Ok(answer)) => {
-                let mut lines = self.wrapped(&answer.details(Value::brief), width, PLAIN);
+                let mut lines = self.wrapped(&answer.details(500, Value::brief), width, PLAIN);
                 lines.splice(0..0, answer.run.iter().map(|_| Text::new("⏎ opens this run in Explore.", ACCENT)));
                 lines
             }

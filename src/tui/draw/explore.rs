@@ -57,6 +57,11 @@ impl Painter<'_> {
         let (actions, selected) = self.action_lines(picker, machine, position, &|_| None, inside(left));
         let environment = self.environment_lines(preview.as_ref().and_then(|taken| taken.as_ref().ok()), inside(right));
 
+        let (why_title, why) = match &app.classes {
+            Some(view) => self.class_lines(view, inside(left)),
+            None => ("Why".to_owned(), self.why_lines(preview.as_ref(), inside(left))),
+        };
+
         let actions_height = framed(actions.len(), area.height / 3, area.height / 2);
         let share = if app.exploring.unfolding > 0 {
             (area.height - actions_height).saturating_sub(3)
@@ -83,7 +88,7 @@ impl Painter<'_> {
                 Pane::Process => ("Process", &process, firing.clone()),
                 Pane::Actions => ("Actions", &actions, Some(selected.clone())),
                 Pane::Environment => ("Environment", &environment, None),
-                Pane::Why => ("Why", &self.why_lines(preview.as_ref(), inside(left)), None),
+                Pane::Why => (why_title.as_str(), &why, None),
                 Pane::Plot => {
                     self.plot(room);
                     continue;

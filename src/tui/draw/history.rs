@@ -21,6 +21,10 @@ impl Painter<'_> {
             let line =
                 Text::new(format!("t={} ", visit.ticks), DIM).and(visit.text(), if silent { PLAIN } else { BOLD });
             let Some(position) = &visit.position else { return line.and("  does not apply", BAD) };
+            if machine.system().is_none() {
+                return Text::new(visit.text(), if silent { PLAIN } else { BOLD })
+                    .and(format!(" → {}", machine.term(position)), DIM);
+            }
             let timed = visit.step.as_ref().is_none_or(|step| step.action == Action::Tick);
             let count = machine.system().map_or(0, |system| system.variables.len()).min(if timed { 3 } else { 0 });
             machine

@@ -4,6 +4,7 @@ mod actions;
 mod chart;
 mod checks;
 mod chrome;
+mod class;
 mod environment;
 mod explore;
 mod history;

@@ -1,6 +1,7 @@
 use insta::assert_snapshot;
 
 use super::*;
+use crate::files::Content;
 
 /// Nine ticks of the engine, to where a reading can go either way.
 const TO_THRESHOLD: &str = "⏎e+1.1⏎⏎.......⏎e10.05⏎⏎";
@@ -85,7 +86,7 @@ fn a_saved_file_is_reloaded_and_a_broken_one_changes_nothing() {
         format!("plants: {{E: {{variables: {{x: {{init: 0, next: x + {rate}}}}}}}}}\nsystems: S = E >< nil\n")
     };
     std::fs::write(&path, model("1")).unwrap();
-    let mut app = from_input(Input::read(&path).unwrap(), None);
+    let mut app = from_input(Input::read(&path, &Default::default()).unwrap(), None);
     app.keys("ttt").shows("x  3");
     for (rate, wanted) in
         [("2", "x  6"), ("y", "unknown name `y`"), ("1 / (1 - x)", "cannot be taken now"), ("5", "x  15")]
@@ -101,9 +102,24 @@ fn a_saved_file_is_reloaded_and_a_broken_one_changes_nothing() {
 fn control_characters_of_a_model_never_reach_the_screen() {
     let input = Input {
         name: "m".into(),
-        text: "description: \"a\\e[2Jb\"\nprocesses: A = nil".into(),
+        content: Content::Text("description: \"a\\e[2Jb\"\nprocesses: A = nil".into()),
         path: None,
         remark: None,
     };
     from_input(input, None).shows("a\u{fffd}[2Jb");
+}
+
+#[test]
+fn the_class_follows_the_cursor() {
+    let mut app = open("engine", Some("EngHat"));
+    assert_snapshot!("class", app.keys("K").shows("Weak class 0 of 0 to 688").keys("tt").text());
+}
+
+#[test]
+fn an_aut_file_gets_the_same_explorer() {
+    let lts = crate::lts::tests::read("des (0,4,3)\n(0,a,1)\n(0,a,2)\n(1,i,1)\n(2,\"b(1, 2)\",0)").unwrap();
+    let mut app =
+        from_input(Input { name: "t.aut".into(), content: Content::Aut(lts), path: None, remark: None }, None);
+    assert_snapshot!("aut", app.keys("⏎u↓⏎K").text());
+    app.keys("u↑⏎t").shows("No tick").keys(":check satisfies <<a>><<\"b(1, 2)\">>true⏎").shows("✓ holds");
 }

@@ -13,7 +13,8 @@ use crate::session::Session;
 use crate::testing::seeded;
 
 fn from_input(input: Input, system: Option<&str>) -> App {
-    App::new(Session::new(input.subject(&[]).unwrap(), system).unwrap(), input.path, Theme::default())
+    let path = input.path.clone();
+    App::new(Session::new(input.subject(&[]).unwrap(), system).unwrap(), path, Theme::default())
 }
 
 fn open(example: &str, system: Option<&str>) -> App {

@@ -5,18 +5,16 @@ use std::time::Duration;
 use crate::diagnostic::Error;
 use crate::explore::Exploration;
 use crate::model::Model;
-use crate::syntax::Query;
+use crate::session::Question;
 use crate::tui::App;
 use crate::tui::app::View;
 use crate::tui::commands::Outcome;
 use crate::tui::jobs::Lane;
 use crate::tui::prompt::Prompt;
-use crate::verify::{self, Answer, Finding, Goal, Run, Task};
+use crate::verify::{self, Answer, Finding, Goal, Run};
 
 pub struct Check {
-    pub text: String,
-    /// The model's own checks are parsed already, and their errors lie in its file.
-    pub own: Option<Query>,
+    pub question: Question,
     /// None until it has had its turn.
     pub result: Option<Result<Answer, Error>>,
 }
@@ -42,15 +40,15 @@ fn follow(exploration: &mut Exploration, run: &Run) -> Result<(), Error> {
 impl App {
     pub(in crate::tui) fn reset_checks(&mut self) {
         self.jobs.abandon(Lane::Checks);
-        let own = self
+        let typed = self.session.queries.iter().map(|text| Question::typed(text));
+        let all: Vec<Check> = self
             .session
             .subject
-            .model()
+            .checks()
             .into_iter()
-            .flat_map(|model| &model.checks)
-            .map(|query| (query.text.clone(), Some(query.clone())));
-        let typed = self.session.queries.iter().map(|text| (text.clone(), None));
-        let all: Vec<Check> = own.chain(typed).map(|(text, own)| Check { text, own, result: None }).collect();
+            .chain(typed)
+            .map(|question| Check { question, result: None })
+            .collect();
         self.checks =
             Checks { selected: self.checks.selected.min(all.len().saturating_sub(1)), all, ..Checks::default() };
     }
@@ -73,13 +71,14 @@ impl App {
 
     /// Whichever query was running waits for another turn.
     fn start_check(&mut self, index: usize) {
-        let (Ok(model), Some(check)) = (self.model().cloned(), self.checks.all.get_mut(index)) else { return };
+        let Some(check) = self.checks.all.get_mut(index) else { return };
         check.result = None;
-        let (text, own, limits) = (check.text.clone(), check.own.clone(), self.limits);
+        let (subject, question, limits) = (self.session.subject.clone(), check.question.clone(), self.limits);
         (self.checks.running, self.checks.paused) = (Some(index), false);
         self.jobs.start(Lane::Checks, "Working", move |worker| {
-            let task = own.map_or_else(|| Task::parse(&model, &text), |query| Task::new(&model, query, ""));
-            let result = task.map(|task| worker.within(limits, || task.answer()).unwrap_or_else(Answer::unknown));
+            let result = worker
+                .within(limits, || subject.answer(&question))
+                .unwrap_or_else(|stopped| Ok(Answer::unknown(stopped)));
             move |app: &mut App| {
                 app.checks.running = None;
                 app.checks.all[index].result = Some(result);
@@ -92,18 +91,23 @@ impl App {
         self.checks.paused
     }
 
-    pub(in crate::tui) fn ask(&mut self, text: &str) -> Outcome {
-        let model = self.model()?;
+    /// Without a system, a query is about the one that is being explored.
+    fn whole_query(&self, model: &Model, text: &str) -> Result<String, Error> {
         let parsed = |text: &str| Model::parser(text).whole_query();
-        // Without a system, a query is about the one that is being explored.
         let about_current = format!("{} : {text}", self.session.exploration().machine.name());
-        let text = if parsed(text).is_err() && parsed(&about_current).is_ok() { &about_current } else { text };
-        let text = parsed(text).map_err(|problem| model.explain(vec![problem], text))?.text;
-        self.checks.selected = self.checks.all.iter().position(|check| check.text == text).unwrap_or_else(|| {
-            self.session.queries.push(text.clone());
-            self.checks.all.push(Check { text, own: None, result: None });
-            self.checks.all.len() - 1
-        });
+        let has_system = text.contains([':', '~', '≈']);
+        let text = if has_system { text } else { &about_current };
+        Ok(parsed(text).map_err(|problem| model.explain(vec![problem], text))?.text)
+    }
+
+    pub(in crate::tui) fn ask(&mut self, text: &str) -> Outcome {
+        let text = self.session.subject.model().map_or(Ok(text.to_owned()), |model| self.whole_query(model, text))?;
+        self.checks.selected =
+            self.checks.all.iter().position(|check| check.question.text == text).unwrap_or_else(|| {
+                self.session.queries.push(text.clone());
+                self.checks.all.push(Check { question: Question::typed(&text), result: None });
+                self.checks.all.len() - 1
+            });
         self.set_view(View::Checks);
         self.rerun("")
     }
@@ -125,17 +129,17 @@ impl App {
     }
 
     pub(in crate::tui) fn edit_query(&mut self, _: &str) -> Outcome {
-        self.prompt = Some(Prompt::filled(&self.selected_check()?.text));
+        self.prompt = Some(Prompt::filled(&self.selected_check()?.question.text));
         Ok(())
     }
 
     pub(in crate::tui) fn delete_query(&mut self, _: &str) -> Outcome {
-        if self.selected_check()?.own.is_some() {
+        if self.selected_check()?.question.own.is_some() {
             return Err(Error::new("This check is in the model's file; remove it there."));
         }
         self.jobs.abandon(Lane::Checks);
         let gone = self.checks.all.remove(self.checks.selected);
-        self.session.queries.retain(|text| *text != gone.text);
+        self.session.queries.retain(|text| *text != gone.question.text);
         (self.checks.selected, self.checks.running) = (self.checks.selected.saturating_sub(1), None);
         Ok(())
     }

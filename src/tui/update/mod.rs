@@ -2,9 +2,11 @@
 
 mod band;
 mod checks;
+mod classes;
 mod general;
 mod history;
 mod model;
 mod stepping;
 
 pub use checks::{Check, Checks};
+pub use classes::ClassView;

@@ -3,7 +3,7 @@
 use crate::diagnostic::Error;
 use crate::examples;
 use crate::explore::{self, Exploration};
-use crate::files::Input;
+use crate::files::{Content, Input};
 use crate::model::Model;
 use crate::session::{Session, Subject};
 use crate::syntax::Style;
@@ -33,6 +33,9 @@ impl App {
         self.exploring.watches = self.session.watches.iter().map(|text| (text.clone(), resolve(text))).collect();
         self.exploring.marked = self.exploring.marked.filter(|id| *id < self.tree().size());
         self.exploring.band.iter_mut().for_each(|band| *band = Default::default());
+        if let Some(view) = &self.classes {
+            self.find_classes(view.equivalence);
+        }
         if !self.has_pane(self.focus) {
             self.focus = self.view.panes()[0];
         }
@@ -141,8 +144,8 @@ impl App {
         let session = self.session.clone();
         let mend = asked || self.broken.is_some();
         self.jobs.start(Lane::Session, "Reloading", move |worker| {
-            let replayed = Input::read(&path).and_then(|input| {
-                if input.text == model.text() && !mend {
+            let replayed = Input::read(&path, &Default::default()).and_then(|input| {
+                if matches!(&input.content, Content::Text(text) if text == model.text()) && !mend {
                     return Ok(None);
                 }
                 // A setting whose constant is gone must not hold the new model back.

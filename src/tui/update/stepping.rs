@@ -29,6 +29,7 @@ impl App {
     pub(in crate::tui) fn moved(&mut self) {
         let exploration = self.session.exploration();
         self.exploring.picker = Picker::new(exploration.machine.menu(exploration.position()));
+        self.locate_class();
         self.scroll.retain(|pane, _| !matches!(pane, Pane::Process | Pane::Why));
     }
 
@@ -130,9 +131,16 @@ impl App {
         };
         let mut exploration = self.session.exploration().clone();
         self.jobs.start(Lane::Session, "Running", move |worker| {
-            let before = exploration.tree.value().ticks;
+            let before = (exploration.tree.value().ticks, exploration.tree[exploration.tree.current()].depth);
             let stop = exploration.run(ticks, &mut explore::dice(seed), &|| worker.cancelled());
-            let ran = format!("Ran {} from seed {seed}", counted(exploration.tree.value().ticks - before, "tick"));
+            let ran = format!(
+                "Ran {} from seed {seed}",
+                if exploration.machine.system().is_some() {
+                    counted(exploration.tree.value().ticks - before.0, "tick")
+                } else {
+                    counted(exploration.tree[exploration.tree.current()].depth - before.1, "step")
+                }
+            );
             move |app: &mut App| {
                 *app.session.exploration_mut() = exploration;
                 app.moved();

@@ -8,11 +8,13 @@ mod random;
 mod range;
 mod search;
 mod template;
+mod universe;
 mod witness;
 
 use std::sync::Arc;
 
 pub use range::{bands, range};
+pub use universe::Universe;
 
 use super::automaton::Automaton;
 use super::{Goal, Run};
@@ -119,17 +121,17 @@ fn exactly(automaton: &mut Automaton, start: &State, given: bool, goal: &Goal) -
                 let met =
                     probe.fault(automaton, node.location, &node.set).map(|fault| Obstacle { fault, ticks: node.ticks });
                 if met.is_some() && obstacle.is_none() {
-prover.restart();
-}
-obstacle = met.filter(|met| obstacle.is_none() || met.hides_runs()).or(obstacle);
+                    prover.restart();
+                }
+                obstacle = met.filter(|met| obstacle.is_none() || met.hides_runs()).or(obstacle);
             }
         }
         if let Some(met) = obstacle.take_if(|met| met.hides_runs()) {
             return Err(met);
         }
         // One large set can overrun the turn, and then the proofs get as much.
-let fuel = fuel + (budget::spent() - until);
-// Once a step is known to fail, only the other reasons for doubt are still worth ruling out.
+        let fuel = fuel + (budget::spent() - until);
+        // Once a step is known to fail, only the other reasons for doubt are still worth ruling out.
         let ignore_errors = obstacle.is_some();
         let mut bad = |automaton: &mut Automaton, location| probe.bad(automaton, location, ignore_errors, None);
         match prover.attempt(automaton, &starts, &search, &mut bad, round, fuel) {

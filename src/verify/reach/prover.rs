@@ -60,13 +60,26 @@ impl Prover {
     ///
     /// Only the part of a set inside the invariant counts, but sets are kept without it: their predecessors inside
     /// the invariant are the same, and far simpler to compute.
-    pub fn attempt(&mut self, automaton: &mut Automaton, starts: &[(Location, Polyhedron)], known: &Search, bad: &mut Bad<'_>, round: usize, fuel: Fuel) -> Option<Proof> {
+    pub fn attempt(
+        &mut self,
+        automaton: &mut Automaton,
+        starts: &[(Location, Polyhedron)],
+        known: &Search,
+        bad: &mut Bad<'_>,
+        round: usize,
+        fuel: Fuel,
+    ) -> Option<Proof> {
         self.improve(automaton, starts, known, round, fuel);
         let invariant = self.invariant.as_ref()?;
         let inside = |location: Location, set: &Polyhedron| invariant.get(&location).filter(|within| within.meets(set));
         let mut seeds: Vec<(Location, Polyhedron)> = Vec::new();
         for location in invariant.keys() {
-            seeds.extend(bad(automaton, *location).into_iter().filter(|set| inside(*location, set).is_some()).map(|set| (*location, set)));
+            seeds.extend(
+                bad(automaton, *location)
+                    .into_iter()
+                    .filter(|set| inside(*location, set).is_some())
+                    .map(|set| (*location, set)),
+            );
         }
         if seeds.is_empty() {
             return Some(Proof::Safe("a checked inductive invariant rules it out"));
@@ -74,7 +87,9 @@ impl Prover {
         let (incoming, until) = (incoming(automaton, invariant.keys().copied()), budget::spent() + fuel);
         let search = self.backward.get_or_insert_with(|| Search::new(seeds));
         while budget::spent() < until {
-            let Some(id) = search.pop(|location, set| invariant.get(&location).map(|within| within.and(set)).into_iter().collect()) else {
+            let Some(id) = search
+                .pop(|location, set| invariant.get(&location).map(|within| within.and(set)).into_iter().collect())
+            else {
                 return Some(Proof::Safe("an exact search backwards never meets the start"));
             };
             let (location, set) = (search.nodes[id].location, search.nodes[id].set.clone());

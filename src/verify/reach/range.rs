@@ -69,7 +69,7 @@ fn measure(automaton: &mut Automaton, goal: &Goal) -> Result<Intervals, Obstacle
                 if !found.gaps(&values).parts().is_empty() {
                     changed_at = budget::spent();
                     found.insert(values);
-prover.restart();
+                    prover.restart();
                 }
             }
             for part in untold(&set, &found) {

@@ -93,7 +93,11 @@ impl Search {
             let seen = self.seen.entry(node.location).or_default();
             if !relevant(node.location, &node.set).iter().all(|part| seen.covers(part)) {
                 // Long slanted rows come from coupled dynamics, whose sets do not merge.
-                if node.set.is_intricate() { seen.push(node.set.clone()) } else { seen.add(node.set.clone()) }
+                if node.set.is_intricate() {
+                    seen.push(node.set.clone())
+                } else {
+                    seen.add(node.set.clone())
+                }
                 self.nodes.push(node);
                 return Some(self.nodes.len() - 1);
             }

@@ -87,5 +87,5 @@ pub fn directions(
         Number::power_of_ten(width.log10().floor().clamp(-300.0, 300.0) as i64 - level.digits)
     };
     let sorted: std::collections::BTreeSet<Linear> = forms.iter().map(leading_one).collect();
-sorted.into_iter().map(|form| (form.clone(), step(&form))).collect()
+    sorted.into_iter().map(|form| (form.clone(), step(&form))).collect()
 }

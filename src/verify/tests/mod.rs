@@ -3,6 +3,7 @@ use std::sync::Arc;
 use super::*;
 use crate::model::Model;
 
+mod bisim;
 mod naive;
 mod reach;
 
@@ -30,7 +31,7 @@ fn model(text: &str) -> Arc<Model> {
 fn the_checks_of_every_bundled_model_hold() {
     for example in crate::examples::ALL {
         let model = model(example.text);
-        for query in model.checks.iter().filter(|query| !query.text.contains('~')) {
+        for query in &model.checks {
             let answer = ask(&model, &query.text);
             assert_eq!(answer.verdict, Verdict::Holds, "{}: {}", query.text, answer.summary);
         }

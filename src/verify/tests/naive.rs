@@ -6,6 +6,7 @@ use crate::lts::Lts;
 use crate::model::{Model, System};
 use crate::number::Number;
 use crate::semantics::State;
+use crate::verify::logic::Hml;
 
 pub struct Explicit {
     pub system: std::sync::Arc<System>,
@@ -38,5 +39,43 @@ impl Explicit {
             }
         }
         None
+    }
+}
+
+impl Explicit {
+    pub fn satisfies(&self, formula: &Hml) -> Vec<bool> {
+        satisfies(&self.lts, formula)
+    }
+}
+
+/// For each state, by the definition.
+pub fn satisfies(lts: &Lts, formula: &Hml) -> Vec<bool> {
+    let states = || 0..lts.states() as u32;
+    let some = |label: &str, to: &[bool]| -> Vec<bool> {
+        states()
+            .map(|state| lts.from(state).any(|(own, next)| &*lts.labels[own as usize] == label && to[next as usize]))
+            .collect()
+    };
+    let silently = |mut to: Vec<bool>| loop {
+        let more: Vec<bool> = some("tau", &to).iter().zip(&to).map(|(a, b)| *a || *b).collect();
+        if std::mem::replace(&mut to, more) == to {
+            return to;
+        }
+    };
+    match formula {
+        Hml::Junction(all, parts) => {
+            parts.iter().map(|part| satisfies(lts, part)).fold(vec![*all; lts.states()], |a, b| {
+                a.iter().zip(b).map(|(a, b)| if *all { *a && b } else { *a || b }).collect()
+            })
+        }
+        Hml::Modal(modal) => {
+            let flip = |all: Vec<bool>| all.into_iter().map(|holds| holds == modal.possibly).collect::<Vec<bool>>();
+            let (after, label) = (flip(satisfies(lts, &modal.rest())), modal.label.to_string());
+            flip(match modal.weak {
+                true if label == "tau" => silently(after),
+                true => silently(some(&label, &silently(after))),
+                false => some(&label, &after),
+            })
+        }
     }
 }

@@ -1,0 +1,109 @@
+//! What is being studied: a model, or transition systems from files.
+
+use std::sync::Arc;
+
+use crate::diagnostic::Error;
+use crate::explore::Machine;
+use crate::lts::Lts;
+use crate::model::Model;
+use crate::syntax::{Query, QueryKind};
+use crate::verify::{Answer, Finite, Task, check_finite};
+
+#[derive(Debug, Clone)]
+pub enum Subject {
+    Model(Arc<Model>),
+    /// One or two, by the names of their files.
+    Finite(Vec<(String, Arc<Lts>)>),
+}
+
+#[derive(Debug, Clone)]
+pub struct Question {
+    pub text: String,
+    /// The model's own checks are parsed already, and their errors lie in its file.
+    pub own: Option<Query>,
+}
+
+impl Question {
+    pub fn typed(text: &str) -> Question {
+        Question { text: text.to_owned(), own: None }
+    }
+
+    pub fn query(&self) -> Option<Query> {
+        self.own.clone().or_else(|| Model::parser(&self.text).whole_query().ok())
+    }
+}
+
+impl Subject {
+    pub fn model(&self) -> Option<&Arc<Model>> {
+        if let Subject::Model(model) = self { Some(model) } else { None }
+    }
+
+    pub fn file(&self) -> &str {
+        match self {
+            Subject::Model(model) => model.file(),
+            Subject::Finite(all) => all.first().map_or("", |(name, _)| name),
+        }
+    }
+
+    pub fn systems(&self) -> Vec<String> {
+        match self {
+            Subject::Model(model) => model.system_names().iter().map(|name| name.to_string()).collect(),
+            Subject::Finite(all) => all.iter().map(|(name, _)| name.clone()).collect(),
+        }
+    }
+
+    pub fn default_system(&self) -> Result<String, Error> {
+        self.model().map_or(Ok(self.file().to_owned()), |model| Ok(model.default_system()?.to_string()))
+    }
+
+    pub fn machine(&self, system: &str) -> Result<Machine, Error> {
+        match self {
+            Subject::Model(model) => model.open(system).map(Machine::Ccps),
+            Subject::Finite(all) => {
+                let found = all
+                    .iter()
+                    .find(|(name, _)| name == system)
+                    .map(|(name, lts)| Machine::Finite(name.clone(), Finite(lts.clone())));
+                found.ok_or_else(|| {
+                    Error::new(format!("there is no system `{system}`, only {}", self.systems().join(" and ")))
+                })
+            }
+        }
+    }
+
+    pub fn checks(&self) -> Vec<Question> {
+        self.model()
+            .into_iter()
+            .flat_map(|model| &model.checks)
+            .map(|query| Question { text: query.text.clone(), own: Some(query.clone()) })
+            .collect()
+    }
+
+    /// May run for ever, so it belongs under `budget::watched`.
+    pub fn answer(&self, question: &Question) -> Result<Answer, Error> {
+        match (self, &question.own) {
+            (Subject::Model(model), Some(query)) => Ok(Task::new(model, query.clone(), "")?.answer()),
+            (Subject::Model(model), None) => Ok(Task::parse(model, &question.text)?.answer()),
+            (Subject::Finite(all), _) => {
+                // A file has one system, so whatever stands before the colon names it.
+                let text = question.text.find("satisfies").map(|start| {
+                    format!(
+                        "{}file : {}",
+                        if question.text.starts_with("not ") { "not " } else { "" },
+                        &question.text[start..]
+                    )
+                });
+                let text = text.ok_or_else(|| {
+                    Error::new("an .aut file takes only the query `satisfies FORMULA`; `ccps-tui compare` compares two")
+                })?;
+                let answered = Model::parser(&text).whole_query().and_then(|query| match (&query.kind, all.first()) {
+                    (QueryKind::Satisfies(_, formula), Some((_, lts))) => {
+                        check_finite(lts, formula).map(|answer| answer.negated_if(query.negated))
+                    }
+                    _ => Ok(Answer::unknown("there is nothing to check")),
+                });
+                answered.map_err(|problem| Model::default().explain(vec![problem], &text))
+            }
+        }
+    }
+}

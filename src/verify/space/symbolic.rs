@@ -1,0 +1,184 @@
+//! The sets of a real-valued system: a union of polyhedra for each location.
+
+use std::collections::BTreeMap;
+
+use super::{Labels, Set, Space};
+use crate::model::Fault;
+use crate::number::Number;
+use crate::polyhedra::{Dim, Interval, Polyhedron, Region};
+use crate::semantics::{Label, Move};
+use crate::verify::automaton::{Automaton, Edge, Location};
+
+/// No region is empty.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub struct States(pub BTreeMap<Location, Region>);
+
+impl States {
+    pub fn add(&mut self, location: Location, piece: Polyhedron) {
+        self.0.entry(location).or_default().add(piece);
+    }
+
+    pub fn pieces(&self) -> impl Iterator<Item = (Location, &Polyhedron)> {
+        self.0.iter().flat_map(|(location, region)| region.pieces().iter().map(|piece| (*location, piece)))
+    }
+
+    /// The location and coordinates of a single state.
+    pub fn point(&self) -> Option<(Location, Vec<Number>)> {
+        self.pieces().next().map(|(location, piece)| (location, piece.coordinates()))
+    }
+
+    pub fn at(location: Location, point: Vec<Number>) -> States {
+        States([(location, Polyhedron::point(point).into())].into())
+    }
+
+    pub fn contains(&self, location: Location, point: &[Number]) -> bool {
+        self.0.get(&location).is_some_and(|region| region.contains(point))
+    }
+
+    fn combine(&self, other: &States, combine: impl Fn(&Region, Option<&Region>) -> Region) -> States {
+        let regions = self.0.iter().map(|(location, region)| (*location, combine(region, other.0.get(location))));
+        States(regions.filter(|(_, region)| !region.is_empty()).collect())
+    }
+}
+
+impl FromIterator<(Location, Polyhedron)> for States {
+    fn from_iter<I: IntoIterator<Item = (Location, Polyhedron)>>(pieces: I) -> States {
+        let mut states = States::default();
+        pieces.into_iter().for_each(|(location, piece)| states.add(location, piece));
+        states
+    }
+}
+
+impl Set for States {
+    fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    fn absorb(&mut self, other: &States) {
+        for (location, region) in &other.0 {
+            self.0
+                .entry(*location)
+                .and_modify(|own| own.extend(region.pieces().iter().cloned()))
+                .or_insert_with(|| region.clone());
+        }
+    }
+
+    fn minus(&self, other: &States) -> States {
+        self.combine(other, |own, other| other.map_or_else(|| own.clone(), |other| own.minus(other)))
+    }
+
+    fn within(&self, other: &States) -> States {
+        self.combine(other, |own, other| other.map(|other| own.intersection(other)).unwrap_or_default())
+    }
+
+    fn beyond(&self, other: &States) -> States {
+        self.combine(other, |own, other| {
+            other.map_or_else(
+                || own.clone(),
+                |other| own.pieces().iter().filter(|piece| !other.covers(piece)).cloned().collect(),
+            )
+        })
+    }
+}
+
+impl Edge {
+    pub fn label(&self) -> Label {
+        Label::of(&self.action, self.value.as_ref())
+    }
+
+    /// What the state and the choices must meet for the edge to show this label; none if it cannot.
+    pub fn showing(&self, wanted: &Label) -> Option<Polyhedron> {
+        let own = self.label();
+        match (own.value(), wanted.value()) {
+            _ if own.with_value(None) != wanted.with_value(None) => None,
+            (Some(open), Some(value)) if open.is_open() => {
+                Some(Polyhedron::default().with(&open.real()?.form, &Interval::point(value.known()?.clone())))
+            }
+            (own, wanted) => (wanted.is_none() || own == wanted).then(Polyhedron::default),
+        }
+    }
+}
+
+pub type Symbolic = Automaton;
+
+impl Space for Automaton {
+    type Set = States;
+
+    fn post(&mut self, from: &States, label: &Label) -> Result<States, Fault> {
+        let mut next = States::default();
+        for (location, piece) in from.pieces() {
+            let expansion = self.expand(location);
+            expansion
+                .faults
+                .iter()
+                .find(|(set, _)| set.meets(piece))
+                .map_or(Ok(()), |(_, fault)| Err(fault.clone()))?;
+            for edge in &expansion.edges {
+                edge.showing(label)
+                    .and_then(|showing| edge.post(&showing.and(piece)))
+                    .into_iter()
+                    .for_each(|set| next.add(edge.target, set));
+            }
+        }
+        Ok(next)
+    }
+
+    fn pre(&mut self, within: &States, label: &Label, to: &States) -> States {
+        let mut found = States::default();
+        for (location, region) in &within.0 {
+            for edge in &self.expand(*location).edges {
+                let Some((targets, showing)) =
+                    to.0.get(&edge.target).and_then(|targets| Some((targets, edge.showing(label)?)))
+                else {
+                    continue;
+                };
+                for before in targets
+                    .pieces()
+                    .iter()
+                    .filter_map(|target| edge.arriving_in(target).and(&showing).project(|dim| dim < edge.dims))
+                {
+                    region
+                        .pieces()
+                        .iter()
+                        .filter_map(|piece| piece.intersection(&before))
+                        .for_each(|set| found.add(*location, set));
+                }
+            }
+        }
+        found
+    }
+
+    fn labels(&mut self, from: &States) -> Labels {
+        let mut labels = Labels::new();
+        for (location, piece) in from.pieces() {
+            for edge in self.expand(location).edges.iter().filter(|edge| edge.guard.meets(piece)) {
+                let label = edge.label();
+                match label.value().and_then(|value| piece.and(&edge.guard).range(&value.real()?.form)) {
+                    Some(values) => labels.entry(label.with_value(None)).or_default().insert(values),
+                    None => _ = labels.entry(label).or_default(),
+                }
+            }
+        }
+        labels
+    }
+
+    fn pick(&mut self, from: &States) -> States {
+        let picked = from.pieces().next().and_then(|(location, piece)| {
+            let order: Vec<Dim> = (0..self.dims(location)).collect();
+            Some(States::at(location, piece.pick(&order, |_, range| range.shortest(&Number::ZERO))?))
+        });
+        picked.unwrap_or_default()
+    }
+
+    fn step(&mut self, from: &States, label: &Label, to: &States) -> Option<(Move, States)> {
+        let (location, point) = from.point()?;
+        self.expand(location).edges.iter().find_map(|edge| {
+            let (showing, targets) = (edge.showing(label)?, to.0.get(&edge.target)?);
+            let (step, next) = targets
+                .pieces()
+                .iter()
+                .find_map(|target| edge.step_within(&point, &edge.arriving_in(target).and(&showing), false))?;
+            Some((step, States::at(edge.target, next)))
+        })
+    }
+}
