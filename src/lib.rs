@@ -37,4 +37,6 @@ pub mod internals {
     pub use crate::session::{Session, Subject};
     pub use crate::tui::{App, Theme};
     pub use crate::verify::Task;
+pub use crate::files::Input;
+pub use crate::syntax::Equivalence;
 }
