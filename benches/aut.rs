@@ -12,9 +12,12 @@ use std::time::{Duration, Instant};
 
 use ccps_tui::internals::{Equivalence, Input};
 
+type Generator = fn() -> String;
+
 /// The states that `steps` reaches from `start`, numbered breadth first as generators do.
 fn aut(start: u64, steps: impl Fn(u64) -> Vec<(String, u64)>) -> String {
-    let (mut order, mut numbers, mut body, mut count) = (vec![start], HashMap::from([(start, 0)]), String::new(), 0_usize);
+    let (mut order, mut numbers, mut body, mut count) =
+        (vec![start], HashMap::from([(start, 0)]), String::new(), 0_usize);
     for source in 0.. {
         let Some(&state) = order.get(source) else { break };
         for (label, next) in steps(state) {
@@ -33,8 +36,12 @@ fn aut(start: u64, steps: impl Fn(u64) -> Vec<(String, u64)>) -> String {
 fn buffers(length: u64) -> String {
     aut(0, |full| {
         let passes = (0..length - 1).filter(|at| full >> at & 3 == 1).map(|at| ("tau", full ^ 3 << at));
-        let ends = [("in", 0, 0), ("out", length - 1, 1)].into_iter().filter(|(_, at, needed)| full >> at & 1 == *needed);
-        ends.map(|(label, at, _)| (label, full ^ 1 << at)).chain(passes).map(|(label, next)| (label.to_owned(), next)).collect()
+        let ends =
+            [("in", 0, 0), ("out", length - 1, 1)].into_iter().filter(|(_, at, needed)| full >> at & 1 == *needed);
+        ends.map(|(label, at, _)| (label, full ^ 1 << at))
+            .chain(passes)
+            .map(|(label, next)| (label.to_owned(), next))
+            .collect()
     })
 }
 
@@ -44,7 +51,12 @@ fn scheduler(cyclers: u64, hide_ends: bool) -> String {
     let state = |holder: u64, started: bool, running: u64| running << 8 | holder << 1 | u64::from(started);
     aut(0, |code| {
         let (holder, started, running) = (code >> 1 & 127, code & 1 == 1, code >> 8);
-        let end = |task: u64| (if hide_ends { "tau".to_owned() } else { format!("b({task})") }, state(holder, started, running ^ 1 << task));
+        let end = |task: u64| {
+            (
+                if hide_ends { "tau".to_owned() } else { format!("b({task})") },
+                state(holder, started, running ^ 1 << task),
+            )
+        };
         let mut steps: Vec<(String, u64)> = (0..cyclers).filter(|task| running >> task & 1 == 1).map(end).collect();
         let next = (holder + 1) % cyclers;
         match started {
@@ -58,7 +70,8 @@ fn scheduler(cyclers: u64, hide_ends: bool) -> String {
 
 /// The classes, seconds and kilobytes of one run; none if it fails or takes longer than `patience`.
 fn measure(program: &Path, file: &Path, mode: &str, patience: f64) -> Option<[f64; 3]> {
-    let mut child = Command::new(program).arg(file).arg(mode).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()?;
+    let mut child =
+        Command::new(program).arg(file).arg(mode).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()?;
     let start = Instant::now();
     while child.try_wait().ok()?.is_none() && start.elapsed().as_secs_f64() < patience {
         std::thread::sleep(Duration::from_millis(20));
@@ -72,7 +85,9 @@ fn measure(program: &Path, file: &Path, mode: &str, patience: f64) -> Option<[f6
 fn best(program: &Path, file: &Path, modes: &[&str]) -> [f64; 3] {
     let mut best = [f64::NAN, 40.0, f64::INFINITY];
     for mode in modes {
-        for [classes, seconds, peak] in std::iter::from_fn(|| measure(program, file, mode, 1.5 * best[1])).take(2).collect::<Vec<_>>() {
+        for [classes, seconds, peak] in
+            std::iter::from_fn(|| measure(program, file, mode, 1.5 * best[1])).take(2).collect::<Vec<_>>()
+        {
             best = [classes, best[1].min(seconds), best[2].min(peak)];
         }
     }
@@ -85,20 +100,37 @@ fn main() {
         let read = || Input::read(file.as_ref(), &Default::default()).and_then(Input::lts).expect("an .aut file");
         return probe::report(|| read().minimised(equivalence).lts.states());
     }
-    let (folder, manifest) = (Path::new(env!("CARGO_TARGET_TMPDIR")), concat!(env!("CARGO_MANIFEST_DIR"), "/benches/merc/Cargo.toml"));
-    let built = Command::new(env!("CARGO")).args(["build", "--release", "--manifest-path", manifest, "--target-dir"]).arg(folder).status();
+    let (folder, manifest) =
+        (Path::new(env!("CARGO_TARGET_TMPDIR")), concat!(env!("CARGO_MANIFEST_DIR"), "/benches/merc/Cargo.toml"));
+    let built = Command::new(env!("CARGO"))
+        .args(["build", "--release", "--manifest-path", manifest, "--target-dir"])
+        .arg(folder)
+        .status();
     assert!(built.is_ok_and(|status| status.success()), "merc did not build");
     let (own, merc) = (std::env::current_exe().expect("this program"), folder.join("release/merc-reduce"));
-    let systems: [(&str, fn() -> String); 3] =
-        [("buffers", || buffers(20)), ("scheduler-hidden", || scheduler(15, true)), ("scheduler-visible", || scheduler(15, false))];
+    let systems: [(&str, Generator); 3] = [
+        ("buffers", || buffers(20)),
+        ("scheduler-hidden", || scheduler(15, true)),
+        ("scheduler-visible", || scheduler(15, false)),
+    ];
     for (name, generate) in systems {
         let (file, text) = (folder.join(format!("{name}.aut")), generate());
         println!("{name}: {}", text.lines().next().unwrap_or_default());
         std::fs::write(&file, text).expect("room on the disk");
-        for (kind, modes) in [("strong", &["StrongBisim", "StrongBisimNaive"][..]), ("weak", &["WeakBisimSigref", "WeakBisim", "WeakBisimParallel"])] {
+        for (kind, modes) in [
+            ("strong", &["StrongBisim", "StrongBisimNaive"][..]),
+            ("weak", &["WeakBisimSigref", "WeakBisim", "WeakBisimParallel"]),
+        ] {
             let (ours, theirs) = (best(&own, &file, &[kind]), best(&merc, &file, modes));
             assert_eq!(ours[0], theirs[0], "the numbers of classes differ");
-            println!("  {kind}, {} classes: {:.2} s and {:.0} MB; merc {:.2} s and {:.0} MB", ours[0], ours[1], ours[2] / 1e3, theirs[1], theirs[2] / 1e3);
+            println!(
+                "  {kind}, {} classes: {:.2} s and {:.0} MB; merc {:.2} s and {:.0} MB",
+                ours[0],
+                ours[1],
+                ours[2] / 1e3,
+                theirs[1],
+                theirs[2] / 1e3
+            );
             common::at_most("    time against merc", ours[1] / theirs[1], 0.7);
             common::at_most("    memory against merc", ours[2] / theirs[2], 1.0);
         }

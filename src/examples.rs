@@ -19,16 +19,30 @@ pub const ALL: &[Example] = examples![
     "lift.yaml",
     "thermostat.yaml",
     "protocol.yaml",
-    "pendulum.yaml"
+    "pendulum.yaml",
+    "puzzle-1-timeout.yaml",
+    "puzzle-2-silence.yaml",
+    "puzzle-3-traces.yaml",
+    "puzzle-4-deadlock.yaml",
+    "puzzle-5-hidden.yaml",
+    "puzzle-6-sensor.yaml",
+    "puzzle-7-mirror.yaml"
 ];
 
-/// By file name, with or without its ending.
+/// By file name, with or without its ending; a puzzle also as `puzzle-3`.
 pub fn find(name: &str) -> Option<&'static Example> {
     let stem = name.strip_suffix(".yaml").or(name.strip_suffix(".yml")).unwrap_or(name);
-    ALL.iter().find(|example| example.name.strip_suffix(".yaml") == Some(stem))
+    ALL.iter().find(|example| {
+        example.name.strip_suffix(".yaml") == Some(stem)
+            || (stem.starts_with("puzzle-") && example.name.starts_with(&format!("{stem}-")))
+    })
 }
 
 impl Example {
+    pub fn is_puzzle(&self) -> bool {
+        self.name.starts_with("puzzle-")
+    }
+
     pub fn description(&self) -> String {
         crate::model::Model::load(self.name, self.text, &[]).map(|model| model.description).unwrap_or_default()
     }

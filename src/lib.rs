@@ -6,6 +6,7 @@ mod diagnostic;
 mod examples;
 mod explore;
 mod files;
+mod game;
 mod limits;
 mod lts;
 mod model;
@@ -33,10 +34,10 @@ const STACK_BYTES: usize = 64 << 20;
 #[doc(hidden)]
 pub mod internals {
     pub use crate::explore::dice;
+    pub use crate::files::Input;
     pub use crate::model::Model;
     pub use crate::session::{Session, Subject};
+    pub use crate::syntax::Equivalence;
     pub use crate::tui::{App, Theme};
     pub use crate::verify::Task;
-pub use crate::files::Input;
-pub use crate::syntax::Equivalence;
 }

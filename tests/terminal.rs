@@ -45,3 +45,49 @@ fn saving_the_model_reloads_it_and_a_signal_restores_the_terminal() {
         .unwrap();
     assert_eq!(pty.finish(), 0);
 }
+
+fn game(arguments: &[&str]) -> Pty {
+    Pty::start(std::path::Path::new(common::ROOT), &[&["game"], arguments].concat())
+}
+
+#[test]
+fn a_whole_game_as_attacker() {
+    let mut pty = game(&["puzzle-3"]);
+    pty.expect("Your turn: take a step").expect("made up its mind");
+    pty.press("o\r").expect("round 2").press("V").expect("attacker wins in");
+    while !pty
+        .until("a turn", |screen| screen.contains("Your turn") || screen.contains("You win"))
+        .screen()
+        .contains("You win")
+    {
+        pty.press("H").expect("Hint:").press("\r").until("the move", |screen| {
+            !screen.contains("Hint:") && !screen.contains("thinking") && !screen.contains(" … ")
+        });
+    }
+    assert_eq!(pty.expect("are not bisimilar").press("q").finish(), 0);
+}
+
+#[test]
+fn a_whole_game_as_defender() {
+    let mut pty = game(&["models/engine.yaml", "Eng", "EngHat", "--as", "defender"]);
+    pty.expect("Your turn: answer on the").press("\r").expect("round 2").press("F");
+    pty.expect("The attacker wins: Eng has no answer to warning!ID").expect("round 27");
+    assert_eq!(pty.press("q").finish(), 0);
+}
+
+#[test]
+fn a_whole_game_for_two_people_on_two_files() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.aut"), "des (0,2,2)\n(0,a,1)\n(1,tau,0)").unwrap();
+    std::fs::write(folder.path().join("b.aut"), "des (0,1,1)\n(0,a,0)").unwrap();
+    let mut pty = Pty::start(folder.path(), &["game", "a.aut", "b.aut", "--as", "both"]);
+    pty.expect("The attacker's turn").press("\r").expect("The defender's turn: answer on the right with a").press("\r");
+    assert_eq!(pty.expect("The defender wins").expect("are bisimilar").press("q").finish(), 0);
+}
+
+#[test]
+fn a_whole_game_watched() {
+    let mut pty = game(&["puzzle-2", "--as", "watch", "--strong"]);
+    pty.expect("The computer's turn to attack").press("\r").expect("turn to defend").press("\r\r");
+    assert_eq!(pty.expect("The attacker wins").expect("not strongly bisimilar").press("q").finish(), 0);
+}

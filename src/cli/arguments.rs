@@ -64,6 +64,9 @@ pub struct Arguments {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
+    /// Play the bisimulation game on two systems of a model, or on two .aut files
+    #[command(override_usage = "ccps-tui game MODEL [M N] [OPTIONS]\n       ccps-tui game A.aut B.aut [OPTIONS]")]
+    Game(Game),
     /// Answer queries about a model, or else run its own checks
     #[command(after_help = QUERIES)]
     Check(Check),
@@ -76,6 +79,27 @@ pub enum Command {
         /// Where to write them; existing files are left alone
         dir: Option<PathBuf>,
     },
+}
+
+#[derive(Debug, Args)]
+pub struct Game {
+    /// The model, or the left .aut file
+    pub model: PathBuf,
+
+    /// The two systems, or the right .aut file; by default the model's first comparison
+    #[arg(value_name = "M N", num_args = 0..=2)]
+    pub systems: Vec<String>,
+
+    /// Your role
+    #[arg(long = "as", value_name = "ROLE", default_value = "attacker", value_parser = ["attacker", "defender", "both", "watch"])]
+    pub role: String,
+
+    /// Strong bisimilarity, not weak
+    #[arg(long)]
+    pub strong: bool,
+
+    #[command(flatten)]
+    pub limits: LimitFlags,
 }
 
 #[derive(Debug, Args)]

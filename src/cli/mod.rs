@@ -58,6 +58,7 @@ fn dispatch(arguments: Arguments) -> Done {
     let options = Options { settings: arguments.set.clone(), tau: arguments.tau.clone() };
     let status = match &arguments.command {
         None => interactive::explore(&arguments, &options),
+        Some(Command::Game(game)) => interactive::game(game, &arguments, &options),
         Some(Command::Check(check)) => check::run(check, &options, &mut out),
         Some(Command::Compare(compare)) => compare::run(compare, &options, &mut out),
         Some(Command::Export(export)) => export::run(export, &options, &mut out),

@@ -12,7 +12,7 @@ mod tree;
 
 pub use exploration::{Exploration, Stop, Visit};
 pub use inspect::{readings, safe_range, watch};
-pub use machine::{Machine, Menu, Position, Row, Taken};
+pub use machine::{Blocked, Machine, Menu, Position, Row, Taken};
 pub use outline::Entry;
 pub use picker::Picker;
 pub use quotient::Quotient;

@@ -4,6 +4,7 @@
 mod branches;
 mod derivation;
 mod label;
+mod notation;
 mod outcomes;
 mod process_rules;
 mod readback;

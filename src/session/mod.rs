@@ -6,6 +6,7 @@ pub use subject::{Question, Subject};
 
 use crate::diagnostic::Error;
 use crate::explore::{Exploration, Machine};
+use crate::game::Game;
 
 #[derive(Debug, Clone)]
 pub struct Session {
@@ -15,6 +16,10 @@ pub struct Session {
     pub current: usize,
     /// Histories of systems that the model no longer has. They come back when it has them again.
     pub shelved: Vec<Exploration>,
+    /// The last one is being played.
+    pub games: Vec<Game>,
+    /// Games that cannot start under the model as it is.
+    pub shelved_games: Vec<Game>,
     pub watches: Vec<String>,
     /// Those that were typed, beside the model's own.
     pub queries: Vec<String>,
@@ -36,6 +41,8 @@ impl Session {
             explorations: vec![first],
             current: 0,
             shelved: Vec::new(),
+            games: Vec::new(),
+            shelved_games: Vec::new(),
             watches: Vec::new(),
             queries: Vec::new(),
             seed: 1,
@@ -79,7 +86,15 @@ impl Session {
                 _ => shelved.push(old.clone()),
             }
         }
-        let mut new = Session { subject, explorations, shelved, current: 0, ..self.clone() };
+        let (mut games, mut shelved_games): (Vec<Game>, Vec<Game>) = (Vec::new(), Vec::new());
+        for old in self.shelved_games.iter().chain(&self.games) {
+            let [left, right] = old.machines.each_ref().map(|machine| subject.machine(machine.name()).ok());
+            match left.zip(right).and_then(|(left, right)| old.replayed([left, right]).ok()) {
+                Some(new) => games.push(new),
+                None => shelved_games.push(old.clone()),
+            }
+        }
+        let mut new = Session { subject, explorations, shelved, games, shelved_games, current: 0, ..self.clone() };
         let opened = new.open(self.exploration().machine.name()).or_else(|error| {
             // A system that is still there but broken is the user's to mend; one that is gone gives way to the default.
             let name = self.exploration().machine.name();

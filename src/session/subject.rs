@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use crate::diagnostic::Error;
 use crate::explore::Machine;
+use crate::game::{Game, Role};
 use crate::lts::Lts;
 use crate::model::Model;
-use crate::syntax::{Query, QueryKind};
+use crate::semantics::Move;
+use crate::syntax::{Equivalence, Query, QueryKind};
 use crate::verify::{Answer, Finite, Task, check_finite};
 
 #[derive(Debug, Clone)]
@@ -68,6 +70,33 @@ impl Subject {
                     Error::new(format!("there is no system `{system}`, only {}", self.systems().join(" and ")))
                 })
             }
+        }
+    }
+
+    pub fn game(
+        &self,
+        systems: [&str; 2],
+        origins: [Vec<Move>; 2],
+        equivalence: Equivalence,
+        role: Role,
+    ) -> Result<Game, Error> {
+        Game::new([self.machine(systems[0])?, self.machine(systems[1])?], origins, equivalence, role)
+            .map_err(|cause| Error::new(format!("the game cannot start: {cause}")))
+    }
+
+    /// The pairs that the checks compare, without the `not` that would give the answer away; else the first two systems.
+    pub fn comparisons(&self) -> Vec<String> {
+        let pair = |question: Question| match question.own?.kind {
+            QueryKind::Bisimilar(left, right, equivalence) => {
+                Some(format!("{left} {} {right}", if equivalence == Equivalence::Weak { "~~" } else { "~" }))
+            }
+            _ => None,
+        };
+        let pairs: Vec<String> = self.checks().into_iter().filter_map(pair).collect();
+        if let ([], [left, right, ..]) = (pairs.as_slice(), self.systems().as_slice()) {
+            vec![format!("{left} ~~ {right}")]
+        } else {
+            pairs
         }
     }
 

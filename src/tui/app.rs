@@ -9,7 +9,7 @@ use super::Theme;
 use super::draw::Screen;
 use super::jobs::{Jobs, Lane, Message};
 use super::prompt::Prompt;
-use super::update::{Checks, ClassView};
+use super::update::{Checks, ClassView, Playing};
 use crate::diagnostic::Error;
 use crate::explore::{Id, Picker};
 use crate::limits::Limits;
@@ -19,15 +19,17 @@ use crate::syntax::Expr;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum View {
     Explore,
+    Game,
     Checks,
 }
 
 impl View {
-    pub const ALL: [View; 2] = [View::Explore, View::Checks];
+    pub const ALL: [View; 3] = [View::Explore, View::Game, View::Checks];
 
     pub fn title(self) -> &'static str {
         match self {
             View::Explore => "Explore",
+            View::Game => "Game",
             View::Checks => "Checks",
         }
     }
@@ -36,6 +38,7 @@ impl View {
     pub fn panes(self) -> &'static [Pane] {
         match self {
             View::Explore => &[Pane::Actions, Pane::History, Pane::Process, Pane::Environment, Pane::Plot, Pane::Why],
+            View::Game => &[Pane::Moves, Pane::Rounds, Pane::Left, Pane::Right],
             View::Checks => &[Pane::Queries, Pane::Answer],
         }
     }
@@ -49,6 +52,10 @@ pub enum Pane {
     Environment,
     Plot,
     Why,
+    Moves,
+    Rounds,
+    Left,
+    Right,
     Queries,
     Answer,
     Overlay,
@@ -111,6 +118,7 @@ pub struct App {
     pub(super) zoomed: bool,
     pub(super) scroll: HashMap<Pane, usize>,
     pub(super) exploring: Exploring,
+    pub(super) playing: Playing,
     pub(super) checks: Checks,
     pub(super) classes: Option<ClassView>,
     pub limits: Limits,
@@ -140,6 +148,7 @@ impl App {
             zoomed: false,
             scroll: HashMap::new(),
             exploring: Exploring::default(),
+            playing: Playing::default(),
             checks: Checks::default(),
             classes: None,
             limits: Limits::default(),

@@ -51,7 +51,10 @@ impl App {
                 self.waiting.extend((self.waiting.len() < MAX_WAITING).then_some(event));
             }
             (_, event) if self.prompt.is_some() => self.edit_prompt(&key, &event),
-            (_, Event::Mouse(mouse)) => self.point(mouse),
+            (_, Event::Mouse(mouse)) => {
+                self.point(mouse);
+                self.keep_up();
+            }
             _ => self.press(&key),
         }
     }
@@ -94,6 +97,11 @@ impl App {
             self.report(error);
         }
         self.keep_up();
+    }
+
+    /// Runs a command line in place of the one that the user gave.
+    pub(super) fn perform_now(&mut self, line: &str) -> Outcome {
+        self.execute(line)
     }
 
     /// A mistake in the model's file needs its place; one in what was just typed fits on the status line.
@@ -165,7 +173,13 @@ impl App {
                 self.picker().slide_to(i64::from(at.x - area.x), i64::from(area.width) - 1);
             }
             (_, Some((_, Target::Row(row)))) if clicked && row != self.picker().row => self.picker().select(row),
-            (_, Some((_, Target::Row(_)))) if clicked => self.perform("step"),
+            (_, Some((_, Target::Play(side, row))))
+                if clicked && (self.playing.stopping || (side, row) != (self.playing.side, self.picker().row)) =>
+            {
+                (self.playing.side, self.playing.stopping) = (side, false);
+                self.picker().select(row);
+            }
+            (_, Some((_, Target::Row(_) | Target::Play(..)))) if clicked => self.perform("step"),
             (_, Some((_, Target::Command(line)))) if clicked => {
                 self.overlay = None;
                 self.perform(&line);

@@ -34,6 +34,8 @@ pub enum Lane {
     Checks,
     Band,
     Classes,
+    Solver,
+    Advice,
 }
 
 struct Job {

@@ -13,13 +13,18 @@ mod space;
 mod task;
 
 pub use answer::{Answer, Verdict};
-pub use bisim::{Classes, Member, compare_finite};
+pub use automaton::Automaton;
+pub use bisim::{
+    Classes, Contest, Judge, Member, PairSearch, Partition, Relation, Ruling, Side, Traces, compare_finite,
+    distinguish, ordered, separates, settled,
+};
 pub use goal::Goal;
 pub use grid::sampled;
+pub use logic::Hml;
 pub use reach::{Finding, bands, find};
 pub use run::Run;
 pub use satisfies::check_finite;
-pub use space::Finite;
+pub use space::{Finite, Set, Space, States, Symbolic};
 pub use task::Task;
 
 #[cfg(test)]

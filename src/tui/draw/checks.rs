@@ -42,11 +42,11 @@ impl Painter<'_> {
         let queries: Vec<Text> = checks.all.iter().enumerate().map(line).collect();
         let heights = [Constraint::Length(framed(queries.len(), 3, area.height / 2)), Constraint::Fill(1)];
         let [top, bottom] = Layout::vertical(heights).areas(area);
-        if let Some(room) = self.room(Pane::Queries, top, area) {
+        if let Some(room) = self.room(Pane::Queries, top, area, area) {
             let inner = self.frame(Pane::Queries, "Queries", room);
             self.lines(Pane::Queries, inner, &queries, Some(checks.selected..checks.selected + 1));
         }
-        if let Some(room) = self.room(Pane::Answer, bottom, area) {
+        if let Some(room) = self.room(Pane::Answer, bottom, area, area) {
             let inner = self.frame(Pane::Answer, "Answer", room).inner(ratatui::layout::Margin::new(1, 0));
             let lines = self.answer_lines(usize::from(inner.width));
             self.lines(Pane::Answer, inner, &lines, None);
@@ -62,7 +62,13 @@ impl Painter<'_> {
         match &check.result {
             Some(Ok(answer)) => {
                 let mut lines = self.wrapped(&answer.details(500, Value::brief), width, PLAIN);
-                lines.splice(0..0, answer.run.iter().map(|_| Text::new("⏎ opens this run in Explore.", ACCENT)));
+                let is_game = check
+                    .question
+                    .query()
+                    .is_some_and(|query| matches!(query.kind, crate::syntax::QueryKind::Bisimilar(..)));
+                let opens =
+                    is_game.then_some("the game on these two").or(answer.run.as_ref().map(|_| "this run in Explore"));
+                lines.splice(0..0, opens.map(|what| Text::new(format!("⏎ opens {what}."), ACCENT)));
                 lines
             }
             Some(Err(error)) => self.error_lines(error, width),

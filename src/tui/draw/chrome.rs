@@ -87,7 +87,7 @@ impl Painter<'_> {
         let first = prompt.input.value().split_whitespace().next();
         let command =
             prompt.command.or_else(|| commands::available(self.app.view).find(|command| Some(command.name) == first));
-        match (command, self.app.exploring.picker.current_knob()) {
+        match (command, self.app.choosing().and_then(|(picker, ..)| picker.current_knob())) {
             (Some(command), Some(knob)) if command.name == "value" => {
                 format!("{} ∈ {}; {}", knob.name, knob.whole().render(Number::brief), command.help)
             }
@@ -118,6 +118,9 @@ impl Painter<'_> {
         let mut entries: Vec<(&str, &str)> = match (&app.overlay, app.focus) {
             (Some(Overlay::Chooser { .. }), _) => vec![("↑↓", "select"), ("⏎", "choose"), ("Esc", "close")],
             (Some(_), _) => vec![("↑↓", "scroll"), ("Esc", "close")],
+            (None, Pane::Rounds) => {
+                vec![("↑↓", "move"), ("←→", "branch"), ("f", "fold"), ("n", "name"), ("?", "help"), ("Esc", "back")]
+            }
             (None, Pane::History) => vec![
                 ("↑↓", "move"),
                 ("←→", "branch"),

@@ -35,9 +35,9 @@ impl Painter<'_> {
         self.app.zoomed || area.width < SMALLEST.0 || area.height < SMALLEST.1
     }
 
-    /// Where a pane goes, if anywhere: its usual room, or the whole view.
-    pub fn room(&self, pane: Pane, usual: Rect, whole: Rect) -> Option<Rect> {
-        if self.alone(whole) { (pane == self.app.focus).then_some(whole) } else { Some(usual) }
+    /// Where a pane goes, if anywhere: its usual room, or `whole` if it is alone in the `view`.
+    pub fn room(&self, pane: Pane, usual: Rect, whole: Rect, view: Rect) -> Option<Rect> {
+        if self.alone(view) { (pane == self.app.focus).then_some(whole) } else { Some(usual) }
             .filter(|room| !room.is_empty())
     }
 
@@ -83,7 +83,7 @@ impl Painter<'_> {
             .into_iter()
             .zip(rooms)
         {
-            let Some(room) = self.room(pane, room, area) else { continue };
+            let Some(room) = self.room(pane, room, area, area) else { continue };
             let (title, lines, keep) = match pane {
                 Pane::Process => ("Process", &process, firing.clone()),
                 Pane::Actions => ("Actions", &actions, Some(selected.clone())),

@@ -5,8 +5,10 @@ mod chart;
 mod checks;
 mod chrome;
 mod class;
+mod commentary;
 mod environment;
 mod explore;
+mod game;
 mod history;
 mod overlay;
 mod painter;
@@ -27,6 +29,8 @@ use painter::Painter;
 #[derive(Debug, Clone)]
 pub enum Target {
     Row(usize),
+    /// A row of one side of a game.
+    Play(usize, usize),
     Slider(usize),
     Command(String),
 }
@@ -47,6 +51,7 @@ impl App {
         let (body, cursor) = painter.chrome(area);
         match painter.app.view {
             View::Explore => painter.explore(body),
+            View::Game => painter.game(body),
             View::Checks => painter.checks(body),
         }
         painter.overlay(body);

@@ -81,6 +81,7 @@ impl App {
 
 mod checks;
 mod explore;
+mod game;
 
 proptest! {
     #![proptest_config(seeded(24))]
@@ -88,7 +89,7 @@ proptest! {
     #[test]
     fn no_keys_and_no_size_cause_a_panic(
         example in 0..crate::examples::ALL.len(),
-        keys in prop::collection::vec((prop::sample::select("⏎⏎⏎⏎⎋⎋⇥←→↑↓e[]*t.urgGbnmcfsw=Wopz:?01v3".chars().collect::<Vec<_>>()), 0..90_u16, 0..30_u16), 60),
+        keys in prop::collection::vec((prop::sample::select("⏎⏎⏎⏎⎋⎋⇥←→↑↓e[]*t.urgGbnmcfsw=Wopz:?01v3222HFVCPxTB".chars().collect::<Vec<_>>()), 0..90_u16, 0..30_u16), 60),
     ) {
         let mut app = open(crate::examples::ALL[example].name, None);
         for (key, width, height) in keys {

@@ -157,6 +157,10 @@ impl App {
 
     pub(in crate::tui) fn open_answer(&mut self, _: &str) -> Outcome {
         let check = self.selected_check()?;
+        if let Some(started) = check.question.query().and_then(|query| self.play_answer(&query.kind)) {
+            return started;
+        }
+        let check = self.selected_check()?;
         let answer = check
             .result
             .as_ref()

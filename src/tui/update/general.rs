@@ -23,7 +23,8 @@ impl App {
                 self.checks.selected = shift(self.checks.selected, self.checks.all.len().saturating_sub(1));
                 self.scroll.remove(&Pane::Answer);
             }
-            Pane::History => self.travel(down, lines)?,
+            Pane::Moves if self.is_asked() => (0..lines).for_each(|_| self.select_play(down)),
+            Pane::History | Pane::Rounds => self.travel(down, lines)?,
             Pane::Plot => self.exploring.series = shift(self.exploring.series, self.series().len().saturating_sub(1)),
             _ => {
                 let last = self.screen.overflow.get(&pane).copied().unwrap_or(0);
@@ -68,6 +69,7 @@ impl App {
     fn cancel_view(&mut self) -> bool {
         match self.view {
             View::Checks => self.stop_checks(),
+            View::Game => self.jobs.cancel(crate::tui::jobs::Lane::Solver),
             View::Explore => false,
         }
     }
@@ -76,6 +78,7 @@ impl App {
     pub(in crate::tui) fn keep_up(&mut self) {
         self.next_check();
         self.extend_band();
+        self.advise();
     }
 
     pub(in crate::tui) fn toggle_mouse(&mut self, _: &str) -> Outcome {

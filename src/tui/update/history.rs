@@ -3,7 +3,7 @@
 use crate::diagnostic::Error;
 use crate::explore::{Id, Tree, Visit};
 use crate::tui::App;
-use crate::tui::app::Overlay;
+use crate::tui::app::{Overlay, View};
 use crate::tui::commands::Outcome;
 use crate::value::Value;
 
@@ -13,7 +13,8 @@ impl App {
     }
 
     pub(in crate::tui) fn go(&mut self, to: Id) -> Outcome {
-        let arrived = self.session.exploration_mut().jump(to);
+        let arrived =
+            if self.view == View::Game { self.go_in_game(to)? } else { self.session.exploration_mut().jump(to) };
         self.moved();
         let kept =
             "The steps from here on do not apply to the model as it is. They are kept, and return if it changes back.";
@@ -30,29 +31,33 @@ impl App {
 
     /// Up and down in the History pane go from one shown node to the next.
     pub(in crate::tui) fn travel(&mut self, down: bool, nodes: usize) -> Outcome {
-        self.go(self.tree().stride(down, self.exploring.folded, nodes))
+        self.go(with_tree!(self, tree => tree.stride(down, self.exploring.folded, nodes)))
+    }
+
+    pub(in crate::tui) fn redo_all(&mut self, _: &str) -> Outcome {
+        self.go(with_tree!(self, tree => tree.end()))
     }
 
     pub(in crate::tui) fn next_branch(&mut self, number: &str) -> Outcome {
-        let (tree, count) = (self.tree(), self.tree().branches());
+        let wanted =
+            if self.view == View::Game { self.game()?.tree.current() } else { self.session.exploration().wanted() };
+        let (own, count) = with_tree!(self, tree => (tree[wanted].branch, tree.branches()));
         let branch = match number.parse::<usize>() {
             _ if count == 1 => {
                 return Err(Error::new("There is one branch so far. Undo, then a different step, makes another."));
             }
-            _ if number.is_empty() => (tree[self.session.exploration().wanted()].branch + 1) % count,
+            _ if number.is_empty() => (own + 1) % count,
             Ok(number) if (1..=count).contains(&number) => number - 1,
             _ => return Err(Error::new(format!("The branches are 1 to {count}."))),
         };
-        self.go(tree.tip(branch))?;
+        self.go(with_tree!(self, tree => tree.tip(branch)))?;
         self.say(format!("Branch {} of {count}.", branch + 1));
         Ok(())
     }
 
     pub(in crate::tui) fn node(&self, text: &str) -> Result<Id, Error> {
-        let tree = self.tree();
-        tree.find(text).ok_or_else(|| {
-            Error::new(format!("No node is named `{text}`; the numbers run from 0 to {}.", tree.size() - 1))
-        })
+        let (found, size) = with_tree!(self, tree => (tree.find(text), tree.size()));
+        found.ok_or_else(|| Error::new(format!("No node is named `{text}`; the numbers run from 0 to {}.", size - 1)))
     }
 
     pub(in crate::tui) fn jump(&mut self, text: &str) -> Outcome {
@@ -60,11 +65,17 @@ impl App {
     }
 
     pub(in crate::tui) fn name_node(&mut self, name: &str) -> Outcome {
-        let tree = &mut self.session.exploration_mut().tree;
-        if let Some((_, other)) = tree.named().find(|(own, id)| *own == name && *id != tree.current()) {
+        if let Some((_, other)) =
+            with_tree!(self, tree => tree.named().find(|(own, id)| *own == name && *id != tree.current()))
+        {
             return Err(Error::new(format!("Node {other} has that name already.")));
         }
-        tree.set_name(tree.current(), (name != "-").then(|| name.to_owned()));
+        with_tree!(self, mut tree => tree.set_name(tree.current(), (name != "-").then(|| name.to_owned())));
+        Ok(())
+    }
+
+    pub(in crate::tui) fn annotate(&mut self, note: &str) -> Outcome {
+        with_tree!(self, mut tree => tree.set_note(tree.current(), (note != "-").then(|| note.to_owned())));
         Ok(())
     }
 
@@ -116,11 +127,6 @@ impl App {
             .map_or(0, |(id, _)| id);
         text += &format!("\nTheir runs are the same up to #{shared}, at t = {}.", tree[shared].value.ticks);
         self.show(Overlay::Text { title: "Two nodes".to_owned(), text });
-        Ok(())
-    }
-
-    pub(in crate::tui) fn fold(&mut self, _: &str) -> Outcome {
-        self.exploring.folded = !self.exploring.folded;
         Ok(())
     }
 }

@@ -1,12 +1,38 @@
 //! What the commands do, by the group that they have in the table.
 
+/// The history or the log of rounds, whichever the view shows. Their nodes differ in type.
+macro_rules! with_tree {
+    ($app:expr, $tree:ident => $body:expr) => {
+        if $app.view == crate::tui::app::View::Game {
+            let $tree = &$app.game()?.tree;
+            $body
+        } else {
+            let $tree = $app.tree();
+            $body
+        }
+    };
+    ($app:expr, mut $tree:ident => $body:expr) => {
+        if $app.view == crate::tui::app::View::Game {
+            let $tree = &mut $app.game_mut()?.tree;
+            $body
+        } else {
+            let $tree = &mut $app.session.exploration_mut().tree;
+            $body
+        }
+    };
+}
+
 mod band;
 mod checks;
 mod classes;
+mod game;
 mod general;
 mod history;
 mod model;
+mod opponent;
 mod stepping;
 
 pub use checks::{Check, Checks};
 pub use classes::ClassView;
+pub use game::Playing;
+pub use opponent::Solving;

@@ -23,6 +23,7 @@ impl App {
     /// Forgets what was worked out for the model as it was.
     pub(in crate::tui) fn model_changed(&mut self) {
         self.reset_checks();
+        self.game_changed();
         self.system_changed();
     }
 
@@ -192,7 +193,11 @@ impl App {
         }
         let example = examples::find(name)
             .ok_or_else(|| Error::new(format!("No bundled model is named {name}; :example lists them.")))?;
-        self.replace_session(Session::new(Input::from(example).subject(&[])?, None)?, None)
+        self.replace_session(Session::new(Input::from(example).subject(&[])?, None)?, None)?;
+        match self.session.subject.comparisons().first().filter(|_| example.is_puzzle()) {
+            Some(pair) => self.execute(&format!("play {pair}")),
+            None => self.switch_view(crate::tui::app::View::Explore),
+        }
     }
 
     pub(in crate::tui) fn replace_session(&mut self, session: Session, path: Option<std::path::PathBuf>) -> Outcome {

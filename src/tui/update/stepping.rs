@@ -1,13 +1,13 @@
 //! Choosing and taking steps.
 
 use crate::diagnostic::Error;
-use crate::explore::{self, Dice, Picker, Stop};
+use crate::explore::{self, Dice, Machine, Picker, Position, Stop};
 use crate::model::Fault;
 use crate::number::Number;
 use crate::semantics::{Action, Move};
 use crate::text::counted;
 use crate::tui::App;
-use crate::tui::app::Pane;
+use crate::tui::app::{Pane, View};
 use crate::tui::commands::Outcome;
 use crate::tui::jobs::Lane;
 
@@ -21,8 +21,20 @@ fn failed(fault: &Fault) -> Error {
 }
 
 impl App {
+    /// The picker of the current view.
     pub(in crate::tui) fn picker(&mut self) -> &mut Picker {
-        &mut self.exploring.picker
+        if self.view == View::Game { &mut self.playing.pickers[self.playing.side] } else { &mut self.exploring.picker }
+    }
+
+    /// The same, with the machine and the position that its steps start from; none while no step is asked for.
+    pub(in crate::tui) fn choosing(&self) -> Option<(&Picker, &Machine, &Position)> {
+        let (exploration, playing) = (self.session.exploration(), &self.playing);
+        if self.view != View::Game {
+            return Some((&self.exploring.picker, &exploration.machine, exploration.position()));
+        }
+        let game = self.game().ok().filter(|_| self.is_asked() && !playing.stopping)?;
+        let position = playing.draft.as_ref().map_or(&game.board().pair[playing.side], |draft| draft.end());
+        Some((&playing.pickers[playing.side], &game.machines[playing.side], position))
     }
 
     /// Brings the menu up to date with the cursor.
@@ -35,6 +47,11 @@ impl App {
 
     pub(in crate::tui) fn step(&mut self, _: &str) -> Outcome {
         let step = self.picker().step().ok_or_else(|| Error::new(DEADLOCK))?;
+        self.perform_now(&format!("take {step}"))
+    }
+
+    pub(in crate::tui) fn take(&mut self, text: &str) -> Outcome {
+        let step: Move = text.parse().map_err(Error::new)?;
         let branches = self.tree().branches();
         self.session.exploration_mut().step(&step).map_err(|fault| failed(&fault))?;
         self.arrived(branches);
@@ -43,7 +60,7 @@ impl App {
 
     fn arrived(&mut self, branches_before: usize) {
         self.moved();
-        if self.picker().menu.rows.is_empty() {
+        if self.exploring.picker.menu.rows.is_empty() {
             self.complain(DEADLOCK);
         } else if self.tree().branches() > branches_before {
             self.say(format!("This is branch {}. Nothing is lost: b goes to the next branch.", self.tree().branches()));
@@ -52,15 +69,16 @@ impl App {
 
     pub(in crate::tui) fn sideways(&mut self, right: bool) -> Outcome {
         match self.focus {
-            Pane::History => {
-                self.go(self.tree().sibling(right).ok_or_else(|| Error::new("There is no fork above this node."))?)
-            }
+            Pane::History | Pane::Rounds => self.go(with_tree!(self, tree => tree.sibling(right))
+                .ok_or_else(|| Error::new("There is no fork above this node."))?),
             _ => self.pick(|picker, _| picker.slide(right)),
         }
     }
 
     pub(in crate::tui) fn pick(&mut self, change: impl FnOnce(&mut Picker, &mut Dice)) -> Outcome {
-        self.picker().current_knob().ok_or_else(|| Error::new("This step has no value to choose."))?;
+        self.choosing()
+            .and_then(|(picker, ..)| picker.current_knob())
+            .ok_or_else(|| Error::new("This step has no value to choose."))?;
         let mut dice = explore::dice(self.session.seed);
         let unused = dice.clone();
         change(self.picker(), &mut dice);
@@ -71,16 +89,11 @@ impl App {
     }
 
     pub(in crate::tui) fn type_value(&mut self, typed: &str) -> Outcome {
-        let exploration = self.session.exploration();
-        let picker = &self.exploring.picker;
-        let (Some(model), Some(system), Some(state), Some(knob)) = (
-            self.session.subject.model(),
-            exploration.machine.system(),
-            exploration.position().state(),
-            picker.current_knob(),
-        ) else {
-            return Err(Error::new("This step has no value to choose."));
-        };
+        let chosen = self.choosing().and_then(|(picker, machine, position)| {
+            Some((picker, machine.system()?, position.state()?, picker.current_knob()?))
+        });
+        let ((picker, system, state, knob), model) =
+            (chosen.ok_or_else(|| Error::new("This step has no value to choose."))?, self.model()?);
         let value =
             state.evaluate(&explore::watch(model, system, typed)?).map_err(|fault| Error::new(fault.to_string()))?;
         let number = value.known().ok_or_else(|| Error::new(format!("`{value}` is not a number")))?;

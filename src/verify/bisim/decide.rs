@@ -92,6 +92,13 @@ impl Contest {
         found
     }
 
+    /// Refined to the end, or until it is `enough`. None without universes, or if labels carry a continuum.
+    pub fn partition(&mut self, enough: impl Fn(&Partition) -> bool) -> Option<Box<Partition>> {
+        let mut partition = Partition::new(&mut self.spaces, self.within.as_ref()?, self.weak)?;
+        while !enough(&partition) && partition.refine() {}
+        Some(Box::new(partition))
+    }
+
     /// The relation over all pairs of the universes, not yet deepened.
     pub fn relation(&mut self) -> Option<Relation> {
         self.relation_within(false)
@@ -109,11 +116,9 @@ impl Contest {
     }
 
     fn refine(&mut self, round: usize, fuel: Fuel) -> Option<Ruling> {
-        let by_classes = with_fuel(fuel, || {
-            let mut partition = Partition::new(&mut self.spaces, self.within.as_ref()?, self.weak)?;
-            while !partition.separates(self.starts.each_ref()) && partition.refine() {}
-            Some(Ruling::Classes(Box::new(partition)))
-        });
+        let starts = self.starts.clone();
+        let by_classes =
+            with_fuel(fuel, || self.partition(|partition| partition.separates(starts.each_ref())).map(Ruling::Classes));
         let decided = match by_classes {
             Some(None) => {
                 with_fuel(fuel, || self.relation().map(|relation| Ruling::Levels(self.deepened(relation)))).flatten()
@@ -123,7 +128,8 @@ impl Contest {
         // With infinitely many classes, two controllers of one plant can still be matched step for step.
         let coupled = || {
             let relation = with_fuel(fuel / 2, || self.relation_within(true).map(|relation| self.deepened(relation)))??;
-            relation.rounds(self.starts.each_ref()).is_none().then_some(Ruling::Coupling(relation))
+            (relation.knows(self.starts.each_ref()) && relation.rounds(self.starts.each_ref()).is_none())
+                .then_some(Ruling::Coupling(relation))
         };
         decided.or_else(|| (round >= 2).then(coupled)?)
     }

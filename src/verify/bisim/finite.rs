@@ -34,7 +34,11 @@ impl PairSearch {
         PairSearch { spaces, classes, weak, bounds: FxHashMap::default() }
     }
 
-    pub fn are_equal(&self, pair: [StateId; 2]) -> bool {
+    pub fn shared_class(&self, pair: [StateId; 2]) -> Option<StateId> {
+        self.are_equal(pair).then(|| self.classes[0][pair[0] as usize])
+    }
+
+    fn are_equal(&self, pair: [StateId; 2]) -> bool {
         self.classes[0][pair[0] as usize] == self.classes[1][pair[1] as usize]
     }
 

@@ -11,9 +11,12 @@ mod traces;
 
 pub use classes::{Classes, Member};
 pub use congruence::compare;
-#[cfg(test)]
-pub use decide::Contest;
-pub use finite::compare_finite;
+pub use decide::{Contest, Ruling, settled};
+pub use explain::{distinguish, separates};
+pub use finite::{PairSearch, compare_finite};
+pub use partition::Partition;
+pub use relation::Relation;
+pub use traces::Traces;
 
 use super::logic::Hml;
 use super::space::Space;

@@ -225,6 +225,10 @@ impl Partition {
         self.leaf_of(0, pair[0]) != self.leaf_of(1, pair[1])
     }
 
+    pub fn shared_leaf(&self, pair: [&States; 2]) -> Option<usize> {
+        self.leaf_of(0, pair[0]).filter(|leaf| Some(*leaf) == self.leaf_of(1, pair[1]))
+    }
+
     fn ancestors(&self, block: usize) -> impl Iterator<Item = usize> + '_ {
         std::iter::successors(Some(block), |block| self.blocks[*block].parent)
     }

@@ -257,10 +257,20 @@ impl Relation {
         Some(([left, right], point))
     }
 
+    /// Whether the pair is among those that were considered.
+    pub fn knows(&self, pair: [&States; 2]) -> bool {
+        self.joined(pair).is_some_and(|(pair, point)| self.safe_at(pair, 0).contains(&point))
+    }
+
     /// The least number of rounds in which the attacker wins, if that is within the levels so far.
     pub fn rounds(&self, pair: [&States; 2]) -> Option<usize> {
         let (pair, point) = self.joined(pair)?;
-        self.safe.get(&pair)?.iter().find(|(_, safe)| !safe.contains(&point)).map(|(level, _)| *level)
+        self.safe
+            .get(&pair)?
+            .iter()
+            .find(|(_, safe)| !safe.contains(&point))
+            .map(|(level, _)| *level)
+            .filter(|level| *level > 0)
     }
 }
 

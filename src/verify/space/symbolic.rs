@@ -101,6 +101,20 @@ impl Edge {
 
 pub type Symbolic = Automaton;
 
+impl Automaton {
+    /// The single state that an exact step of a single state leads to.
+    pub fn follow(&mut self, from: &States, step: &Move) -> Option<States> {
+        let (location, point) = from.point()?;
+        let whole = [point.as_slice(), &step.choices].concat();
+        let expansion = self.expand(location);
+        let edge = expansion
+            .edges
+            .iter()
+            .find(|edge| edge.action == step.action && edge.nth == step.nth && edge.full_guard.contains(&whole))?;
+        Some(States::at(edge.target, edge.update.iter().map(|form| form.at(&whole)).collect()))
+    }
+}
+
 impl Space for Automaton {
     type Set = States;
 

@@ -1,0 +1,161 @@
+//! The computer as a player: from the solved game where there is one, else by looking a few rounds ahead.
+
+mod finite;
+mod following;
+mod lookahead;
+mod real;
+
+use rand::RngExt;
+
+use super::{Board, Game, Play, Turn};
+use crate::explore::{Machine, Position, dice};
+use crate::semantics::{Label, Move};
+use crate::verify::{Hml, Side, Space};
+
+/// Who wins with best play.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Standing {
+    /// Within this many rounds, the present one included. If `exact`, the defender can last that long.
+    Attacker {
+        rounds: usize,
+        exact: bool,
+    },
+    Defender,
+    Unknown,
+}
+
+impl Standing {
+    /// Whether the player who has this turn wins.
+    pub fn favours(self, turn: &Turn) -> Option<bool> {
+        (self != Standing::Unknown).then(|| (self == Standing::Defender) != (*turn == Turn::Attack))
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Advice {
+    pub standing: Standing,
+    /// None if there is no move.
+    pub play: Option<Play>,
+}
+
+/// A solved game. Each method may find that a position is beyond what was solved.
+trait Brain: Send {
+    /// With the attacker to move.
+    fn standing(&mut self, pair: &[Position; 2]) -> Standing;
+
+    /// Whether the pair is known to be bisimilar, without further solving; if so, a number for its class.
+    fn class(&mut self, pair: &[Position; 2]) -> Option<usize>;
+
+    /// A step that brings the attacker's win a round closer.
+    fn attack(&mut self, pair: &[Position; 2]) -> Option<(Side, Move)>;
+
+    /// The answer that lasts longest, or `Some(None)` if there is no answer.
+    fn answer(&mut self, pair: &[Position; 2], side: Side, label: &Label) -> Option<Option<Vec<Move>>>;
+
+    /// It holds on the left only.
+    fn formula(&mut self, pair: &[Position; 2]) -> Option<Hml>;
+}
+
+/// The steps of a move into what `choose` picks from all the moves' ends; `Some(None)` if there is no such move.
+fn route<S: Space>(
+    space: &mut S,
+    from: &S::Set,
+    label: &Label,
+    weak: bool,
+    choose: impl FnOnce(&S::Set) -> S::Set,
+) -> Option<Option<Vec<Move>>> {
+    use crate::verify::Set;
+    let moves = space.moves(from, label, weak).ok()?;
+    if moves.after.is_empty() {
+        Some(None)
+    } else {
+        moves.route(space, &choose(&moves.after)).map(|(steps, _)| Some(steps))
+    }
+}
+
+/// Without a brain it only looks ahead.
+#[derive(Default)]
+pub struct Player {
+    brain: Option<Box<dyn Brain>>,
+}
+
+impl Player {
+    /// May run for ever, so it belongs under `budget::watched`. The error is why the game cannot be solved.
+    pub fn solving(game: &Game) -> Result<Player, String> {
+        let brain: Box<dyn Brain> = match (&game.machines, game.start.pair.each_ref().map(Position::state)) {
+            ([Machine::Ccps(left), Machine::Ccps(right)], [Some(first), Some(second)]) => Box::new(
+                real::Real::new([left, right], [first, second], game.is_weak()).map_err(|fault| fault.to_string())?,
+            ),
+            ([Machine::Finite(_, left), Machine::Finite(_, right)], _) => {
+                Box::new(finite::Listed::new([left.clone(), right.clone()], game.equivalence))
+            }
+            _ => return Err("a model and a file cannot be compared".to_owned()),
+        };
+        Ok(Player { brain: Some(brain) })
+    }
+
+    pub fn is_solved(&self) -> bool {
+        self.brain.is_some()
+    }
+
+    pub fn class(&mut self, board: &Board) -> Option<usize> {
+        self.brain.as_mut().filter(|_| board.turn == Turn::Attack)?.class(&board.pair)
+    }
+
+    pub fn formula(&mut self, pair: &[Position; 2]) -> Option<Hml> {
+        self.brain.as_mut()?.formula(pair)
+    }
+
+    pub fn standing(&mut self, game: &Game, board: &Board) -> Standing {
+        match (&mut self.brain, &board.turn) {
+            (Some(brain), Turn::Attack) => brain.standing(&board.pair),
+            (Some(_), Turn::Defend(..)) => {
+                self.defence(game, board).map_or(Standing::Unknown, |advice| advice.standing)
+            }
+            (None, _) => Standing::Unknown,
+        }
+    }
+
+    /// `seed` decides between moves that are equally good.
+    pub fn advise(&mut self, game: &Game, board: &Board, seed: u64) -> Advice {
+        let solved = match board.turn {
+            Turn::Attack => self.offence(game, board, seed),
+            Turn::Defend(..) => self.defence(game, board),
+        };
+        solved.unwrap_or_else(|| Advice { standing: Standing::Unknown, play: lookahead::play(game, board, seed) })
+    }
+
+    fn defence(&mut self, game: &Game, board: &Board) -> Option<Advice> {
+        let (brain, Turn::Defend(side, label)) = (self.brain.as_mut()?, &board.turn) else { return None };
+        let Some(steps) = brain.answer(&board.pair, *side, label)? else {
+            return Some(Advice { standing: Standing::Attacker { rounds: 1, exact: true }, play: None });
+        };
+        let play = Play { side: *side, steps };
+        let standing = match brain.standing(&game.after(board, &play).ok()?.0.pair) {
+            Standing::Attacker { rounds, exact: true } => Standing::Attacker { rounds: rounds + 1, exact: true },
+            // Without exact levels, the answer that was found need not be the best.
+            Standing::Attacker { .. } => Standing::Unknown,
+            other => other,
+        };
+        Some(Advice { standing, play: Some(play) })
+    }
+
+    fn offence(&mut self, game: &Game, board: &Board, seed: u64) -> Option<Advice> {
+        let brain = self.brain.as_mut()?;
+        let standing = Some(brain.standing(&board.pair)).filter(|standing| *standing != Standing::Unknown)?;
+        if standing != Standing::Defender {
+            let (side, step) = brain.attack(&board.pair)?;
+            let play = Play { side, steps: vec![step] };
+            return game.after(board, &play).is_ok().then_some(Advice { standing, play: Some(play) });
+        }
+        // No move wins, so it sets a trap: the move with the largest share of wrong answers.
+        let (mut dice, mut best): (_, Option<(f64, Play)>) = (dice(seed), None);
+        for (play, next) in game.sample_plays(board).into_iter().take(24) {
+            let answers = game.sample_plays(&next);
+            let wrong = answers.iter().filter(|(_, end)| brain.class(&end.pair).is_none()).count();
+            let score = wrong as f64 / answers.len().max(1) as f64 + dice.random_range(0.0..0.2);
+            best = best.filter(|(highest, _)| *highest >= score).or(Some((score, play)));
+        }
+        Some(Advice { standing, play: best.map(|(_, play)| play) })
+    }
+}

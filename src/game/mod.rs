@@ -1,0 +1,14 @@
+//! The bisimulation game: its rules, and a player that has solved it.
+
+mod brain;
+mod options;
+mod play;
+mod rules;
+
+pub use brain::{Advice, Player, Standing};
+pub use options::Draft;
+pub use play::{Ending, Insight};
+pub use rules::{Board, Game, Play, Role, SIDES, Turn};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,172 @@
+use proptest::prelude::*;
+use rand::RngExt;
+
+use super::*;
+use crate::explore::{Dice, Machine, Menu, Picker, dice};
+use crate::model::Model;
+use crate::number::Number;
+use crate::semantics::Move;
+use crate::syntax::Equivalence;
+use crate::testing::{case, generate, load, seeded};
+use crate::verify::Finite;
+
+fn between(model: &Model, query: &str) -> Game {
+    let (left, right) = query.split_once('~').unwrap();
+    let equivalence = if right.starts_with('~') { Equivalence::Weak } else { Equivalence::Strong };
+    let machines = [left, right.trim_start_matches('~')].map(|system| Machine::Ccps(model.open(system).unwrap()));
+    Game::new(machines, Default::default(), equivalence, Role::Both).unwrap()
+}
+
+/// Any row, with values at the ends of their intervals, at odd fractions of them, or anywhere.
+fn awkward(menu: Menu, dice: &mut Dice) -> Option<Move> {
+    let mut picker = Picker::new(menu);
+    picker.select(dice.random_range(0..picker.menu.rows.len().max(1)));
+    for knob in 0..picker.selected()?.knobs().len() {
+        picker.knob = knob;
+        match dice.random_range(0..4) {
+            kind @ (0 | 1) => picker.extreme(kind == 0),
+            2 => picker.randomise(dice),
+            _ => {
+                let whole = picker.current_knob()?.whole();
+                let (low, high) = whole.ends()?;
+                let _ = picker.set(&(low + &(&(high - low) * &Number::ratio(dice.random_range(1..97), 97))));
+            }
+        }
+    }
+    picker.step()
+}
+
+fn random_play(game: &Game, dice: &mut Dice) -> Option<Play> {
+    let Some(start) = Draft::new(game, game.board()) else {
+        let first = dice.random_range(0..2);
+        return [first, 1 - first]
+            .into_iter()
+            .find_map(|side| Some(Play { side, steps: vec![awkward(game.attack_menu(game.board(), side), dice)?] }));
+    };
+    let machine = &game.machines[start.side];
+    (0..20).find_map(|_| {
+        let mut draft = start.clone();
+        while !(draft.is_complete() && dice.random_bool(0.5)) && draft.path.len() < 20 {
+            let Some(step) = awkward(draft.menu(machine), dice) else { break };
+            draft = draft.then(machine, &step).ok()?;
+        }
+        draft.is_complete().then(|| draft.play())
+    })
+}
+
+/// Plays the computer on its winning side against random opponents, and says whether that is the defender's.
+fn computer_wins(start: &Game, games: u64, rounds: usize) -> bool {
+    let mut player = Player::solving(start).unwrap();
+    let verdict = player.standing(start, &start.start);
+    for seed in 0..games {
+        let (mut game, mut dice, mut promised) = (start.clone(), dice(seed), usize::MAX);
+        while verdict != Standing::Defender || game.round(game.tree.current()) <= rounds {
+            let (board, attacks) = (game.board().clone(), game.board().turn == Turn::Attack);
+            let computer = verdict.favours(&board.turn).expect("a verdict");
+            // Where chance finds no answer, the computer lends one, so that the game is not won too cheaply.
+            let random = if computer { None } else { random_play(&game, &mut dice) };
+            let Some(play) = random.or_else(|| {
+                let advice = player.advise(&game, &board, seed);
+                match advice.standing {
+                    Standing::Attacker { rounds, .. } if computer && attacks => {
+                        assert!(rounds < std::mem::replace(&mut promised, rounds), "no progress")
+                    }
+                    other => {
+                        assert!(!computer || (other == Standing::Defender && !attacks), "{other:?} in {}", game.title())
+                    }
+                }
+                advice.play
+            }) else {
+                assert!(!computer, "the computer has no move in {}", game.title());
+                break;
+            };
+            game.play(play).unwrap();
+        }
+        if let Standing::Attacker { rounds, .. } = verdict {
+            assert!(game.board().turn != Turn::Attack && game.round(game.tree.current()) <= rounds);
+        }
+    }
+    verdict == Standing::Defender
+}
+
+#[test]
+fn the_computer_wins_every_known_row_from_its_winning_side() {
+    for row in include_str!("../../tests/cases/expected.tsv").lines().filter(|row| row.starts_with("bisim")) {
+        let cells: Vec<&str> = row.split('\t').collect();
+        let games = if cells[2].contains("Airplane") { 1 } else { 4 };
+        assert_eq!(computer_wins(&between(&case(cells[1]), cells[2]), games, 60), cells[3] == "holds", "{row}");
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn the_computer_wins_on_generated_models(text in generate::model(), query in prop::sample::select(vec!["M ~~ N", "M ~~ N", "M ~ N"])) {
+        let model = std::sync::Arc::new(load(&text));
+        let verdict = crate::verify::Task::parse(&model, query).unwrap().answer().verdict;
+        prop_assert_eq!(computer_wins(&between(&model, query), 3, 15), verdict == crate::verify::Verdict::Holds);
+    }
+
+    #[test]
+    fn the_computer_wins_on_finite_systems(left in crate::lts::tests::any_lts(6), right in crate::lts::tests::any_lts(6), weak: bool) {
+        let equivalence = if weak { Equivalence::Weak } else { Equivalence::Strong };
+        let equal = crate::lts::tests::naively_bisimilar(&left, &right, equivalence);
+        let game = Game::new([left, right].map(|lts| Machine::Finite(String::new(), Finite(lts.into()))), Default::default(), equivalence, Role::Both);
+        prop_assert_eq!(computer_wins(&game.unwrap(), 3, 15), equal);
+    }
+}
+
+#[test]
+fn perfect_play_lasts_exactly_as_announced() {
+    let mut game = between(&case("engine.yaml"), "Eng ~~ EngHat");
+    let (mut player, mut insight) = (Player::solving(&game).unwrap(), Insight::default());
+    assert_eq!(player.standing(&game, &game.start), Standing::Attacker { rounds: 27, exact: true });
+    game.role = Role::Watch;
+    insight.play_on(&mut game, &mut player, 1, &mut Vec::new());
+    assert_eq!((insight.ending(&game), game.round(game.tree.current())), (Some(Ending::NoAnswer), 27));
+}
+
+#[test]
+fn a_wrong_answer_is_pointed_out_and_punished() {
+    let mut game = between(&case("hidden_choice.yaml"), "Early ~~ Peeking");
+    let (mut player, mut insight) = (Player::solving(&game).unwrap(), Insight::default());
+    let tick = |noise: i64| format!("tick with {noise}");
+    for (side, steps) in [(0, "write shake".to_owned()), (1, "write shake".to_owned()), (0, tick(1)), (1, tick(-1))] {
+        game.play(Play { side, steps: vec![steps.parse().unwrap()] }).unwrap();
+        insight.study(&game, &mut player, 1);
+    }
+    assert_eq!(insight.blunder(&game), Some(4));
+    game.role = Role::Watch;
+    insight.play_on(&mut game, &mut player, 1, &mut Vec::new());
+    assert_eq!(insight.ending(&game), Some(Ending::NoAnswer));
+}
+
+#[test]
+fn illegal_plays_are_refused() {
+    let mut game = between(&case("timeouts.yaml"), "Meet ~~ met!.nil");
+    let mut refusal = |side: usize, steps: &[&str]| {
+        game.play(Play { side, steps: steps.iter().map(|step| step.parse().unwrap()).collect() })
+            .err()
+            .unwrap_or_default()
+    };
+    assert!(refusal(0, &["tick"]).contains("not possible"));
+    assert!(refusal(1, &["tick", "tick"]).contains("exactly one"));
+    assert_eq!(refusal(1, &["met!"]), "");
+    assert!(refusal(1, &["tick"]).contains("on the left"));
+    assert!(refusal(0, &["sync k"]).contains("must be met!"));
+    assert_eq!(refusal(0, &["sync k", "met!"]), "");
+}
+
+#[test]
+fn without_a_verdict_the_computer_looks_ahead() {
+    let model = load(
+        "plants: {E: {variables: {x: {init: 2, next: sqrt(x)}}}}\nsystems: A = E >< tick.a!.nil; B = E >< tick.tick.a!.nil",
+    );
+    let mut game = between(&model, "A ~~ B");
+    assert!(Player::solving(&game).is_err());
+    game.role = Role::Watch;
+    let mut insight = Insight::default();
+    insight.play_on(&mut game, &mut Player::default(), 1, &mut Vec::new());
+    assert_eq!((insight.ending(&game), game.round(game.tree.current())), (Some(Ending::NoAnswer), 2));
+}

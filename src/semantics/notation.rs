@@ -1,0 +1,105 @@
+//! A move as text, as sessions store it and commands take it: `tick with 0.4, -0.1`, `read st #2`, `"a" to 3`.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::{Action, Label, Move};
+use crate::number::Number;
+use crate::syntax::is_name;
+
+impl fmt::Display for Move {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.action {
+            Action::Listed(Label::Text(label)) => {
+                return write!(f, "\"{}\" to {}", label.replace('"', "\"\""), self.nth);
+            }
+            Action::Listed(silent) => return write!(f, "{silent} to {}", self.nth),
+            action => f.write_str(&action.text(None))?,
+        }
+        if self.nth > 0 {
+            write!(f, " #{}", self.nth + 1)?;
+        }
+        self.choices
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, choice)| write!(f, "{}{choice}", if index == 0 { " with " } else { ", " }))
+    }
+}
+
+fn action(text: &str) -> Option<Action> {
+    let name = |text: &str| is_name(text.trim()).then(|| text.trim().into());
+    match (text.split_once('?'), text.strip_suffix('!'), text.split_once(' ')) {
+        (Some((channel, value)), ..) => Some(Action::Input(name(channel)?, (!value.is_empty()).then(|| value.into()))),
+        (_, Some(channel), _) => name(channel).map(Action::Output),
+        (.., Some(("read", sensor))) => name(sensor).map(Action::Read),
+        (.., Some(("write", actuator))) => name(actuator).map(Action::Write),
+        (.., Some(("sync", channel))) => name(channel).map(Action::Handshake),
+        _ => (text == "tick").then_some(Action::Tick),
+    }
+}
+
+fn listed(text: &str) -> Option<Move> {
+    let (label, target) = text.rsplit_once(" to ")?;
+    let quoted = label
+        .strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'))
+        .map(|label| Label::Text(label.replace("\"\"", "\"").into()));
+    Some(Move::new(
+        Action::Listed(quoted.or((label == "tau").then_some(Label::Tau))?),
+        target.parse().ok()?,
+        Vec::new(),
+    ))
+}
+
+impl FromStr for Move {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Move, String> {
+        let text = text.trim();
+        if let Some(step) = listed(text) {
+            return Ok(step);
+        }
+        let (head, choices) = text
+            .rsplit_once(" with ")
+            .filter(|(head, _)| action(head).is_some() || head.contains('#'))
+            .unwrap_or((text, ""));
+        let number = |text: &str| {
+            text.trim().replace('−', "-").parse::<Number>().map_err(|error| format!("`{}`: {error}", text.trim()))
+        };
+        let choices: Vec<Number> = choices.split_terminator(',').map(number).collect::<Result<_, _>>()?;
+        let (head, count) = head.split_once(" #").unwrap_or((head, "1"));
+        let nth = count.trim().parse::<usize>().ok().and_then(|count| count.checked_sub(1));
+        let step = action(head.trim()).zip(nth).map(|(action, nth)| Move::new(action, nth, choices));
+        step.ok_or_else(|| format!("`{text}` is not a step; steps look like `tick with 0.4`, `read s with -0.1`, `write a`, `sync c`, `c!` or `c?v`"))
+    }
+}
+
+impl Move {
+    /// Several moves, with `;` between them.
+    pub fn list(moves: &[Move]) -> String {
+        moves.iter().map(Move::to_string).collect::<Vec<String>>().join("; ")
+    }
+
+    pub fn parse_list(text: &str) -> Result<Vec<Move>, String> {
+        let mut quoted = false;
+        let separator = |c: char| {
+            quoted ^= c == '"';
+            c == ';' && !quoted
+        };
+        text.split(separator).filter(|part| !part.trim().is_empty()).map(str::parse).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_kind_of_move_reads_back() {
+        let text = r#"tick; tick with 0, -1/3; read with #2 with 0.1; read with; write a; sync c #3; c!; c?; c?-1/2; c? with 7; "a; ""b"" to 1" to 2; tau to 0"#;
+        assert_eq!(Move::list(&Move::parse_list(text).unwrap()), text);
+        for wrong in ["tock", "tick with x", "read", "tick #0", "c!1"] {
+            assert!(wrong.parse::<Move>().is_err(), "{wrong}");
+        }
+    }
+}
