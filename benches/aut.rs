@@ -83,10 +83,10 @@ fn measure(program: &Path, file: &Path, mode: &str, patience: f64) -> Option<[f6
 
 /// The least time and the least memory of any mode, in two tries each.
 fn best(program: &Path, file: &Path, modes: &[&str]) -> [f64; 3] {
-    let mut best = [f64::NAN, 40.0, f64::INFINITY];
+    let mut best = [f64::NAN, f64::INFINITY, f64::INFINITY];
     for mode in modes {
         for [classes, seconds, peak] in
-            std::iter::from_fn(|| measure(program, file, mode, 1.5 * best[1])).take(2).collect::<Vec<_>>()
+            std::iter::from_fn(|| measure(program, file, mode, (1.5 * best[1]).min(300.0))).take(2).collect::<Vec<_>>()
         {
             best = [classes, best[1].min(seconds), best[2].min(peak)];
         }

@@ -30,7 +30,7 @@ fn history(nodes: usize) -> (Session, f64) {
 }
 
 fn key_to_frame(session: Session) -> f64 {
-    let mut app = App::new(session, None, Theme::default());
+    let mut app = App::new(session.into(), Theme::default());
     let mut terminal = Terminal::new(TestBackend::new(80, 24)).expect("no real terminal");
     let keys = "uuurrr] u[ ufmfuu  ";
     let seconds = common::best(200, || {

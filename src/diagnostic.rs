@@ -72,6 +72,15 @@ impl Error {
         Error(vec![Diagnostic { message: message.into(), help: help.map(str::to_owned), place: Some(place) }])
     }
 
+    /// Says which file is meant, where a mistake has no place.
+    pub(crate) fn in_file(mut self, file: &str) -> Error {
+        self.0
+            .iter_mut()
+            .filter(|one| one.place.is_none())
+            .for_each(|one| one.message = format!("{file}: {}", one.message));
+        self
+    }
+
     /// The first mistake on one line.
     pub(crate) fn summary(&self) -> String {
         let line = |first: &Diagnostic| {

@@ -14,6 +14,7 @@ mod number;
 mod polyhedra;
 mod semantics;
 mod session;
+mod simulate;
 mod syntax;
 mod text;
 mod tui;
@@ -36,7 +37,8 @@ pub mod internals {
     pub use crate::explore::dice;
     pub use crate::files::Input;
     pub use crate::model::Model;
-    pub use crate::session::{Session, Subject};
+    pub use crate::session::{Session, Stored, Subject};
+    pub use crate::simulate::{Campaign, Plan, generator};
     pub use crate::syntax::Equivalence;
     pub use crate::tui::{App, Theme};
     pub use crate::verify::Task;

@@ -61,6 +61,16 @@ pub fn padded(text: &str, width: usize) -> String {
     format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
 }
 
+/// A float with about this many significant digits, and no zeros at the end.
+pub fn digits(value: f64, count: i32) -> String {
+    if value != 0.0 && !(1e-6..1e9).contains(&value.abs()) {
+        return format!("{value:.*e}", (count - 1).min(2) as usize);
+    }
+    let places = if value == 0.0 { 0 } else { (count - 1 - value.abs().log10().floor() as i32).max(0) };
+    let text = format!("{:.*}", places as usize, value + 0.0);
+    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
+}
+
 /// `1 tick`, `2 ticks`.
 pub fn counted<N: std::fmt::Display>(count: N, noun: &str) -> String {
     let count = count.to_string();

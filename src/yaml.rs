@@ -7,6 +7,7 @@ use serde::de::{self, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqA
 
 /// Flow collections cost the YAML scanner time that is quadratic in their depth.
 const MAX_BRACKETS: usize = 2_000;
+const MAX_ITEMS: usize = 1_200_000;
 
 /// `id` counts nodes in reading order; `position` turns it into a place.
 #[derive(Debug, Clone)]
@@ -178,22 +179,50 @@ fn explain(text: &str, error: &serde_yaml::Error) -> YamlError {
         whole.split(" at line ").next().and_then(|start| start.split(" at position ").next()).unwrap_or(&whole);
     // A message from a reader starts with the whole path of keys, which the place makes needless.
     let message = message.rsplit_once(": aliases").map_or(message.to_owned(), |(_, end)| format!("aliases{end}"));
-    YamlError { offset, message: format!("this is not valid YAML: {message}"), help }
+    YamlError { offset, message, help }
+}
+
+/// serde_yaml reads a whole document before we see any of it, so what would cost it too much is refused first.
+pub fn affordable(text: &str) -> Result<(), YamlError> {
+    let (mut depth, mut items): (usize, usize) = (0, 0);
+    for (offset, byte) in text.bytes().enumerate() {
+        depth = (depth + usize::from(b"[{".contains(&byte))).saturating_sub(usize::from(b"]}".contains(&byte)));
+        items += usize::from(
+            b",:[{-?".contains(&byte)
+                && text.as_bytes().get(offset + 1).is_none_or(|next| byte != b'-' || next.is_ascii_whitespace()),
+        );
+        let message = match (depth > MAX_BRACKETS, items > MAX_ITEMS) {
+            (true, _) => format!("brackets nest more than {MAX_BRACKETS} deep"),
+            (_, true) => format!("the limit is {MAX_ITEMS} items, counted by commas, colons, dashes and brackets"),
+            _ => continue,
+        };
+        return Err(YamlError { offset, message, help: None });
+    }
+    Ok(())
 }
 
 pub fn parse(text: &str) -> Result<Node, YamlError> {
-    let mut depth: usize = 0;
-    for (offset, byte) in text.bytes().enumerate() {
-        depth = (depth + usize::from(b"[{".contains(&byte))).saturating_sub(usize::from(b"]}".contains(&byte)));
-        if depth > MAX_BRACKETS {
-            return Err(YamlError {
-                offset,
-                message: format!("brackets nest more than {MAX_BRACKETS} deep"),
-                help: None,
-            });
-        }
+    affordable(text)?;
+    pass(text, None, None).and_then(|shape| pass(text, Some(&shape), None)).map_err(|error| invalid(text, &error))
+}
+
+/// A document of a fixed shape, in which every number that must stay exact is read as a string.
+pub fn typed<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, YamlError> {
+    affordable(text)?;
+    if text.contains('&') {
+        pass(text, None, None).map_err(|error| invalid(text, &error))?;
     }
-    pass(text, None, None).and_then(|shape| pass(text, Some(&shape), None)).map_err(|error| explain(text, &error))
+    serde_yaml::from_str(text).map_err(|error| explain(text, &error))
+}
+
+/// Only for plain data, which cannot fail to be written.
+pub fn written(value: &impl serde::Serialize) -> String {
+    serde_yaml::to_string(value).unwrap_or_default()
+}
+
+fn invalid(text: &str, error: &serde_yaml::Error) -> YamlError {
+    let explained = explain(text, error);
+    YamlError { message: format!("this is not valid YAML: {}", explained.message), ..explained }
 }
 
 /// The byte at which a node starts. This reads the text again, so it is for errors only.

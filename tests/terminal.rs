@@ -89,5 +89,60 @@ fn a_whole_game_for_two_people_on_two_files() {
 fn a_whole_game_watched() {
     let mut pty = game(&["puzzle-2", "--as", "watch", "--strong"]);
     pty.expect("The computer's turn to attack").press("\r").expect("turn to defend").press("\r\r");
-    assert_eq!(pty.expect("The attacker wins").expect("not strongly bisimilar").press("q").finish(), 0);
+    assert_eq!(pty.expect("The attacker wins").expect("are not strongly").press("q").finish(), 0);
+}
+
+#[test]
+fn work_is_recovered_after_a_kill() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut pty = Pty::start(folder.path(), &["engine.yaml"]);
+    pty.press("tttu]\rnprecious\r").expect("\"precious\"");
+    let saved = || {
+        std::fs::read_dir(folder.path().join("state")).into_iter().flatten().flatten().any(|file| {
+            file.path().extension().is_some_and(|ending| ending == "yaml")
+                && std::fs::read_to_string(file.path()).is_ok_and(|text| text.contains("precious"))
+        })
+    };
+    assert!((0..3_000).any(|_| saved() || {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        false
+    }));
+    std::process::Command::new("sh")
+        .args(["-c", &format!("kill -9 {}", pty.child.process_id().unwrap())])
+        .status()
+        .unwrap();
+    pty.child.wait().unwrap();
+
+    let mut pty = Pty::start(folder.path(), &["engine.yaml"]);
+    pty.expect("There is unsaved work").press("\x0f").expect("Unsaved: engine").press("\r");
+    pty.expect("▸ ● \"precious\" t=3 tick  temp 3.4").expect("branch 2 of 2");
+    assert_eq!(pty.press("q").finish(), 0);
+    assert!(pty.screen().contains("Your unsaved work is kept"));
+}
+
+#[test]
+fn a_recording_is_made_then_paused_stepped_and_taken_over() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut pty = Pty::start(folder.path(), &["first.yaml", "--record", "demo.yaml"]);
+    assert_eq!(pty.expect("REC").press("\"Warming up\rtttq").finish(), 0);
+    let demo = folder.path().join("demo.yaml");
+    std::fs::write(&demo, std::fs::read_to_string(&demo).unwrap().replace("wait: ", "wait: 9")).unwrap();
+    let mut pty = Pty::start(folder.path(), &["replay", "demo.yaml"]);
+    pty.expect("0/3")
+        .press("+")
+        .expect("x2")
+        .press(" ")
+        .expect("paused")
+        .press("l")
+        .expect("Warming up")
+        .expect("t = 1");
+    assert_eq!(pty.press("\r").expect("It is yours").press("u").expect("t = 0").press("q").finish(), 0);
+}
+
+#[test]
+fn an_interrupted_campaign_reports_the_runs_so_far() {
+    let mut pty =
+        Pty::spawn(std::path::Path::new(common::ROOT), &["simulate", "models/engine.yaml", "--runs", "1000000000"]);
+    pty.expect("runs, ").press("\x03").expect("runs of 250 ticks; 0 deadlocks").expect("interrupted after");
+    assert_eq!(pty.finish(), 3);
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::files::Replace;
 use crate::limits::Limits;
 use crate::number::Number;
 
@@ -35,7 +36,7 @@ pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
 
-    /// The model to explore; `-` reads standard input
+    /// A model, an .aut file or a saved session; `-` reads standard input
     pub model: Option<PathBuf>,
 
     /// The system to open: a name, or an expression such as 'Eng[power = 0.75]'
@@ -57,9 +58,23 @@ pub struct Arguments {
     #[arg(long, global = true)]
     pub ascii: bool,
 
+    /// Record what you do into FILE, for `replay`
+    #[arg(long, value_name = "FILE", global = true)]
+    pub record: Option<String>,
+
+    /// Write over files that exist
+    #[arg(long, global = true)]
+    force: bool,
+
     /// Leave the mouse to the terminal
     #[arg(long, global = true)]
     pub no_mouse: bool,
+}
+
+impl Arguments {
+    pub fn replace(&self) -> Replace {
+        if self.force { Replace::Anything } else { Replace::Nothing }
+    }
 }
 
 #[derive(Debug, Subcommand)]
@@ -72,8 +87,12 @@ pub enum Command {
     Check(Check),
     /// Decide whether two .aut files are bisimilar
     Compare(Compare),
-    /// Write a system's minimal quotient to standard output
+    /// Write a system's minimal quotient, or a session's branch, to standard output
     Export(Export),
+    /// Sample many runs in floating point, and report what usually happens
+    Simulate(Simulate),
+    /// Play a recording or a session back, check it, or turn it into an asciicast
+    Replay(Replay),
     /// List the bundled models, or write them into a folder
     Examples {
         /// Where to write them; existing files are left alone
@@ -110,6 +129,10 @@ pub struct Check {
     #[arg(value_name = "QUERY")]
     pub queries: Vec<String>,
 
+    /// Write each run and each lost equivalence into DIR, as a session that opens at it
+    #[arg(long, value_name = "DIR")]
+    pub save: Option<PathBuf>,
+
     /// Print one JSON object for each query
     #[arg(long)]
     pub json: bool,
@@ -143,6 +166,12 @@ pub enum Format {
     Aut,
     /// Graphviz
     Dot,
+    /// A session's branch as a table
+    Csv,
+    /// A session's branch as JSON
+    Json,
+    /// A session's branch as a LaTeX tabular
+    Latex,
 }
 
 #[derive(Debug, Args)]
@@ -163,6 +192,81 @@ pub struct Export {
     /// Write the unreduced system, with noise sampled at the multiples of STEP
     #[arg(long, value_name = "STEP", value_parser = positive)]
     pub grid: Option<Number>,
+
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Debug, Args)]
+pub struct Simulate {
+    pub model: PathBuf,
+
+    /// A system to run; repeat it to compare several with the first
+    #[arg(long, value_name = "M")]
+    pub system: Vec<String>,
+
+    #[arg(long, value_name = "N", default_value_t = 100)]
+    pub runs: u64,
+
+    /// The length of each run
+    #[arg(long, value_name = "N", default_value_t = 250)]
+    pub ticks: u64,
+
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub seed: u64,
+
+    /// The number of the first run, to split a campaign between machines
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub first_run: u64,
+
+    /// An expression whose mean over the ticks is wanted
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    pub measure: Vec<String>,
+
+    /// Values to collect, as in 'temp at write cool(on)', or a target to count
+    #[arg(long, value_name = "[EXPR at] TARGET", allow_hyphen_values = true)]
+    pub sample: Vec<String>,
+
+    /// Let the outside send random inputs
+    #[arg(long)]
+    pub inputs: bool,
+
+    /// How many threads to use [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+
+    /// Write every run's variables, tick by tick
+    #[arg(long, value_name = "FILE")]
+    pub csv: Option<PathBuf>,
+
+    /// Write the plots into DIR
+    #[arg(long, value_name = "DIR")]
+    pub svg: Option<PathBuf>,
+
+    /// Print one JSON object for each system
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Replay {
+    pub session: PathBuf,
+
+    /// Run it without a terminal, and exit with 1 at the first step that no longer holds
+    #[arg(long)]
+    pub verify: bool,
+
+    /// Write it as asciicast v2, without a terminal
+    #[arg(long, value_name = "FILE")]
+    pub cast: Option<PathBuf>,
+
+    /// The width of the cast
+    #[arg(long, value_name = "N", default_value_t = 80, value_parser = clap::value_parser!(u16).range(1..=500))]
+    pub columns: u16,
+
+    /// The height of the cast
+    #[arg(long, value_name = "N", default_value_t = 24, value_parser = clap::value_parser!(u16).range(1..=200))]
+    pub rows: u16,
 
     #[command(flatten)]
     pub limits: LimitFlags,

@@ -1,17 +1,21 @@
 //! `ccps-tui check`.
 
 use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 
 use super::arguments::Check;
 use super::report::{self, Progress};
 use super::{Done, Status};
-use crate::files::{Input, Options};
-use crate::session::Question;
+use crate::diagnostic::Error;
+use crate::files::{self, Input, Options, Replace, Unwritten};
+use crate::session::{Question, Session};
 use crate::text::printable;
 use crate::verify::{Answer, Verdict};
 
 pub fn run(check: &Check, options: &Options, out: &mut dyn Write) -> Done {
-    let subject = Input::read(&check.model, options)?.subject(&options.settings)?;
+    let input = Input::read(&check.model, options)?;
+    let model = input.path.clone().filter(|_| input.stored().is_ok_and(|stored| stored.is_none()));
+    let subject = input.subject(&options.settings)?;
     let questions: Vec<Question> = if check.queries.is_empty() {
         subject.checks()
     } else {
@@ -28,6 +32,15 @@ pub fn run(check: &Check, options: &Options, out: &mut dyn Write) -> Done {
             Ok(answer) => {
                 report::answer(&question.text, &answer, check.json, out)?;
                 verdicts.push(answer.verdict);
+                if let (Some(folder), Some(session)) =
+                    (&check.save, check.save.as_ref().and_then(|_| Session::showing(&subject, question, &answer)))
+                {
+                    writeln!(
+                        io::stderr(),
+                        "wrote {}",
+                        save(&session?, model.as_deref(), folder, &question.text)?.display()
+                    )?;
+                }
             }
             Err(error) => {
                 refused = true;
@@ -46,4 +59,18 @@ pub fn run(check: &Check, options: &Options, out: &mut dyn Write) -> Done {
         )?;
     }
     Ok(if refused { Status::BadInput } else { Status::of(&verdicts) })
+}
+
+/// Under the query's words, with a number after them if that name is taken.
+fn save(session: &Session, model: Option<&Path>, folder: &Path, query: &str) -> Result<PathBuf, Error> {
+    files::make_folder(folder)?;
+    let words: Vec<&str> = query.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let (stem, mut number): (String, u64) = (words.join("-").chars().take(60).collect(), 1);
+    loop {
+        let path = folder.join(if number == 1 { format!("{stem}.yaml") } else { format!("{stem}-{number}.yaml") });
+        match files::save(session, Vec::new(), model, &path, Replace::Nothing) {
+            Err(Unwritten::Exists(_)) => number += 1,
+            other => return Ok(other.map(|_| path)?),
+        }
+    }
 }

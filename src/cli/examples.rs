@@ -1,12 +1,12 @@
 //! `ccps-tui examples`.
 
-use std::fs;
-use std::io::{ErrorKind, Write};
+use std::io::Write;
 use std::path::Path;
 
 use super::{Done, Status};
 use crate::diagnostic::Error;
 use crate::examples;
+use crate::files::{self, Replace, Unwritten};
 
 pub fn run(dir: Option<&Path>, out: &mut dyn Write) -> Done {
     let Some(dir) = dir else {
@@ -16,14 +16,13 @@ pub fn run(dir: Option<&Path>, out: &mut dyn Write) -> Done {
         }
         return Ok(Status::Success);
     };
-    let failed = |path: &Path, error: std::io::Error| Error::new(format!("cannot write {}: {error}", path.display()));
-    fs::create_dir_all(dir).map_err(|error| failed(dir, error))?;
+    files::make_folder(dir).map_err(Error::from)?;
     for example in examples::ALL {
         let path = dir.join(example.name);
-        let outcome = match fs::File::create_new(&path).and_then(|mut file| file.write_all(example.text.as_bytes())) {
+        let outcome = match files::write(&path, Replace::Nothing, example.text) {
             Ok(()) => "wrote",
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => "kept your own",
-            Err(error) => return Err(failed(&path, error).into()),
+            Err(Unwritten::Exists(_)) => "kept your own",
+            Err(cause) => return Err(Error::from(cause).into()),
         };
         writeln!(out, "{outcome} {}", path.display())?;
     }

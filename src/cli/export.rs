@@ -9,18 +9,33 @@ use crate::diagnostic::Error;
 use crate::explore::{Machine, Position, Quotient};
 use crate::files::{Input, Options};
 use crate::lts::{Lts, StateId};
+use crate::session::TraceFormat;
 use crate::verify;
 
 /// A node of a drawing has room for this many lines.
 const MEMBERS_SHOWN: usize = 6;
 
 pub fn run(export: &Export, options: &Options, out: &mut dyn Write) -> Done {
-    let subject = Input::read(&export.model, options)?.subject(&options.settings)?;
+    let input = Input::read(&export.model, options)?;
+    let trace = match export.format {
+        Format::Csv => Some(TraceFormat::Csv),
+        Format::Json => Some(TraceFormat::Json),
+        Format::Latex => Some(TraceFormat::Latex),
+        Format::Aut | Format::Dot => None,
+    };
+    if let Some(format) = trace {
+        input.stored()?.ok_or_else(|| {
+            Error::new(format!("that format is for a branch of a saved session, and {} is none", input.name))
+        })?;
+        out.write_all(input.open(options, export.system.as_deref())?.session.trace(format).as_bytes())?;
+        return Ok(Status::Success);
+    }
+    let subject = input.subject(&options.settings)?;
     let machine = subject.machine(&export.system.clone().map_or_else(|| subject.default_system(), Ok)?)?;
     drop(subject);
     let write = |lts: &Lts, describe: &dyn Fn(StateId) -> String, out: &mut dyn Write| match export.format {
-        Format::Aut => lts.write_aut(out),
         Format::Dot => lts.write_dot(out, describe),
+        _ => lts.write_aut(out),
     };
     let (name, limits) = (machine.name().to_owned(), export.limits.get());
     let written = match (&export.grid, &machine) {

@@ -1,21 +1,39 @@
 //! The commands that open the interface.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::arguments::{Arguments, Game, LimitFlags};
 use super::{Done, Status};
 use crate::diagnostic::Error;
 use crate::examples;
-use crate::files::{Input, Options};
+use crate::files::{Input, Opened, Options, Replace, Unwritten, autosave};
 use crate::game::Role;
 use crate::session::{Session, Subject};
 use crate::tui::{self, App, Theme};
 
-fn app(session: Session, path: Option<PathBuf>, arguments: &Arguments, limits: &LimitFlags) -> App {
-    let colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    let mut app = App::new(session, path, Theme { ascii: arguments.ascii, colour });
-    (app.mouse, app.limits) = (!arguments.no_mouse, limits.get());
-    app
+pub fn theme(arguments: &Arguments) -> Theme {
+    Theme { ascii: arguments.ascii, colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) }
+}
+
+pub fn run(mut app: App, arguments: &Arguments) -> Done {
+    app.mouse = !arguments.no_mouse;
+    tui::run(&mut app)?;
+    Ok(Status::Success)
+}
+
+/// The interface on a session that is the user's own, so that it is saved automatically and can be recorded.
+fn app(opened: Opened, arguments: &Arguments, limits: &LimitFlags) -> Result<App, Error> {
+    tui::need_terminal()?;
+    if let Some(taken) =
+        arguments.record.as_ref().filter(|file| Path::new(file).exists() && arguments.replace() == Replace::Nothing)
+    {
+        return Err(Unwritten::Exists(taken.clone()).into());
+    }
+    let mut app = App::new(opened, theme(arguments));
+    app.limits = limits.get();
+    app.keep_in(autosave::state_folder());
+    arguments.record.iter().try_for_each(|file| app.record(file, arguments.replace()))?;
+    Ok(app)
 }
 
 pub fn explore(arguments: &Arguments, options: &Options) -> Done {
@@ -23,20 +41,17 @@ pub fn explore(arguments: &Arguments, options: &Options) -> Done {
         .model
         .as_deref()
         .map_or_else(|| Ok(Input::from(&examples::ALL[0])), |path| Input::read_or_bundled(path, options))?;
-    let (path, remark) = (input.path.clone(), input.remark.clone());
-    let session = Session::new(input.subject(&options.settings)?, arguments.system.as_deref())?;
-    let mut app = app(session, path, arguments, &arguments.limits);
-    remark.into_iter().for_each(|remark| app.say(remark));
+    let mut app = app(input.open(options, arguments.system.as_deref())?, arguments, &arguments.limits)?;
     if arguments.model.is_none() {
         app.perform("example");
     }
-    tui::run(&mut app)?;
-    Ok(Status::Success)
+    run(app, arguments)
 }
 
 pub fn game(game: &Game, arguments: &Arguments, options: &Options) -> Done {
     let input = Input::read_or_bundled(&game.model, options)?;
-    let (path, remark) = (input.path.clone(), input.remark.clone());
+    let (model, remark) =
+        (input.path.clone().filter(|_| input.stored().is_ok_and(|stored| stored.is_none())), input.remark.clone());
     let mut subject = input.subject(&options.settings)?;
     let [left, right]: [String; 2] = match (&mut subject, game.systems.as_slice()) {
         (Subject::Finite(all), [other]) => {
@@ -63,9 +78,9 @@ pub fn game(game: &Game, arguments: &Arguments, options: &Options) -> Done {
         super::equivalence(game.strong),
         Role::named(&game.role).unwrap_or(Role::Attacker),
     )?;
-    let mut app = app(Session::new(subject, Some(&left))?, path, arguments, &game.limits);
-    app.begin(started)?;
-    app.say(remark.unwrap_or_default());
-    tui::run(&mut app)?;
-    Ok(Status::Success)
+    let mut session = Session::new(subject, Some(&left))?;
+    (session.games, session.view) = (vec![started], "game".to_owned());
+    let mut app = app(Opened { model, remark, ..session.into() }, arguments, &game.limits)?;
+    app.start_game();
+    run(app, arguments)
 }

@@ -6,7 +6,9 @@ mod compare;
 mod examples;
 mod export;
 mod interactive;
+mod replay;
 mod report;
+mod simulate;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -62,6 +64,8 @@ fn dispatch(arguments: Arguments) -> Done {
         Some(Command::Check(check)) => check::run(check, &options, &mut out),
         Some(Command::Compare(compare)) => compare::run(compare, &options, &mut out),
         Some(Command::Export(export)) => export::run(export, &options, &mut out),
+        Some(Command::Simulate(simulate)) => simulate::run(simulate, &arguments, &options, &mut out),
+        Some(Command::Replay(replay)) => replay::run(replay, &arguments, &options, &mut out),
         Some(Command::Examples { dir }) => examples::run(dir.as_deref(), &mut out),
     };
     out.flush()?;

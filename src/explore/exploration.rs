@@ -71,14 +71,10 @@ impl Exploration {
 
     /// Adds a stored step under any node, whether or not it applies.
     pub fn graft(&mut self, parent: Id, step: Move) -> Id {
-        let visit = self.visit(parent, step);
-        self.tree.grow(parent, visit)
-    }
-
-    fn visit(&self, parent: Id, step: Move) -> Visit {
         let from = &self.tree[parent].value;
         let taken = from.position.as_ref().and_then(|position| self.machine.take(position, &step).ok());
-        from.followed_by(step, taken)
+        let visit = from.followed_by(step, taken);
+        self.tree.grow(parent, visit)
     }
 
     /// Goes to a node or, if that does not apply, to the last one before it that does. Says whether it arrived.
@@ -94,28 +90,11 @@ impl Exploration {
         self.displaced.unwrap_or(self.tree.current())
     }
 
-    /// The same history under another machine. None if `cancelled`.
-    pub fn replayed(&self, machine: Machine, cancelled: &dyn Fn() -> bool) -> Option<Result<Exploration, Fault>> {
-        let mut new = match Exploration::new(machine) {
-            Ok(new) => new,
-            Err(fault) => return Some(Err(fault)),
-        };
-        let root = std::mem::replace(&mut new.tree, self.tree.clone());
-        new.tree.edit(0).value = root.value().clone();
-        for id in 1..self.tree.size() {
-            let (Some(parent), Some(step)) = (self.tree[id].parent, self.tree[id].value.step.clone()) else { continue };
-            new.tree.edit(id).value = new.visit(parent, step);
-            if cancelled() {
-                return None;
-            }
-        }
-        new.jump(self.wanted());
-        Some(Ok(new))
-    }
-
-    /// How many stored steps do not apply.
-    pub fn stale(&self) -> usize {
-        (0..self.tree.size()).filter(|id| self.tree[*id].value.position.is_none()).count()
+    /// Takes a run's steps from the cursor. The target's event is added too, but left for the user to take.
+    pub fn follow(&mut self, run: &crate::verify::Run) -> Result<(), Fault> {
+        run.all_steps().try_for_each(|(step, _)| self.step(step).map(drop))?;
+        self.jump(self.tree.stride(false, false, usize::from(run.event.is_some())));
+        Ok(())
     }
 
     /// Takes default steps up to and including the next tick, and `planned` if it is silent or that tick.

@@ -3,7 +3,7 @@
 use crate::diagnostic::Error;
 use crate::model::{Given, Model, System};
 use crate::polyhedra::{Interval, Intervals, Linear, Polyhedron};
-use crate::semantics::{State, branches};
+use crate::semantics::{Rigour, State, branches};
 use crate::syntax::Expr;
 
 const MAX_CASES: usize = 50;
@@ -13,7 +13,7 @@ pub fn safe_range(system: &System, state: &State, variable: usize) -> Option<Int
     let mut open = state.clone();
     open.variables[variable] = Linear::dim(0).into();
     let own = system.invariants.iter().filter(|invariant| invariant.mentions(crate::syntax::Slot::Variable(variable)));
-    let cases = branches(&Polyhedron::default(), 1, false, MAX_CASES, |oracle| {
+    let cases = branches(&Polyhedron::default(), 1, Rigour::Display, MAX_CASES, |oracle| {
         own.clone().try_fold(true, |holds, invariant| Ok(holds && open.bindings().truth(invariant, oracle)?))
     })?;
     if cases.iter().any(|(_, holds)| holds.is_err()) {
@@ -26,8 +26,9 @@ pub fn safe_range(system: &System, state: &State, variable: usize) -> Option<Int
 
 /// `read_sensor(E, s)`, and whether it is approximate; none where it is not piecewise linear in the noise.
 pub fn readings(system: &System, state: &State, sensor: usize) -> Option<(Intervals, bool)> {
-    let cases =
-        branches(&Polyhedron::default(), 0, false, MAX_CASES, |oracle| state.read_sensor(system, sensor, oracle))?;
+    let cases = branches(&Polyhedron::default(), 0, Rigour::Display, MAX_CASES, |oracle| {
+        state.read_sensor(system, sensor, oracle)
+    })?;
     let approximate = cases.iter().any(|(_, reading)| reading.as_ref().is_ok_and(|real| real.approximate));
     let ranges: Option<Intervals> =
         cases.iter().map(|(piece, reading)| piece.range(&reading.as_ref().ok()?.form)).collect();

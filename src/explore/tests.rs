@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::semantics::{Action, Fate, Move};
+use crate::semantics::Fate;
 use crate::testing::{case, load, number, seeded};
 
 fn explore(model: &crate::model::Model, system: &str) -> Exploration {
@@ -119,20 +119,4 @@ fn every_system_of_the_known_cases_can_be_stepped() {
             );
         }
     }
-}
-
-#[test]
-fn steps_that_stop_applying_come_back_with_the_old_model() {
-    let model = case("engine.yaml");
-    let mut exploration = explore(&model, "Eng");
-    exploration.next_tick(None);
-    exploration.step(&Move::new(Action::Read("st".into()), 0, vec![number("0.1")])).unwrap();
-    exploration.next_tick(None);
-    let under = |exploration: &Exploration, system| {
-        exploration.replayed(Machine::Ccps(model.open(system).unwrap()), &|| false).unwrap().unwrap()
-    };
-    let narrow = under(&exploration, "Eng[epsilon = 0.05]");
-    assert_eq!((narrow.tree.current(), narrow.stale()), (2, 2));
-    let back = under(&narrow, "Eng");
-    assert_eq!((back.position(), back.stale()), (exploration.position(), 0));
 }

@@ -56,6 +56,10 @@ impl<T: Clone> Tree<T> {
         self.nodes.len()
     }
 
+    pub fn nodes(&self) -> impl Iterator<Item = (Id, &Node<T>)> {
+        self.nodes.iter().map(|(id, node)| (*id, &**node))
+    }
+
     pub fn current(&self) -> Id {
         self.current
     }

@@ -214,18 +214,20 @@ impl Game {
         self.tree.jump(reached);
         reached == to
     }
+}
 
-    /// The same log under other machines.
-    pub fn replayed(&self, machines: [Machine; 2]) -> Result<Game, String> {
-        let mut new = Game::new(machines, self.origins.clone(), self.equivalence, self.role)?;
-        let root = std::mem::replace(&mut new.tree, self.tree.clone());
-        new.tree.edit(0).value = root.value().clone();
-        for (id, parent, play) in
-            (1..self.tree.size()).filter_map(|id| Some((id, self.tree[id].parent?, self.tree[id].value.play.clone()?)))
-        {
-            new.tree.edit(id).value = new.ply(parent, play);
-        }
-        new.jump(self.tree.current());
-        Ok(new)
+impl std::fmt::Display for Play {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(format!("{} {}", SIDES[self.side], Move::list(&self.steps)).trim_end())
+    }
+}
+
+impl std::str::FromStr for Play {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Play, String> {
+        let (word, steps) = text.split_once(' ').unwrap_or((text, ""));
+        let side = SIDES.iter().position(|side| *side == word).ok_or("a move starts with `left` or `right`")?;
+        Ok(Play { side, steps: Move::parse_list(steps)? })
     }
 }

@@ -8,6 +8,8 @@ use crate::value::{Real, Value};
 /// A longer exact result is rounded and marked approximate: repeated squaring would otherwise never finish.
 const EXACT_BITS: usize = 1 << 16;
 const APPROXIMATE_DIGITS: i64 = 15;
+/// Approximate numbers that differ by less than one part in this many cannot be told apart with any confidence.
+const CLOSE: i64 = 1_000_000_000;
 const MAX_MAGNITUDE: i64 = 10_000;
 
 /// Why a step has no result.
@@ -25,6 +27,10 @@ pub enum Fault {
 }
 
 impl Fault {
+    pub fn close_call() -> Fault {
+        Fault::Error("rounding decides a comparison".to_owned())
+    }
+
     pub fn at(expr: &Expr, cause: impl std::fmt::Display) -> Fault {
         Fault::Error(format!("{cause} in `{expr}`"))
     }
@@ -41,6 +47,11 @@ pub trait Oracle {
     /// A result that is not affine in its open operands.
     fn opaque(&mut self, expr: &Expr, _op: &Op, _operands: &[Real]) -> Result<Real, Fault> {
         Err(Fault::NonLinear(expr.to_string()))
+    }
+
+    /// Told of each comparison that rounding may have decided.
+    fn close_call(&mut self) -> Result<(), Fault> {
+        Ok(())
     }
 
     /// Told of each expression whose value is approximate.
@@ -86,7 +97,14 @@ fn non_negative(form: &Linear, oracle: &mut dyn Oracle) -> Result<bool, Fault> {
 
 impl Real {
     pub fn at_least(&self, other: &Real, oracle: &mut dyn Oracle) -> Result<bool, Fault> {
-        non_negative(&self.form.minus(&other.form), oracle)
+        let difference = self.form.minus(&other.form);
+        let size = || self.number().abs().max(other.number().abs()).max(Number::ONE);
+        if (self.approximate || other.approximate)
+            && difference.as_constant().is_some_and(|gap| gap.abs() <= &size() * &Number::ratio(1, CLOSE))
+        {
+            oracle.close_call()?;
+        }
+        non_negative(&difference, oracle)
     }
 
     pub fn plus(&self, other: &Real) -> Real {
@@ -149,7 +167,8 @@ impl Bindings<'_> {
                 let reals: Vec<Real> =
                     operands.iter().map(|operand| self.real(operand, oracle)).collect::<Result<_, _>>()?;
                 let mut result = arithmetic(expr, op, &reals, oracle)?;
-                result.approximate |= reals.iter().any(|real| real.approximate);
+                // A least or greatest value is as exact as the operand that it is.
+                result.approximate |= !matches!(op, Op::Min | Op::Max) && reals.iter().any(|real| real.approximate);
                 Value::Real(tidy(expr, result)?)
             }
         })
@@ -195,7 +214,7 @@ fn arithmetic(expr: &Expr, op: &Op, reals: &[Real], oracle: &mut dyn Oracle) -> 
         (Op::Abs, ..) => first.negated(),
         (Op::Min | Op::Max, ..) => {
             let better = |best: &Real, next: &Real, oracle: &mut dyn Oracle| {
-                Ok(best.at_least(next, oracle)? != (*op == Op::Max))
+                Ok(non_negative(&best.form.minus(&next.form), oracle)? != (*op == Op::Max))
             };
             reals[1..]
                 .iter()

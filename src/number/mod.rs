@@ -89,6 +89,10 @@ impl Number {
         !self.is_zero() && !self.is_negative()
     }
 
+    pub fn denominator(&self) -> Number {
+        Number::from_big(self.big().denominator().clone().into())
+    }
+
     /// The value, if it is whole and fits a machine word.
     pub fn to_i64(&self) -> Option<i64> {
         match self.0 {

@@ -296,6 +296,16 @@ impl Polyhedron {
         hull
     }
 
+    /// The size of the longest number in its bounds.
+    pub fn bits(&self) -> usize {
+        self.bounds
+            .iter()
+            .flat_map(|range| range.low.iter().chain(&range.high))
+            .map(|end| end.value.bits())
+            .max()
+            .unwrap_or(0)
+    }
+
     /// Whether some row has a long coefficient.
     pub fn is_intricate(&self) -> bool {
         self.rows.iter().flat_map(|row| row.form.terms()).any(|(_, weight)| weight.bits() > 24)

@@ -5,14 +5,23 @@ use crate::number::Number;
 use crate::polyhedra::{Dim, Interval, Linear, Polyhedron};
 use crate::value::Real;
 
+/// How far approximate numbers are trusted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Rigour {
+    /// Not at all.
+    Proof,
+    /// Except where rounding may decide a comparison.
+    Witness,
+    Display,
+}
+
 /// The oracle of one run. It repeats the answers of an earlier run, then answers yes wherever both are possible.
 pub struct Splitter {
     /// The points for which every answer so far is true.
     region: Polyhedron,
     /// Choice `i` is the dimension `first_choice + i`.
     first_choice: Dim,
-    /// A proof must stop at an approximate number; a menu need not.
-    exact: bool,
+    rigour: Rigour,
     answers: Vec<bool>,
     asked: usize,
 }
@@ -41,7 +50,11 @@ impl Oracle for Splitter {
     }
 
     fn approximate(&mut self, expr: &crate::syntax::Expr) -> Result<(), Fault> {
-        if self.exact { Err(Fault::NonLinear(expr.to_string())) } else { Ok(()) }
+        if self.rigour == Rigour::Proof { Err(Fault::NonLinear(expr.to_string())) } else { Ok(()) }
+    }
+
+    fn close_call(&mut self) -> Result<(), Fault> {
+        if self.rigour == Rigour::Display { Ok(()) } else { Err(Fault::close_call()) }
     }
 }
 
@@ -50,14 +63,14 @@ impl Oracle for Splitter {
 pub fn branches<T>(
     within: &Polyhedron,
     first_choice: Dim,
-    exact: bool,
+    rigour: Rigour,
     most: usize,
     mut run: impl FnMut(&mut Splitter) -> Result<T, Fault>,
 ) -> Option<Vec<(Polyhedron, Result<T, Fault>)>> {
     let mut results: Vec<(Polyhedron, Result<T, Fault>)> = Vec::new();
     let mut answers: Vec<bool> = Vec::new();
     while results.len() < most {
-        let mut splitter = Splitter { region: within.clone(), first_choice, exact, answers, asked: 0 };
+        let mut splitter = Splitter { region: within.clone(), first_choice, rigour, answers, asked: 0 };
         crate::budget::spend(30);
         let result = run(&mut splitter);
         results.push((splitter.region, result));

@@ -1,6 +1,6 @@
 //! The whole set of choices of one step, split by what follows.
 
-use super::{Action, Offer, State, Step, branches};
+use super::{Action, Offer, Rigour, State, Step, branches};
 use crate::model::{Fault, Oracle, System};
 use crate::number::Number;
 use crate::polyhedra::{Interval, Linear, Polyhedron, Region};
@@ -62,7 +62,7 @@ pub fn outcomes(system: &System, state: &State, offer: &Offer) -> Vec<Outcome> {
     // Only the draws matter here, and they come before anything that their values could break.
     let _ = state.fire(system, offer, &mut survey);
     let whole = Polyhedron::from_box(survey.0.clone());
-    let cases = branches(&whole, 0, false, MAX_CASES, |oracle| {
+    let cases = branches(&whole, 0, Rigour::Display, MAX_CASES, |oracle| {
         let step = state.fire(system, offer, oracle)?;
         // An invariant that cannot be evaluated is the next state's fault, not this step's.
         let alive = match step.next.invariant(system, oracle) {

@@ -213,7 +213,7 @@ impl<'a> Runner<'a> {
                     }
                     if let Some(count) = count.as_ref().filter(|_| skipped.contains(&node)) {
                         return Err(Fault::Error(format!(
-                            "recursion is not time-guarded: `tick^{count}` is zero all the way round"
+                            "recursion is not time-guarded: the delay `{count}` comes out as zero twice in one time slot"
                         )));
                     }
                     skipped.extend(on_cycle.then_some(node));
@@ -271,7 +271,7 @@ fn bounded(term: Term) -> Result<Term, Fault> {
 
 fn ticks(count: &Expr, bindings: Bindings<'_>, oracle: &mut dyn Oracle) -> Result<u64, Fault> {
     let real = bindings.real(count, oracle)?;
-    let broken = || Fault::Error(format!("the delay `tick^{count}` is not a whole number of ticks from 0 up"));
+    let broken = || Fault::Error(format!("the delay `{count}` is not a whole number of ticks from 0 up"));
     if let Some(known) = real.known() {
         return known.to_i64().and_then(|whole| u64::try_from(whole).ok()).ok_or_else(broken);
     }
@@ -281,5 +281,5 @@ fn ticks(count: &Expr, bindings: Bindings<'_>, oracle: &mut dyn Oracle) -> Resul
             return if real.at_least(&case, oracle)? { Ok(whole.unsigned_abs()) } else { Err(broken()) };
         }
     }
-    Err(Fault::NonLinear(format!("tick^{count}")))
+    Err(Fault::NonLinear(format!("tick^({count})")))
 }

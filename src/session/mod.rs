@@ -1,12 +1,21 @@
-//! Everything that a user has done with one model.
+//! Everything that a user has done with one model, and its saved form.
 
+mod convert;
+mod stored;
 mod subject;
+mod trace;
 
+pub use stored::{Cue, Stored};
 pub use subject::{Question, Subject};
+pub use trace::{TraceFormat, csv_text};
 
 use crate::diagnostic::Error;
 use crate::explore::{Exploration, Machine};
-use crate::game::Game;
+use crate::game::{Game, Role};
+use crate::simulate::Plan;
+use crate::syntax::QueryKind;
+use crate::verify::{Answer, Verdict};
+use stored::{StoredGame, StoredHistory};
 
 #[derive(Debug, Clone)]
 pub struct Session {
@@ -14,17 +23,18 @@ pub struct Session {
     /// One for each system that was opened; never empty.
     pub explorations: Vec<Exploration>,
     pub current: usize,
-    /// Histories of systems that the model no longer has. They come back when it has them again.
-    pub shelved: Vec<Exploration>,
     /// The last one is being played.
     pub games: Vec<Game>,
-    /// Games that cannot start under the model as it is.
-    pub shelved_games: Vec<Game>,
+    /// Histories and games that cannot start under the model as it is. They come back when they can.
+    shelved: (Vec<StoredHistory>, Vec<StoredGame>),
     pub watches: Vec<String>,
     /// Those that were typed, beside the model's own.
     pub queries: Vec<String>,
+    pub campaign: Option<Plan>,
     /// The seed of the next random choice.
     pub seed: u64,
+    /// The view that it opens in.
+    pub view: String,
 }
 
 fn start(machine: Machine) -> Result<Exploration, Error> {
@@ -33,20 +43,59 @@ fn start(machine: Machine) -> Result<Exploration, Error> {
 }
 
 impl Session {
+    /// It has no exploration yet, so `open` must follow.
+    fn bare(subject: Subject) -> Session {
+        let (explorations, games, watches, queries) = Default::default();
+        Session {
+            subject,
+            explorations,
+            current: 0,
+            games,
+            shelved: Default::default(),
+            watches,
+            queries,
+            campaign: None,
+            seed: 1,
+            view: String::new(),
+        }
+    }
+
     pub fn new(subject: Subject, system: Option<&str>) -> Result<Session, Error> {
         let system = system.map_or_else(|| subject.default_system(), |name| Ok(name.to_owned()))?;
-        let first = start(subject.machine(&system)?)?;
-        Ok(Session {
-            subject,
-            explorations: vec![first],
-            current: 0,
-            shelved: Vec::new(),
-            games: Vec::new(),
-            shelved_games: Vec::new(),
-            watches: Vec::new(),
-            queries: Vec::new(),
-            seed: 1,
-        })
+        let mut session = Session::bare(subject);
+        session.open(&system)?;
+        Ok(session)
+    }
+
+    /// A session that opens at the run or the game behind an answer, if it has one.
+    pub fn showing(subject: &Subject, question: &Question, answer: &Answer) -> Option<Result<Session, Error>> {
+        let query = question.query()?;
+        let mut session = match (&query.kind, &answer.run) {
+            (QueryKind::Bisimilar(left, right, equivalence), _) if answer.verdict == Verdict::of(query.negated) => {
+                let names = [left.to_string(), right.to_string()];
+                subject.game([&names[0], &names[1]], Default::default(), *equivalence, Role::Defender).and_then(
+                    |game| {
+                        Ok(Session {
+                            games: vec![game],
+                            view: "game".to_owned(),
+                            ..Session::new(subject.clone(), Some(&names[0]))?
+                        })
+                    },
+                )
+            }
+            (_, Some(run)) => Session::new(subject.clone(), Some(&run.system.name)).and_then(|mut session| {
+                let exploration = session.exploration_mut();
+                exploration.follow(run).map_err(|fault| Error::new(fault.to_string()))?;
+                exploration.tree.set_note(exploration.tree.current(), Some(answer.summary.clone()));
+                Ok(session)
+            }),
+            _ => return None,
+        };
+        session
+            .iter_mut()
+            .filter(|_| question.own.is_none())
+            .for_each(|session| session.queries.push(question.text.clone()));
+        Some(session)
     }
 
     pub fn exploration(&self) -> &Exploration {
@@ -76,34 +125,33 @@ impl Session {
         seed
     }
 
-    /// The session under a changed model, with every history replayed as far as it applies. None if `cancelled`.
-    pub fn replayed(&self, subject: Subject, cancelled: &dyn Fn() -> bool) -> Option<Result<Session, Error>> {
-        let (mut explorations, mut shelved): (Vec<Exploration>, Vec<Exploration>) = (Vec::new(), Vec::new());
-        for old in self.explorations.iter().chain(&self.shelved) {
-            match subject.machine(old.machine.name()).ok().map(|machine| old.replayed(machine, cancelled)) {
-                Some(None) => return None,
-                Some(Some(Ok(new))) => explorations.push(new),
-                _ => shelved.push(old.clone()),
-            }
-        }
-        let (mut games, mut shelved_games): (Vec<Game>, Vec<Game>) = (Vec::new(), Vec::new());
-        for old in self.shelved_games.iter().chain(&self.games) {
-            let [left, right] = old.machines.each_ref().map(|machine| subject.machine(machine.name()).ok());
-            match left.zip(right).and_then(|(left, right)| old.replayed([left, right]).ok()) {
-                Some(new) => games.push(new),
-                None => shelved_games.push(old.clone()),
-            }
-        }
-        let mut new = Session { subject, explorations, shelved, games, shelved_games, current: 0, ..self.clone() };
-        let opened = new.open(self.exploration().machine.name()).or_else(|error| {
-            // A system that is still there but broken is the user's to mend; one that is gone gives way to the default.
-            let name = self.exploration().machine.name();
-            if new.subject.systems().iter().any(|system| system == name) {
-                Err(error)
-            } else {
-                new.open(&new.subject.default_system()?)
-            }
+    /// The session under a changed model, with every history and game replayed as far as it applies.
+    pub fn replayed(&self, subject: Subject) -> Result<Session, Error> {
+        Session::restored(&self.doings(), subject)
+    }
+
+    /// What does not apply to the model as it is, in words; the first of it comes first.
+    pub fn misfits(&self) -> Vec<String> {
+        let histories = self.explorations.iter().flat_map(|exploration| {
+            let stale = exploration.tree.nodes().filter(|(_, node)| node.value.position.is_none());
+            stale.filter_map(|(id, node)| {
+                Some(format!("step {id} of {}, `{}`", exploration.machine.name(), node.value.step.as_ref()?))
+            })
         });
-        Some(opened.map(|()| new))
+        let games = self.games.iter().flat_map(|game| {
+            game.tree
+                .nodes()
+                .filter(|(_, node)| node.value.board.is_none())
+                .map(|(id, node)| format!("move {id} of {}, `{}`", game.title(), node.value.text))
+        });
+        let shelved = self.shelved.0.iter().map(|history| format!("the history of {}", history.system));
+        histories
+            .chain(games)
+            .chain(shelved)
+            .chain(self.shelved.1.iter().map(|game| format!("the game of {} and {}", game.left, game.right)))
+            .collect()
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -88,6 +88,10 @@ impl Expr {
         Expr::new(ExprKind::Literal(value), Span::default())
     }
 
+    pub fn slot(slot: Slot, name: &Name) -> Expr {
+        Expr::new(ExprKind::Slot(slot, name.clone()), Span::default())
+    }
+
     pub fn as_literal(&self) -> Option<&Value> {
         if let ExprKind::Literal(value) = &*self.kind { Some(value) } else { None }
     }

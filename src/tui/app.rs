@@ -9,9 +9,11 @@ use super::Theme;
 use super::draw::Screen;
 use super::jobs::{Jobs, Lane, Message};
 use super::prompt::Prompt;
-use super::update::{Checks, ClassView, Playing};
+use super::replay::Replay;
+use super::update::{Checks, ClassView, Keeper, Playing, Recorder, Simulating};
 use crate::diagnostic::Error;
 use crate::explore::{Id, Picker};
+use crate::files::Opened;
 use crate::limits::Limits;
 use crate::session::Session;
 use crate::syntax::Expr;
@@ -21,23 +23,31 @@ pub enum View {
     Explore,
     Game,
     Checks,
+    Simulate,
+    /// No view of its own: the keys while a recording plays.
+    Replay,
 }
 
 impl View {
-    pub const ALL: [View; 3] = [View::Explore, View::Game, View::Checks];
+    pub const ALL: [View; 4] = [View::Explore, View::Game, View::Checks, View::Simulate];
 
     pub fn title(self) -> &'static str {
         match self {
             View::Explore => "Explore",
             View::Game => "Game",
             View::Checks => "Checks",
+            View::Simulate => "Simulate",
+            View::Replay => "Replay",
         }
     }
 
     /// In the order that Tab visits them; the first has the focus at the start.
     pub fn panes(self) -> &'static [Pane] {
         match self {
-            View::Explore => &[Pane::Actions, Pane::History, Pane::Process, Pane::Environment, Pane::Plot, Pane::Why],
+            View::Simulate => &[Pane::Numbers, Pane::Figure],
+            View::Explore | View::Replay => {
+                &[Pane::Actions, Pane::History, Pane::Process, Pane::Environment, Pane::Plot, Pane::Why]
+            }
             View::Game => &[Pane::Moves, Pane::Rounds, Pane::Left, Pane::Right],
             View::Checks => &[Pane::Queries, Pane::Answer],
         }
@@ -58,6 +68,8 @@ pub enum Pane {
     Right,
     Queries,
     Answer,
+    Figure,
+    Numbers,
     Overlay,
 }
 
@@ -67,6 +79,12 @@ pub struct Choice {
     pub label: String,
     pub detail: String,
     pub command: String,
+}
+
+impl Choice {
+    pub fn new(label: &str, detail: &str, command: &str) -> Choice {
+        Choice { label: label.to_owned(), detail: detail.to_owned(), command: command.to_owned() }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -109,6 +127,8 @@ pub struct App {
     pub session: Session,
     /// The model's file, which is watched for changes.
     pub path: Option<PathBuf>,
+    /// False while a session keeps its own model although the file has another.
+    pub(super) follows_file: bool,
     /// Why the file's latest text is not the model on screen.
     pub(super) broken: Option<Error>,
     pub(super) theme: Theme,
@@ -120,6 +140,16 @@ pub struct App {
     pub(super) exploring: Exploring,
     pub(super) playing: Playing,
     pub(super) checks: Checks,
+    pub(super) simulating: Simulating,
+    pub(super) keeper: Keeper,
+    pub(super) recorder: Option<Recorder>,
+    pub(super) replay: Option<Replay>,
+    /// There is no terminal, so a replay takes no time.
+    pub(super) headless: bool,
+    /// What to record in place of the command that is running; nothing, if it is empty.
+    pub(super) logged: Option<String>,
+    /// What went wrong in the background during a replay.
+    pub(super) refused: Option<String>,
     pub(super) classes: Option<ClassView>,
     pub limits: Limits,
     pub(super) overlay: Option<Overlay>,
@@ -136,10 +166,11 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(session: Session, path: Option<PathBuf>, theme: Theme) -> App {
+    pub fn new(opened: Opened, theme: Theme) -> App {
         let mut app = App {
-            session,
-            path,
+            session: opened.session.clone(),
+            path: None,
+            follows_file: true,
             broken: None,
             theme,
             mouse: true,
@@ -150,6 +181,13 @@ impl App {
             exploring: Exploring::default(),
             playing: Playing::default(),
             checks: Checks::default(),
+            simulating: Simulating::default(),
+            keeper: Keeper::default(),
+            recorder: None,
+            replay: None,
+            headless: false,
+            logged: None,
+            refused: None,
             classes: None,
             limits: Limits::default(),
             overlay: None,
@@ -163,8 +201,7 @@ impl App {
             suspend_due: false,
             quit: false,
         };
-        app.model_changed();
-        app.say(app.session.subject.model().map(|model| model.description.clone()).unwrap_or_default());
+        app.adopt(opened);
         app
     }
 
@@ -188,11 +225,12 @@ impl App {
     pub(super) fn receive(&mut self, message: Message) {
         match message {
             Message::Input(event) => self.handle(event),
-            Message::FileChanged => self.reload_due = true,
+            Message::FileChanged => self.reload_due = self.follows_file,
             Message::Ended => self.quit = true,
             Message::Suspend => self.suspend_due = true,
             Message::Progress(id, update) if self.jobs.is_running(id) => update(self),
             Message::Finished(id, update) if self.jobs.is_running(id) => {
+                self.keeper.touched |= self.is_busy();
                 self.jobs.finish(id);
                 update(self);
             }
@@ -209,7 +247,7 @@ impl App {
 
     /// Waits until no job is running. This is how the interface works without a terminal.
     pub fn settle(&mut self) {
-        while let Some(message) = if self.jobs.is_idle() { None } else { self.jobs.inbox.recv().ok() } {
+        while let Some(message) = if self.jobs.is_idle() { None } else { self.jobs.next(true) } {
             self.receive(message);
         }
     }

@@ -3,6 +3,7 @@
 use super::App;
 use super::app::View;
 use crate::diagnostic::Error;
+use crate::files::Replace;
 
 pub type Outcome = Result<(), Error>;
 
@@ -19,7 +20,7 @@ pub struct Command {
 
 pub struct Group {
     pub title: &'static str,
-    /// Empty for every view.
+    /// Empty for every view but a replay.
     pub views: &'static [View],
     pub commands: &'static [Command],
 }
@@ -47,7 +48,7 @@ impl Command {
     }
 }
 
-fn flip(switch: &mut bool) -> Outcome {
+pub fn flip(switch: &mut bool) -> Outcome {
     *switch = !*switch;
     Ok(())
 }
@@ -89,6 +90,7 @@ pub const GROUPS: &[Group] = &[
         command(("less", ""), &["Left", "h"], "lower the value; in the history, go to the branch before", |app, _| app.sideways(false)).bar("←→", "value"),
         command(("more", ""), &["Right", "l"], "raise the value; in the history, go to the next branch", |app, _| app.sideways(true)),
         command(("value", "VALUE"), &["e"], "type an exact value: 10.05, 1/3, or +1.01 for a change", App::type_value).bar("e", "type"),
+        command(("aim", "STEP"), &[], "select a step by what it does; in a game, after its side", App::aim),
         command(("min", ""), &["["], "the least value with this outcome", |app, _| app.pick(|picker, _| picker.extreme(false))),
         command(("max", ""), &["]"], "the greatest value with this outcome", |app, _| app.pick(|picker, _| picker.extreme(true))),
         command(("random", ""), &["*"], "a random value with this outcome", |app, _| app.pick(|picker, dice| picker.randomise(dice))),
@@ -122,6 +124,21 @@ pub const GROUPS: &[Group] = &[
         command(("delete", ""), &["d", "Delete"], "remove a typed query", App::delete_query),
         command(("timeout", "SECONDS"), &[], "set the time limit of each query", App::set_timeout),
     ]},
+    Group { title: "Simulate", views: &[View::Simulate], commands: &[
+        command(("show", "[RUN] [SYSTEM]"), &["Enter"], "open a run in Explore, replayed exactly", App::open_run).bar("⏎", "open run"),
+        command(("plot", "[KIND]"), &["p"], "the next plot: trajectories, switching, histogram, comparison", App::next_figure).bar("p", "plot"),
+        command(("earlier", ""), &["Left", "h"], "select the run before", |app, _| app.shift_run(false)).bar("←→", "run"),
+        command(("later", ""), &["Right", "l"], "select the next run", |app, _| app.shift_run(true)),
+        command(("beside", "[SYSTEM]"), &["a"], "add a system to compare, or take it out", App::toggle_rival).bar("a", "system"),
+        command(("measure", "EXPRESSION"), &["m"], "add an expression whose mean is wanted, or take it out", App::toggle_measure).bar("m", "measure"),
+        command(("sample", "EXPRESSION at TARGET"), &["e"], "add values to collect at an event, or take them out", App::toggle_sample),
+        command(("item", ""), &["v"], "plot the next variable or measure", App::next_item),
+        command(("runs", "NUMBER"), &["R"], "set the number of runs", App::set_runs).bar("R", "runs"),
+        command(("ticks", "NUMBER"), &["T"], "set the length of a run", App::set_ticks).bar("T", "ticks"),
+        command(("seed", "[NUMBER]"), &["r"], "run again from another seed", App::set_seed),
+        command(("inputs", ""), &["i"], "let the outside send random inputs, or not", App::toggle_inputs),
+        command(("fresh", ""), &[], "forget this campaign, and simulate the explored system", App::fresh_campaign),
+    ]},
     Group { title: "Model", views: &[], commands: &[
         command(("system", "[SYSTEM]"), &["s"], "explore another system, such as Eng[power = 0.75]", App::switch_system),
         command(("set", "NAME VALUE"), &["="], "replace a constant's default and replay the history", App::set_constant),
@@ -130,25 +147,47 @@ pub const GROUPS: &[Group] = &[
         command(("play", "[M ~~ N]"), &[], "play the game on two systems; ~ for the strong one", App::new_game),
         command(("versus", "[SYSTEM]"), &[], "choose the two systems from lists", App::versus),
         command(("resume", "NUMBER"), &[], "go on with an earlier game", App::resume_game),
-        command(("reload", ""), &[], "read the file again, as happens whenever it is saved", App::reload_now),
         command(("example", "[NAME]"), &[], "open a bundled model or puzzle", App::example),
+    ]},
+    Group { title: "Files", views: &[], commands: &[
+        command(("save", "[FILE]"), &["Ctrl-s", "S"], "save the session: histories, games, notes and the model", |app, file| app.save(file, Replace::Nothing)),
+        command(("open", "FILE"), &[], "open a session, a model or an .aut file", App::open_file),
+        command(("recover", "[NAME]"), &["Ctrl-o"], "go on with work that was never saved", App::recover),
+        command(("discard", ""), &[], "delete all such work", App::discard),
+        command(("export", "FILE"), &[], "write the branch up to here as .csv, .json or .tex", |app, file| app.export(file, Replace::Nothing)),
+        command(("record", "[FILE]"), &["Ctrl-e"], "start or stop recording what you do", |app, file| app.record(file, Replace::Nothing)),
+        command(("caption", "TEXT"), &["\""], "give the next thing that you record a caption", App::caption),
+        command(("force", "COMMAND FILE"), &[], "save, export or record over a file that exists", App::force),
+        command(("reload", ""), &[], "read the file again, as happens whenever it is saved", App::reload_now),
     ]},
     Group { title: "Everywhere", views: &[], commands: &[
         command(("explore", ""), &["1"], "the Explore view", |app, _| app.switch_view(View::Explore)),
         command(("game", ""), &["2"], "the Game view", App::show_game),
         command(("checks", ""), &["3"], "the Checks view", |app, _| app.switch_view(View::Checks)),
+        command(("simulate", ""), &["4"], "the Simulate view", |app, _| app.switch_view(View::Simulate)),
         command(("up", ""), &["Up", "k"], "move or scroll up", |app, _| app.vertical(false, 1)),
         command(("down", ""), &["Down", "j"], "move or scroll down", |app, _| app.vertical(true, 1)),
         command(("page-up", ""), &["PageUp"], "ten lines up", |app, _| app.vertical(false, 10)),
         command(("page-down", ""), &["PageDown"], "ten lines down", |app, _| app.vertical(true, 10)),
         command(("next-pane", ""), &["Tab"], "focus the next pane", |app, _| app.cycle_focus(true)),
         command(("previous-pane", ""), &["Shift-Tab"], "focus the pane before", |app, _| app.cycle_focus(false)),
+        command(("focus", "PANE"), &[], "focus a pane by its name", App::focus_on),
         command(("zoom", ""), &["z"], "let the focused pane fill the screen, or not", App::zoom),
         command(("back", ""), &["Esc"], "close, cancel work, or leave a zoom", App::back),
-        command(("mouse", ""), &["M"], "switch the mouse off, to select text, or on", App::toggle_mouse),
         command(("prompt", ""), &[":"], "type a command; Tab completes and Up recalls", App::open_prompt).bar(":", "command"),
         command(("help", ""), &["?", "F1"], "list the keys", App::help).bar("?", "help"),
+    ]},
+    Group { title: "Terminal", views: &[], commands: &[
+        command(("mouse", ""), &["M"], "switch the mouse off, to select text, or on", App::toggle_mouse),
         command(("suspend", ""), &["Ctrl-z"], "return to the shell for a while", App::suspend),
+        command(("quit", ""), &["q", "Ctrl-c"], "leave", App::leave).bar("q", "quit"),
+    ]},
+    Group { title: "Replay", views: &[View::Replay], commands: &[
+        command(("pause", ""), &["Space"], "pause or go on", |app, _| app.steer(|replay| replay.paused = !replay.paused)).bar("Space", "pause"),
+        command(("advance", ""), &["Right", "l"], "pause, and do the next step", App::next_cue).bar("→", "step"),
+        command(("faster", ""), &["+", "="], "play twice as fast", |app, _| app.steer(|replay| replay.speed = (2.0 * replay.speed).min(64.0))).bar("+-", "speed"),
+        command(("slower", ""), &["-"], "play half as fast", |app, _| app.steer(|replay| replay.speed = (replay.speed / 2.0).max(0.125))),
+        command(("takeover", ""), &["Enter", "Esc"], "stop the recording and go on by yourself", App::take_over).bar("⏎", "take over"),
         command(("quit", ""), &["q", "Ctrl-c"], "leave", App::leave).bar("q", "quit"),
     ]},
 ];
@@ -159,5 +198,12 @@ pub fn available(view: View) -> impl Iterator<Item = &'static Command> {
 }
 
 pub fn groups(view: View) -> impl Iterator<Item = &'static Group> {
-    GROUPS.iter().filter(move |group| group.views.is_empty() || group.views.contains(&view))
+    GROUPS.iter().filter(move |group| (group.views.is_empty() && view != View::Replay) || group.views.contains(&view))
+}
+
+/// Whether a command line touches files or the terminal, or steers a replay. It is never recorded, and never replayed.
+pub fn reaches_outside(line: &str) -> bool {
+    let name = line.trim().trim_start_matches(':').split_whitespace().next().unwrap_or_default();
+    let groups = GROUPS.iter().filter(|group| matches!(group.title, "Files" | "Terminal" | "Replay"));
+    name == "q" || groups.flat_map(|group| group.commands).any(|command| command.name == name)
 }

@@ -4,7 +4,7 @@ use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, Mou
 use ratatui::layout::Position;
 
 use super::App;
-use super::app::{Overlay, Pane, Status};
+use super::app::{Overlay, Pane, Status, View};
 use super::commands::{self, Outcome};
 use super::draw::Target;
 use super::jobs::Lane;
@@ -16,7 +16,7 @@ use crate::syntax::closest;
 const MAX_WAITING: usize = 4_096;
 
 /// What may be done while an overlay is open.
-const IN_OVERLAY: [&str; 6] = ["up", "down", "page-up", "page-down", "back", "suspend"];
+pub const IN_OVERLAY: [&str; 6] = ["up", "down", "page-up", "page-down", "back", "suspend"];
 
 /// The key as the command table spells it.
 fn key_name(key: &KeyEvent) -> String {
@@ -43,6 +43,7 @@ impl App {
         match (key.as_str(), event) {
             ("Ctrl-c", _) => self.quit = true,
             ("Ctrl-z", _) => self.suspend_due = true,
+            _ if self.replay.is_some() => self.press_in_replay(&key),
             ("Esc", _) if self.jobs.cancel(Lane::Session) => self.waiting.clear(),
             (_, event) if self.is_busy() => {
                 if key == "q" && self.waiting.is_empty() {
@@ -57,6 +58,17 @@ impl App {
             }
             _ => self.press(&key),
         }
+    }
+
+    /// The recording has the views and overlays, so keys only steer it.
+    fn press_in_replay(&mut self, key: &str) {
+        if let Some(Err(error)) = commands::available(View::Replay)
+            .find(|command| command.keys.contains(&key))
+            .map(|command| (command.run)(self, ""))
+        {
+            self.complain(error.summary());
+        }
+        self.keep_up();
     }
 
     fn press(&mut self, key: &str) {
@@ -87,25 +99,42 @@ impl App {
             Some(Overlay::Chooser { choices, selected, .. }) => {
                 choices.get(selected).into_iter().for_each(|choice| self.perform(&choice.command))
             }
-            _ => self.status = Status::default(),
+            other => {
+                self.overlay = other;
+                self.perform("back");
+            }
         }
     }
 
     /// Runs a command line for the user, and shows what went wrong with it.
     pub fn perform(&mut self, line: &str) {
-        if let Err(error) = self.execute(line) {
-            self.report(error);
+        self.logged = None;
+        match self.execute(line) {
+            Ok(()) if commands::reaches_outside(line) => {}
+            Ok(()) => {
+                let logged = self.logged.take().unwrap_or_else(|| line.trim().to_owned());
+                self.log(logged);
+            }
+            Err(error) => self.show_error(error),
         }
         self.keep_up();
     }
 
     /// Runs a command line in place of the one that the user gave.
     pub(super) fn perform_now(&mut self, line: &str) -> Outcome {
+        self.logged = Some(line.trim().to_owned());
         self.execute(line)
     }
 
-    /// A mistake in the model's file needs its place; one in what was just typed fits on the status line.
+    /// For a command that started well and then failed in the background.
     pub(super) fn report(&mut self, error: Error) {
+        self.refused = self.replay.as_ref().map(|_| error.summary());
+        self.unlog();
+        self.show_error(error);
+    }
+
+    /// A mistake in the model's file needs its place; one in what was just typed fits on the status line.
+    fn show_error(&mut self, error: Error) {
         if error.0.iter().any(|one| one.place.as_ref().is_some_and(|place| !place.is_typed())) {
             self.show(Overlay::Error { title: "That does not work".to_owned(), error });
         } else {
@@ -158,9 +187,10 @@ impl App {
             };
         }
         if let Some(pane) = pane.filter(|pane| {
-            *pane != Pane::Overlay && !matches!(mouse.kind, MouseEventKind::Moved | MouseEventKind::Up(_))
+            ![Pane::Overlay, self.focus].contains(pane)
+                && !matches!(mouse.kind, MouseEventKind::Moved | MouseEventKind::Up(_))
         }) {
-            self.focus = pane;
+            self.perform(&format!("focus {pane:?}").to_lowercase());
         }
         match (mouse.kind, target) {
             (MouseEventKind::ScrollUp, _) => self.perform("up"),
@@ -171,13 +201,18 @@ impl App {
             ) => {
                 self.picker().knob = knob;
                 self.picker().slide_to(i64::from(at.x - area.x), i64::from(area.width) - 1);
+                self.log_aim();
             }
-            (_, Some((_, Target::Row(row)))) if clicked && row != self.picker().row => self.picker().select(row),
+            (_, Some((_, Target::Row(row)))) if clicked && row != self.picker().row => {
+                self.picker().select(row);
+                self.log_aim();
+            }
             (_, Some((_, Target::Play(side, row))))
                 if clicked && (self.playing.stopping || (side, row) != (self.playing.side, self.picker().row)) =>
             {
                 (self.playing.side, self.playing.stopping) = (side, false);
                 self.picker().select(row);
+                self.log_aim();
             }
             (_, Some((_, Target::Row(_) | Target::Play(..)))) if clicked => self.perform("step"),
             (_, Some((_, Target::Command(line)))) if clicked => {

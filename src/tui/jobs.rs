@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use super::App;
 use crate::budget::Stopped;
+use crate::diagnostic::Error;
 use crate::limits::Limits;
 
 pub const THREAD_NAME: &str = "job";
@@ -36,6 +37,9 @@ pub enum Lane {
     Classes,
     Solver,
     Advice,
+    Campaign,
+    Autosave,
+    Replay,
 }
 
 struct Job {
@@ -43,11 +47,14 @@ struct Job {
     lane: Lane,
     title: String,
     cancelled: Arc<AtomicBool>,
+    thread: Option<std::thread::Thread>,
 }
 
 pub struct Jobs {
     pub sender: Sender<Message>,
-    pub inbox: Receiver<Message>,
+    inbox: Receiver<Message>,
+    /// Messages that came while one job was waited for.
+    held: std::collections::VecDeque<Message>,
     running: Vec<Job>,
     started: u64,
 }
@@ -69,6 +76,24 @@ impl Worker {
     pub fn send(&self, update: impl FnOnce(&mut App) + Send + 'static) {
         // The interface may have ended, and then nobody is waiting.
         let _ = self.sender.send(Message::Progress(self.id, Box::new(update)));
+    }
+
+    pub fn flag(&self) -> &AtomicBool {
+        &self.cancelled
+    }
+
+    /// Ends early when the job is cancelled.
+    pub fn sleep(&self, time: Duration) {
+        let until = Instant::now() + time;
+        while !self.cancelled() && Instant::now() < until {
+            std::thread::park_timeout(until.saturating_duration_since(Instant::now()));
+        }
+    }
+
+    /// For work that has no limit but the user's patience.
+    pub fn cancellable<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+        let unlimited = Limits { time: Duration::MAX, megabytes: usize::MAX };
+        self.within(unlimited, work).unwrap_or_else(|_| Err(Error::new("Cancelled; nothing has changed.")))
     }
 
     /// Whether enough time has passed for another report.
@@ -99,7 +124,7 @@ impl Worker {
 impl Default for Jobs {
     fn default() -> Jobs {
         let (sender, inbox) = channel();
-        Jobs { sender, inbox, running: Vec::new(), started: 0 }
+        Jobs { sender, inbox, held: Default::default(), running: Vec::new(), started: 0 }
     }
 }
 
@@ -118,7 +143,7 @@ impl Jobs {
             cancelled: cancelled.clone(),
             reported: Cell::new(Instant::now()),
         };
-        self.running.push(Job { id, lane, title: title.into(), cancelled });
+
         let failed = move |cause: String| Message::Finished(id, Box::new(move |app: &mut App| app.complain(cause)));
         let spawned =
             std::thread::Builder::new().name(THREAD_NAME.to_owned()).stack_size(crate::STACK_BYTES).spawn(move || {
@@ -130,6 +155,13 @@ impl Jobs {
                 };
                 let _ = worker.sender.send(message);
             });
+        self.running.push(Job {
+            id,
+            lane,
+            title: title.into(),
+            cancelled,
+            thread: spawned.as_ref().ok().map(|handle| handle.thread().clone()),
+        });
         if let Err(error) = spawned {
             let _ = self.sender.send(failed(format!("Cannot start a thread: {error}")));
         }
@@ -137,11 +169,29 @@ impl Jobs {
 
     /// Asks a lane's job to stop and report what it has. Says whether there was one.
     pub fn cancel(&self, lane: Lane) -> bool {
-        self.running
-            .iter()
-            .find(|job| job.lane == lane)
-            .inspect(|job| job.cancelled.store(true, Ordering::Relaxed))
-            .is_some()
+        let Some(job) = self.running.iter().find(|job| job.lane == lane) else { return false };
+        job.cancelled.store(true, Ordering::Relaxed);
+        job.thread.iter().for_each(std::thread::Thread::unpark);
+        true
+    }
+
+    /// Blocks until a lane's job is done, and gives its result. Other messages keep their turn.
+    pub fn wait_for(&mut self, lane: Lane) -> Option<Update> {
+        let id = self.running.iter().find(|job| job.lane == lane)?.id;
+        loop {
+            match self.inbox.recv().ok()? {
+                Message::Finished(own, update) if own == id => {
+                    self.finish(id);
+                    return Some(update);
+                }
+                other => self.held.push_back(other),
+            }
+        }
+    }
+
+    /// The next message; if there is none yet, it waits only if asked to.
+    pub fn next(&mut self, wait: bool) -> Option<Message> {
+        self.held.pop_front().or_else(|| if wait { self.inbox.recv().ok() } else { self.inbox.try_recv().ok() })
     }
 
     /// Stops a lane's job and ignores whatever it still sends.

@@ -6,12 +6,13 @@ mod draw;
 mod input;
 mod jobs;
 mod prompt;
+mod replay;
 mod terminal;
 mod theme;
 mod update;
 
 pub use app::App;
-pub use terminal::run;
+pub use terminal::{need_terminal, run};
 pub use theme::Theme;
 
 #[cfg(test)]

@@ -32,11 +32,16 @@ fn give_back() {
     let _ = disable_raw_mode();
 }
 
+pub fn need_terminal() -> Result<(), Error> {
+    io::stdout()
+        .is_terminal()
+        .then_some(())
+        .ok_or_else(|| Error::new("this needs a terminal; `ccps-tui check MODEL` works without one"))
+}
+
 /// Runs the interface until the user leaves it.
 pub fn run(app: &mut App) -> Result<(), Error> {
-    if !io::stdout().is_terminal() {
-        return Err(Error::new("this needs a terminal; `ccps-tui check MODEL` works without one"));
-    }
+    need_terminal()?;
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         // A job's panic is caught, and the interface goes on.
@@ -47,6 +52,7 @@ pub fn run(app: &mut App) -> Result<(), Error> {
     }));
     let result = listen(&app.jobs.sender).and_then(|()| take_over()).and_then(|()| serve(app));
     give_back();
+    app.flush().into_iter().for_each(|remark| _ = writeln!(io::stderr(), "{}", crate::text::printable(&remark)));
     result.map_err(|error| Error::new(format!("the terminal failed: {error}")))
 }
 
@@ -56,6 +62,7 @@ fn serve(app: &mut App) -> io::Result<()> {
         std::mem::ManuallyDrop::new(Terminal::new(CrosstermBackend::new(io::BufWriter::new(io::stdout())))?);
     let mut mouse = false;
     let mut watched: (Option<PathBuf>, Option<notify::RecommendedWatcher>) = (None, None);
+    app.keep_up();
     while !app.quit {
         if std::mem::take(&mut app.suspend_due) {
             give_back();
@@ -80,10 +87,10 @@ fn serve(app: &mut App) -> io::Result<()> {
         }
         terminal.draw(|frame| app.draw(frame))?;
         terminal.backend_mut().flush()?;
-        let mut next = app.jobs.inbox.recv().ok();
+        let mut next = app.jobs.next(true);
         while let Some(message) = next {
             app.receive(message);
-            next = app.jobs.inbox.try_recv().ok().filter(|_| !app.quit);
+            next = if app.quit { None } else { app.jobs.next(false) };
         }
     }
     Ok(())

@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use crate::model::{Fault, Oracle, System};
 use crate::number::Number;
 use crate::polyhedra::{Dim, Linear, Polyhedron};
-use crate::semantics::{Action, Offer, State, branches};
+use crate::semantics::{Action, Offer, Rigour, State, branches};
 use crate::value::Value;
 
 /// A state with a dimension in place of each variable and of each value that depends on a choice.
@@ -17,8 +17,15 @@ pub type Location = usize;
 /// A rule that splits into more cases than this is given up.
 const MAX_CASES: usize = 20_000;
 
-/// A place that has held this many different known numbers is a counter, and becomes a dimension.
-const MAX_DISTINCT: usize = 64;
+/// When a place that keeps getting new known numbers is taken for a counter, and becomes a dimension.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Counters {
+    /// So that an invariant can bound it.
+    Soon = 64,
+    /// A partition is far quicker over locations than over many single points.
+    Late = 2_048,
+    Never = 0,
+}
 
 /// The step's choices follow the location's own dimensions.
 #[derive(Debug)]
@@ -56,7 +63,7 @@ pub struct Automaton {
     held: FxHashMap<State, Vec<FxHashSet<Number>>>,
     /// The locations of each such blanked state.
     shapes: FxHashMap<State, Vec<Location>>,
-    lifts_counters: bool,
+    counters: Counters,
     /// Whether a counter has become a dimension.
     pub lifted: bool,
 }
@@ -65,12 +72,17 @@ pub struct Automaton {
 pub fn cases<T>(
     within: &Polyhedron,
     dims: usize,
-    exact: bool,
+    rigour: Rigour,
     mut rule: impl FnMut(&mut dyn Oracle) -> Result<T, Fault>,
 ) -> Vec<(Polyhedron, Result<T, Fault>)> {
     let too_many =
         || vec![(within.clone(), Err(Fault::Limit(format!("one step splits into more than {MAX_CASES} cases"))))];
-    branches(within, dims, exact, MAX_CASES, |oracle| rule(oracle)).unwrap_or_else(too_many)
+    branches(within, dims, rigour, MAX_CASES, |oracle| rule(oracle)).unwrap_or_else(too_many)
+}
+
+/// One operation on longer numbers could outlast a time limit.
+pub fn outgrown(set: &Polyhedron) -> Option<Fault> {
+    (set.bits() > 100_000).then(|| Fault::Limit("the numbers grow past 30,000 digits".to_owned()))
 }
 
 /// The state with each number blanked, and all its values in order.
@@ -105,7 +117,7 @@ impl Edge {
 }
 
 impl Automaton {
-    pub fn new(system: Arc<System>, lifts_counters: bool) -> Automaton {
+    pub fn new(system: Arc<System>, counters: Counters) -> Automaton {
         Automaton {
             system,
             locations: IndexSet::default(),
@@ -113,7 +125,7 @@ impl Automaton {
             expansions: Vec::new(),
             held: FxHashMap::default(),
             shapes: FxHashMap::default(),
-            lifts_counters,
+            counters,
             lifted: false,
         }
     }
@@ -130,7 +142,9 @@ impl Automaton {
     pub fn initial(&mut self) -> Result<Vec<(Location, Polyhedron)>, Fault> {
         let system = self.system.clone();
         let mut sets: Vec<(Location, Polyhedron)> = Vec::new();
-        for (choices, state) in cases(&Polyhedron::default(), 0, true, |oracle| State::initial(&system, oracle)) {
+        for (choices, state) in
+            cases(&Polyhedron::default(), 0, Rigour::Proof, |oracle| State::initial(&system, oracle))
+        {
             let (location, forms) = self.locate(&state?);
             sets.extend(choices.image(&forms).map(|set| (location, set)));
         }
@@ -194,11 +208,11 @@ impl Automaton {
             .map(|(place, value)| value.known().cloned().filter(|_| place >= variables))
             .collect();
         let mut counters: Vec<bool> = vec![false; known.len()];
-        if self.lifts_counters && known.iter().any(Option::is_some) {
+        if self.counters != Counters::Never && known.iter().any(Option::is_some) {
             let held = self.held.entry(shape.clone()).or_insert_with(|| vec![FxHashSet::default(); known.len()]);
             for ((number, held), counter) in known.into_iter().zip(held).zip(&mut counters) {
                 let Some(number) = number.filter(|number| !held.contains(number)) else { continue };
-                *counter = held.len() >= MAX_DISTINCT;
+                *counter = held.len() >= self.counters as usize;
                 held.extend((!*counter).then_some(number));
             }
         }
@@ -227,7 +241,9 @@ impl Automaton {
         let (system, state, dims) = (self.system.clone(), self.state(location).clone(), self.dims(location));
         let (mut expansion, offers) = (Expansion::default(), state.offers(&system).enabled);
         // The rest of the space, where the invariant is broken, is reachable and has no edge.
-        for (piece, holds) in cases(&Polyhedron::default(), dims, true, |oracle| state.invariant(&system, oracle)) {
+        for (piece, holds) in
+            cases(&Polyhedron::default(), dims, Rigour::Proof, |oracle| state.invariant(&system, oracle))
+        {
             match holds {
                 Ok(true) => offers.iter().for_each(|offer| self.add_edges(&mut expansion, &state, dims, &piece, offer)),
                 Ok(false) => {}
@@ -239,7 +255,7 @@ impl Automaton {
 
     fn add_edges(&mut self, expansion: &mut Expansion, state: &State, dims: usize, within: &Polyhedron, offer: &Offer) {
         let system = self.system.clone();
-        for (full_guard, step) in cases(within, dims, true, |oracle| state.fire(&system, offer, oracle)) {
+        for (full_guard, step) in cases(within, dims, Rigour::Proof, |oracle| state.fire(&system, offer, oracle)) {
             let step = match step {
                 Ok(step) => step,
                 Err(fault) => {

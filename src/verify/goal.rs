@@ -1,10 +1,10 @@
 //! What a query looks for, as the part of any state, open or exact, that has it.
 
 use super::automaton::cases;
-use crate::model::{Fault, Model, Oracle, System};
+use crate::model::{Fault, Model, NodeKind, Oracle, System};
 use crate::polyhedra::{Linear, Polyhedron};
-use crate::semantics::{Action, Offer, State};
-use crate::syntax::{Event, Expr, Ident, Problem, Target};
+use crate::semantics::{Action, Offer, Rigour, State};
+use crate::syntax::{Event, Expr, ExprKind, Ident, Problem, Target};
 
 #[derive(Debug, Clone)]
 pub struct Goal {
@@ -110,13 +110,37 @@ impl Goal {
         Ok(Goal { target, measure })
     }
 
+    /// Why a pure process that computes nothing, and so cannot fail, never gets here, if its text shows that.
+    /// It may have infinitely many states.
+    pub fn plainly_unreachable(&self, system: &System) -> Option<&'static str> {
+        let plain = |expr: &Expr| matches!(*expr.kind, ExprKind::Literal(_) | ExprKind::Slot(..));
+        let computes = system.program.nodes().iter().any(|node| match &node.kind {
+            NodeKind::If(..) => true,
+            NodeKind::Delay { count, .. } => count.as_ref().is_some_and(|count| count.as_literal().is_none()),
+            NodeKind::Call(_, _, arguments) => !arguments.iter().all(plain),
+            NodeKind::Prefix { prefix, .. } => !prefix.payload().is_none_or(plain),
+            _ => false,
+        });
+        match self
+            .target
+            .as_ref()
+            .filter(|_| !computes && system.variables.len() + system.sensors.len() + system.invariants.len() == 0)?
+        {
+            Target::Deadlock => Some("without an invariant, time can always pass"),
+            Target::Event(Event::Input(channel, _) | Event::Output(channel, _)) => {
+                (!system.channels().contains_key(&channel.name)).then_some("the system does not use that channel")
+            }
+            _ => None,
+        }
+    }
+
     /// The hits in a state with `dims` open dimensions, and where the goal cannot be evaluated.
     pub fn hits(
         &self,
         system: &System,
         state: &State,
         dims: usize,
-        exact: bool,
+        rigour: Rigour,
     ) -> (Vec<Hit>, Vec<(Polyhedron, Fault)>) {
         let events: Vec<Option<Offer>> = match &self.target {
             Some(Target::Event(event)) => state
@@ -131,7 +155,7 @@ impl Goal {
         let (mut hits, mut faults): (Vec<Hit>, Vec<(Polyhedron, Fault)>) = (Vec::new(), Vec::new());
         for event in events {
             for (set, found) in
-                cases(&Polyhedron::default(), dims, exact, |oracle| self.test(system, state, event.as_ref(), oracle))
+                cases(&Polyhedron::default(), dims, rigour, |oracle| self.test(system, state, event.as_ref(), oracle))
             {
                 match found {
                     Ok(found) => hits.extend(found.map(|measure| Hit { set, measure, event: event.clone() })),

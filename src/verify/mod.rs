@@ -13,7 +13,7 @@ mod space;
 mod task;
 
 pub use answer::{Answer, Verdict};
-pub use automaton::Automaton;
+pub use automaton::{Automaton, Counters};
 pub use bisim::{
     Classes, Contest, Judge, Member, PairSearch, Partition, Relation, Ruling, Side, Traces, compare_finite,
     distinguish, ordered, separates, settled,
@@ -21,7 +21,7 @@ pub use bisim::{
 pub use goal::Goal;
 pub use grid::sampled;
 pub use logic::Hml;
-pub use reach::{Finding, bands, find};
+pub use reach::{Finding, bands, find, range};
 pub use run::Run;
 pub use satisfies::check_finite;
 pub use space::{Finite, Set, Space, States, Symbolic};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Goal;
 use crate::model::{Fault, System};
 use crate::number::Number;
-use crate::semantics::{Action, Move, State, Step};
+use crate::semantics::{Action, Move, Rigour, State, Step};
 
 #[derive(Debug, Clone)]
 pub struct Run {
@@ -29,7 +29,7 @@ impl Run {
             let result = run.end().apply(system, &step)?;
             run.steps.push((step, result));
         }
-        let hit = goal.hits(system, run.end(), 0, false).0.into_iter().next();
+        let hit = goal.hits(system, run.end(), 0, Rigour::Witness).0.into_iter().next();
         let hit =
             hit.ok_or_else(|| Fault::Error("a run that was found did not replay; please report this".to_owned()))?;
         if let Some(offer) = hit.event {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::automaton::Automaton;
+use super::automaton::{Automaton, Counters};
 use super::goal::check_channel;
 use super::logic::Hml;
 use super::space::{Finite, States};
@@ -48,7 +48,7 @@ fn answer(holds: Result<bool, Fault>) -> Answer {
 
 pub fn check(system: &Arc<System>, formula: &Hml) -> Answer {
     // A formula looks only so deep, so counters can stay what they are.
-    let mut space = Automaton::new(system.clone(), false);
+    let mut space = Automaton::new(system.clone(), Counters::Never);
     answer(space.initial().and_then(|start| formula.holds(&mut space, &start.into_iter().collect::<States>())))
 }
 

@@ -50,7 +50,7 @@ impl Run {
     /// As in "a run … after 3 ticks".
     pub fn timing(&self) -> String {
         let standing = match (self.approximate, self.shortest) {
-            (true, _) => " (approximate: found by random search, and a shorter run may exist)",
+            (true, _) => " (approximate: found by random search with rounded numbers, and a shorter run may exist)",
             (false, false) => " (a shorter run may exist)",
             (false, true) if self.ticks() == 0 => "",
             (false, true) => ", and none sooner",

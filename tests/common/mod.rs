@@ -35,15 +35,27 @@ pub struct Pty {
     keyboard: Box<dyn Write + Send>,
     output: Receiver<Vec<u8>>,
     _master: Box<dyn MasterPty + Send>,
+    _scratch: tempfile::TempDir,
 }
 
 impl Pty {
+    /// Waits for the first frame.
     pub fn start(folder: &Path, arguments: &[&str]) -> Pty {
+        let mut pty = Pty::spawn(folder, arguments);
+        pty.expect("Explore");
+        pty
+    }
+
+    pub fn spawn(folder: &Path, arguments: &[&str]) -> Pty {
         let pair =
             native_pty_system().openpty(PtySize { rows: 24, cols: 80, pixel_width: 0, pixel_height: 0 }).unwrap();
         let mut command = CommandBuilder::new(env!("CARGO_BIN_EXE_ccps-tui"));
         command.args(arguments);
         command.cwd(folder);
+        command.env("TERM", "xterm");
+        // Work that is saved automatically stays out of the real state folder, and out of the repository.
+        let scratch = tempfile::tempdir().unwrap();
+        command.env("CCPS_TUI_STATE", if folder == Path::new(ROOT) { scratch.path() } else { folder }.join("state"));
         let child = pair.slave.spawn_command(command).unwrap();
         let (mut reader, (sender, output)) = (pair.master.try_clone_reader().unwrap(), channel::<Vec<u8>>());
         std::thread::spawn(move || {
@@ -52,15 +64,14 @@ impl Pty {
                 let _ = sender.send(chunk[..count].to_vec());
             }
         });
-        let mut pty = Pty {
+        Pty {
             child,
             parser: vt100::Parser::new(24.try_into().unwrap(), 80.try_into().unwrap(), 0),
             keyboard: pair.master.take_writer().unwrap(),
             output,
             _master: pair.master,
-        };
-        pty.expect("Explore");
-        pty
+            _scratch: scratch,
+        }
     }
 
     pub fn press(&mut self, keys: &str) -> &mut Pty {

@@ -5,7 +5,7 @@ use rand::seq::SliceRandom;
 use crate::budget::{Fuel, with_fuel};
 use crate::explore::dice;
 use crate::game::{Board, Game, Play, Turn};
-use crate::verify::{Automaton, States};
+use crate::verify::{Automaton, Counters, States};
 
 const MAX_ROUNDS: usize = 6;
 const FUEL: Fuel = 1_000_000;
@@ -23,7 +23,7 @@ fn attacker_wins(game: &Game, board: &Board, rounds: usize) -> bool {
 /// Samples can miss the one reading that gives the wanted value, which solving this single move finds.
 fn any_answer(game: &Game, board: &Board) -> Option<Play> {
     let Turn::Defend(side, label) = &board.turn else { return None };
-    let mut space = Automaton::new(game.machines[*side].system()?.clone(), false);
+    let mut space = Automaton::new(game.machines[*side].system()?.clone(), Counters::Never);
     let from: States = [space.single(board.pair[*side].state()?)].into_iter().collect();
     let steps = super::route(&mut space, &from, label, game.is_weak(), States::clone)??;
     Some(Play { side: *side, steps }).filter(|play| game.after(board, play).is_ok())

@@ -50,6 +50,18 @@ impl Builder<'_> {
                 _ => None,
             }),
         };
+        // A variable that never changes is its initial value, so that a product with it stays linear.
+        let fixed: FxHashMap<&Name, &Expr> = plant
+            .variables
+            .iter()
+            .filter(|one| one.next.is_none() && one.uncertainty.is_none())
+            .map(|one| (&one.name.name, &one.init))
+            .collect();
+        let settled = |expr: &Expr| {
+            expr.map_leaves(&mut |leaf| {
+                if let ExprKind::Name(name) = &*leaf.kind { fixed.get(name).map(|init| (*init).clone()) } else { None }
+            })
+        };
         for (index, text) in (first_variable..).zip(&plant.variables) {
             let unchanged = Expr::new(ExprKind::Name(text.name.name.clone()), text.name.span);
             let next = text.next.as_ref().unwrap_or(&unchanged);
@@ -57,7 +69,11 @@ impl Builder<'_> {
                 name: slots[&text.name.name].1.clone(),
                 init: resolve(self, Some(&text.init), index),
                 uncertainty: resolve(self, text.uncertainty.as_ref(), index),
-                next: with_noise(resolve(self, Some(next), index), index, places_noise(next, &text.name.name)),
+                next: with_noise(
+                    resolve(self, Some(&settled(next)), index),
+                    index,
+                    places_noise(next, &text.name.name),
+                ),
             };
             self.system.variables.push(variable);
         }

@@ -71,6 +71,15 @@ impl<'a> Parser<'a> {
         self.whole("a target: `deadlock`, a condition or an event", Self::target)
     }
 
+    /// `EXPRESSION at TARGET`, or a target alone.
+    pub fn whole_sample(&self) -> Result<(Option<Expr>, Target), Problem> {
+        self.whole("an expression or a target", |parser, input| {
+            let measured = parser.expr(input).ok().and_then(|(rest, expr)| Some((token::after("at", rest)?, expr)));
+            let (rest, expr) = measured.map_or((input, None), |(rest, expr)| (rest, Some(expr)));
+            parser.need("a target", rest, |rest| parser.target(rest)).map(|(rest, target)| (rest, (expr, target)))
+        })
+    }
+
     pub fn whole_query(&self) -> Result<Query, Problem> {
         self.whole("a query", |parser, input| {
             let (rest, query) = parser.query(input)?;

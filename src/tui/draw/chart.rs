@@ -22,16 +22,6 @@ pub struct Chart<'a> {
     pub band: &'a [(f64, f64)],
 }
 
-/// Three or four digits, whatever the size.
-pub fn short(value: f64) -> String {
-    if value != 0.0 && !(1e-3..1e6).contains(&value.abs()) {
-        return format!("{value:.1e}");
-    }
-    let places = if value == 0.0 { 0.0 } else { (3.0 - value.abs().log10().floor()).clamp(0.0, 5.0) };
-    let text = format!("{value:.*}", places as usize);
-    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
-}
-
 impl Painter<'_> {
     pub fn chart(&mut self, inner: Rect, chart: &Chart<'_>) {
         let band = chart
@@ -47,7 +37,7 @@ impl Painter<'_> {
             return self.line(inner, &Text::new(" no numbers to plot", DIM));
         }
         let (low, high) = if low == high { (low, low + low.abs().max(1.0)) } else { (low, high) };
-        let labels = [short(high), short(low)];
+        let labels = [high, low].map(|end| crate::text::digits(end, 4));
         let margin = labels.iter().map(String::len).max().unwrap_or(0);
         for (index, row) in inner.rows().enumerate() {
             let label = if index == 0 {

@@ -10,7 +10,7 @@ use crate::tui::app::{Overlay, Pane, View};
 use crate::tui::commands;
 use crate::tui::jobs::Lane;
 use crate::tui::prompt::Prompt;
-use crate::tui::theme::{ACCENT, BAD, BOLD, DIM, PLAIN, SELECTED};
+use crate::tui::theme::{ACCENT, BAD, BOLD, CHANGED, DIM, PLAIN, SELECTED};
 
 const MAX_STATUS_LINES: usize = 3;
 
@@ -61,7 +61,13 @@ impl Painter<'_> {
             parts.extend([exploration.machine.name().to_owned(), format!("t = {}", exploration.tree.value().ticks)]);
         }
         parts.retain(|part| !part.is_empty());
-        let flags = Text::new(if app.broken.is_some() { "file has errors  " } else { "" }, BAD);
+        let raised = [
+            (app.recorder.is_some(), "● REC  "),
+            (app.broken.is_some(), "file has errors  "),
+            (app.keeper.failure.is_some(), "not saved  "),
+        ];
+        let flags =
+            Text::new(raised.iter().filter(|(raised, _)| *raised).map(|(_, flag)| *flag).collect::<String>(), BAD);
         while parts.len() > 2 && flags.width() + parts.join(" · ").width() + 2 > usize::from(rest.width) {
             parts.remove(0);
         }
@@ -74,6 +80,9 @@ impl Painter<'_> {
         let app = self.app;
         if let Some(title) = app.jobs.title(Lane::Session) {
             return vec![Text::new(format!("{title}…"), ACCENT).and("  Esc cancels", DIM)];
+        }
+        if let Some(replay) = app.replay.as_ref().filter(|replay| !replay.caption.is_empty() && !app.status.is_error) {
+            return self.wrapped(&replay.caption, width, CHANGED);
         }
         match &app.prompt {
             Some(prompt) if !prompt.candidates.is_empty() => self.wrapped(&prompt.candidates.join("  "), width, ACCENT),
@@ -115,7 +124,28 @@ impl Painter<'_> {
 
     fn key_bar(&mut self, area: Rect) {
         let app = self.app;
+        let mut area = area;
+        if let Some(replay) = &app.replay {
+            let speed = if replay.speed == 1.0 { String::new() } else { format!(" x{}", replay.speed) };
+            let state = if replay.done == replay.count() {
+                " end"
+            } else if replay.paused {
+                " paused"
+            } else {
+                ""
+            };
+            let mut progress = Text::new(format!(" {}/{}{speed}{state}", replay.done, replay.count()), BOLD);
+            // A cast has no keys, so there the command has the whole line.
+            let width = if app.headless { area.width } else { area.width.saturating_sub(52).max(area.width / 4) };
+            progress = progress.and(
+                if replay.last_command().is_empty() { String::new() } else { format!("  :{}", replay.last_command()) },
+                DIM,
+            );
+            self.line(Rect { width, ..area }, &progress);
+            area = Rect { x: area.x + width, width: area.width - width, ..area };
+        }
         let mut entries: Vec<(&str, &str)> = match (&app.overlay, app.focus) {
+            _ if app.replay.is_some() => commands::available(View::Replay).filter_map(|command| command.bar).collect(),
             (Some(Overlay::Chooser { .. }), _) => vec![("↑↓", "select"), ("⏎", "choose"), ("Esc", "close")],
             (Some(_), _) => vec![("↑↓", "scroll"), ("Esc", "close")],
             (None, Pane::Rounds) => {

@@ -116,7 +116,8 @@ impl Painter<'_> {
             let (mut own, selected) =
                 self.action_lines(&picker, machine, position, &|row| self.mark(side, Some(row)), width);
             if picker.menu.rows.is_empty() && playing.draft.is_some() {
-                own[0] = Text::new("  No step can follow; u takes one back.", BAD);
+                let stuck = playing.draft.as_ref().is_some_and(|draft| !draft.is_complete());
+                own.splice(..1, stuck.then(|| Text::new("  No step can follow; u takes one back.", BAD)));
             }
             for line in &mut own {
                 line.target = line

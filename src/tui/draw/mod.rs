@@ -14,12 +14,14 @@ mod overlay;
 mod painter;
 mod plot;
 mod process;
+mod simulate;
 mod why;
 
 use std::collections::HashMap;
 
 use ratatui::Frame;
-use ratatui::layout::Rect;
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect};
 
 use super::App;
 use super::app::{Pane, View};
@@ -46,17 +48,23 @@ pub struct Screen {
 
 impl App {
     pub fn draw(&mut self, frame: &mut Frame<'_>) {
-        let area = frame.area();
-        let mut painter = Painter { app: self, buffer: frame.buffer_mut(), screen: Screen::default() };
+        self.paint(frame.buffer_mut()).into_iter().for_each(|position| frame.set_cursor_position(position));
+    }
+
+    /// Gives the place of the prompt's cursor.
+    pub(super) fn paint(&mut self, buffer: &mut Buffer) -> Option<Position> {
+        let area = buffer.area;
+        let mut painter = Painter { app: self, buffer, screen: Screen::default() };
         let (body, cursor) = painter.chrome(area);
         match painter.app.view {
-            View::Explore => painter.explore(body),
+            View::Explore | View::Replay => painter.explore(body),
+            View::Simulate => painter.simulate(body),
             View::Game => painter.game(body),
             View::Checks => painter.checks(body),
         }
         painter.overlay(body);
         self.screen = painter.screen;
-        self.theme.finish(frame.buffer_mut());
-        cursor.into_iter().for_each(|position| frame.set_cursor_position(position));
+        self.theme.finish(buffer);
+        cursor
     }
 }

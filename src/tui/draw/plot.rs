@@ -6,7 +6,7 @@ use super::chart::{Chart, Series};
 use super::painter::Painter;
 use crate::explore::Id;
 use crate::semantics::Action;
-use crate::syntax::{Expr, ExprKind, Slot, Span};
+use crate::syntax::{Expr, Slot};
 use crate::tui::App;
 use crate::tui::app::Pane;
 use crate::tui::theme::{ACCENT, DIM};
@@ -18,9 +18,7 @@ impl App {
     /// What can be plotted: variables, watches, and actuators that start as numbers.
     pub(in crate::tui) fn series(&self) -> Vec<(String, Expr)> {
         let Some(system) = self.session.exploration().machine.system() else { return Vec::new() };
-        let slot = |slot: Slot, name: &crate::value::Name| {
-            (name.to_string(), Expr::new(ExprKind::Slot(slot, name.clone()), Span::default()))
-        };
+        let slot = |slot: Slot, name: &crate::value::Name| (name.to_string(), Expr::slot(slot, name));
         let variables = system.variables.iter().enumerate().map(|(index, one)| slot(Slot::Variable(index), &one.name));
         let numeric = system
             .actuators

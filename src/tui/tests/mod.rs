@@ -9,12 +9,10 @@ use super::commands::GROUPS;
 use super::jobs::Message;
 use super::{App, Theme};
 use crate::files::Input;
-use crate::session::Session;
 use crate::testing::seeded;
 
 fn from_input(input: Input, system: Option<&str>) -> App {
-    let path = input.path.clone();
-    App::new(Session::new(input.subject(&[]).unwrap(), system).unwrap(), path, Theme::default())
+    App::new(input.open(&Default::default(), system).unwrap(), Theme::default())
 }
 
 fn open(example: &str, system: Option<&str>) -> App {
@@ -82,6 +80,8 @@ impl App {
 mod checks;
 mod explore;
 mod game;
+mod keeping;
+mod simulate;
 
 proptest! {
     #![proptest_config(seeded(24))]
@@ -89,7 +89,7 @@ proptest! {
     #[test]
     fn no_keys_and_no_size_cause_a_panic(
         example in 0..crate::examples::ALL.len(),
-        keys in prop::collection::vec((prop::sample::select("⏎⏎⏎⏎⎋⎋⇥←→↑↓e[]*t.urgGbnmcfsw=Wopz:?01v3222HFVCPxTB".chars().collect::<Vec<_>>()), 0..90_u16, 0..30_u16), 60),
+        keys in prop::collection::vec((prop::sample::select("⏎⏎⏎⏎⎋⎋⇥←→↑↓e[]*t.urgGbnmcfsw=Wopz:?01v3222HFVCPxTB44".chars().collect::<Vec<_>>()), 0..90_u16, 0..30_u16), 60),
     ) {
         let mut app = open(crate::examples::ALL[example].name, None);
         for (key, width, height) in keys {

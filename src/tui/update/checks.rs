@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use crate::diagnostic::Error;
-use crate::explore::Exploration;
 use crate::model::Model;
 use crate::session::Question;
 use crate::tui::App;
@@ -26,15 +25,6 @@ pub struct Checks {
     pub running: Option<usize>,
     /// After Esc, nothing starts until it is asked for.
     pub paused: bool,
-}
-
-/// Takes a run's steps from the cursor. The target's event is added too, but left for the user to take.
-fn follow(exploration: &mut Exploration, run: &Run) -> Result<(), Error> {
-    run.all_steps()
-        .try_for_each(|(step, _)| exploration.step(step).map(drop))
-        .map_err(|fault| Error::new(fault.to_string()))?;
-    exploration.jump(exploration.tree.stride(false, false, usize::from(run.event.is_some())));
-    Ok(())
 }
 
 impl App {
@@ -129,7 +119,7 @@ impl App {
     }
 
     pub(in crate::tui) fn edit_query(&mut self, _: &str) -> Outcome {
-        self.prompt = Some(Prompt::filled(&self.selected_check()?.question.text));
+        (self.prompt, self.logged) = (Some(Prompt::filled(&self.selected_check()?.question.text)), Some(String::new()));
         Ok(())
     }
 
@@ -173,7 +163,7 @@ impl App {
             .ok_or_else(|| Error::new("No single run decides this query, so there is none to open."))?;
         self.switch_system(&run.system.name)?;
         self.session.exploration_mut().jump(0);
-        follow(self.session.exploration_mut(), &run)?;
+        self.session.exploration_mut().follow(&run).map_err(|fault| Error::new(fault.to_string()))?;
         self.at_target(&run);
         Ok(())
     }
@@ -201,7 +191,9 @@ impl App {
             .map_err(|problems| model.explain(problems, typed))?;
         self.jobs.start(Lane::Session, "Searching", move |worker| {
             let found = match worker.within(limits, || verify::find(&system, Some(&from), &goal)) {
-                Ok(Finding::Found(run)) => follow(&mut exploration, &run).map(|()| run),
+                Ok(Finding::Found(run)) => {
+                    exploration.follow(&run).map(|()| run).map_err(|fault| Error::new(fault.to_string()))
+                }
                 Ok(Finding::Unreachable(how)) => Err(Error::new(format!("No run from here reaches that: {how}."))),
                 Ok(Finding::Unknown(reason)) => Err(Error::new(format!("Unknown: {reason}."))),
                 Err(stopped) => Err(Error::new(format!("Unknown: {stopped}."))),

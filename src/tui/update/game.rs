@@ -4,7 +4,6 @@ use super::opponent::{Seat, Task};
 use crate::diagnostic::Error;
 use crate::explore::{Id, Picker};
 use crate::game::{Draft, Ending, Game, Play, Role, SIDES, Turn};
-use crate::semantics::Move;
 use crate::syntax::{Equivalence, QueryKind};
 use crate::tui::App;
 use crate::tui::app::{Choice, Overlay, View};
@@ -27,12 +26,6 @@ pub struct Playing {
     pub shows_verdict: bool,
     pub shows_marks: bool,
     pub shows_formula: bool,
-}
-
-fn side_and_steps(text: &str) -> Result<(Side, Vec<Move>), Error> {
-    let (word, steps) = text.split_once(' ').unwrap_or((text, ""));
-    let side = SIDES.iter().position(|side| *side == word).ok_or_else(|| Error::new("Say `left` or `right` first."))?;
-    Ok((side, Move::parse_list(steps).map_err(Error::new)?))
 }
 
 impl App {
@@ -136,7 +129,7 @@ impl App {
     }
 
     /// A game that was played before goes on where it was left.
-    pub fn begin(&mut self, game: Game) -> Outcome {
+    fn begin(&mut self, game: Game) -> Outcome {
         let earlier =
             self.session.games.iter().position(|old| old.same_as(&game)).map(|index| self.session.games.remove(index));
         self.session.games.push(earlier.unwrap_or(game));
@@ -144,6 +137,11 @@ impl App {
         self.game_changed();
         self.computer(Task::Reply);
         Ok(())
+    }
+
+    /// Lets the computer move if the game opens on its turn.
+    pub fn start_game(&mut self) {
+        self.computer(Task::Reply);
     }
 
     pub(in crate::tui) fn game_changed(&mut self) {
@@ -217,6 +215,7 @@ impl App {
             Some(Ending::Repeats(_)) => return self.perform_now("continue"),
             Some(_) => return Err(Error::new("The game is over. u takes a move back, and N starts another game.")),
             None if !self.is_asked() => {
+                self.logged = Some(String::new());
                 self.computer(Task::Move);
                 return Ok(());
             }
@@ -230,7 +229,7 @@ impl App {
 
     /// One step of the attacker or of an answer; with none, the answer ends as it is.
     pub(in crate::tui) fn take_in_game(&mut self, text: &str) -> Outcome {
-        let ((side, steps), game) = (side_and_steps(text)?, self.game()?);
+        let (Play { side, steps }, game) = (text.parse().map_err(Error::new)?, self.game()?);
         let Some(draft) = self.playing.draft.as_ref().filter(|draft| draft.side == side) else {
             return self.commit(Play { side, steps });
         };
@@ -248,8 +247,7 @@ impl App {
 
     /// A whole move at once.
     pub(in crate::tui) fn whole_move(&mut self, text: &str) -> Outcome {
-        let (side, steps) = side_and_steps(text)?;
-        self.commit(Play { side, steps })
+        self.commit(text.parse().map_err(Error::new)?)
     }
 
     fn commit(&mut self, play: Play) -> Outcome {
@@ -280,7 +278,7 @@ impl App {
         let choice = |draft: &Draft| Choice {
             label: machine.path_text(&draft.path),
             detail: format!("→ {}", machine.describe(draft.end()).replace('\n', "  ")),
-            command: format!("move {} {}", SIDES[draft.side], Move::list(&draft.play().steps)),
+            command: format!("move {}", draft.play()),
         };
         let choices: Vec<Choice> = drafts.iter().map(choice).collect();
         choices.first().ok_or_else(|| Error::new("No whole answer was found from here; u takes a step back."))?;

@@ -53,6 +53,16 @@ impl App {
         }
     }
 
+    pub(in crate::tui) fn focus_on(&mut self, name: &str) -> Outcome {
+        let pane = self
+            .view
+            .panes()
+            .iter()
+            .find(|pane| format!("{pane:?}").eq_ignore_ascii_case(name) && self.has_pane(**pane));
+        self.focus = *pane.ok_or_else(|| crate::diagnostic::Error::new("This view has no such pane."))?;
+        Ok(())
+    }
+
     pub(in crate::tui) fn zoom(&mut self, _: &str) -> Outcome {
         self.zoomed = !self.zoomed;
         Ok(())
@@ -70,7 +80,8 @@ impl App {
         match self.view {
             View::Checks => self.stop_checks(),
             View::Game => self.jobs.cancel(crate::tui::jobs::Lane::Solver),
-            View::Explore => false,
+            View::Simulate => self.jobs.cancel(crate::tui::jobs::Lane::Campaign),
+            View::Explore | View::Replay => false,
         }
     }
 
@@ -79,6 +90,10 @@ impl App {
         self.next_check();
         self.extend_band();
         self.advise();
+        self.start_campaign();
+        self.log_situation();
+        self.autosave();
+        self.roll();
     }
 
     pub(in crate::tui) fn toggle_mouse(&mut self, _: &str) -> Outcome {
@@ -88,20 +103,20 @@ impl App {
     }
 
     pub(in crate::tui) fn open_prompt(&mut self, _: &str) -> Outcome {
-        self.prompt = Some(Prompt::default());
+        (self.prompt, self.logged) = (Some(Prompt::default()), Some(String::new()));
         Ok(())
     }
 
     pub(in crate::tui) fn help(&mut self, _: &str) -> Outcome {
         let mut text = String::new();
-        for group in commands::groups(self.view) {
+        for group in commands::groups(self.mode()) {
             text += &format!("{}\n", group.title);
             for command in group.commands {
                 text += &format!("  {}\t{}\t{}\n", command.keys.join(" "), command.usage(), command.help);
             }
             text.push('\n');
         }
-        self.show(Overlay::Text { title: format!("Keys in {}", self.view.title()), text });
+        self.show(Overlay::Text { title: format!("Keys in {}", self.mode().title()), text });
         Ok(())
     }
 

@@ -28,11 +28,17 @@ mod classes;
 mod game;
 mod general;
 mod history;
+mod keeping;
 mod model;
 mod opponent;
+mod recording;
+mod simulating;
 mod stepping;
 
 pub use checks::{Check, Checks};
 pub use classes::ClassView;
 pub use game::Playing;
+pub use keeping::Keeper;
 pub use opponent::Solving;
+pub use recording::Recorder;
+pub use simulating::Simulating;

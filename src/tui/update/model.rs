@@ -2,12 +2,11 @@
 
 use crate::diagnostic::Error;
 use crate::examples;
-use crate::explore::{self, Exploration};
+use crate::explore;
 use crate::files::{Content, Input};
 use crate::model::Model;
 use crate::session::{Session, Subject};
 use crate::syntax::Style;
-use crate::text::counted;
 use crate::tui::App;
 use crate::tui::app::{Choice, Overlay, Pane};
 use crate::tui::commands::Outcome;
@@ -23,6 +22,7 @@ impl App {
     /// Forgets what was worked out for the model as it was.
     pub(in crate::tui) fn model_changed(&mut self) {
         self.reset_checks();
+        self.reset_campaign();
         self.game_changed();
         self.system_changed();
     }
@@ -79,6 +79,9 @@ impl App {
         self.session.open(system)?;
         self.exploring.marked = None;
         self.system_changed();
+        if self.session.campaign.is_none() {
+            self.reset_campaign();
+        }
         self.set_view(crate::tui::app::View::Explore);
         Ok(())
     }
@@ -103,14 +106,13 @@ impl App {
     fn apply_settings(&mut self, settings: Vec<String>, changed: Option<String>) -> Outcome {
         let (model, session) = (self.model()?.clone(), self.session.clone());
         self.jobs.start(Lane::Session, "Replaying the history", move |worker| {
-            let loaded = Model::load(model.file(), model.text(), &settings).map(|model| Subject::Model(model.into()));
-            let replayed = loaded
-                .map_or_else(|error| Some(Err(error)), |subject| session.replayed(subject, &|| worker.cancelled()));
-            let replayed = replayed.map(|result| result.map(|session| (stale(&session), session)));
+            let replayed = worker.cancellable(|| {
+                session.replayed(Subject::Model(Model::load(model.file(), model.text(), &settings)?.into()))
+            });
+            let replayed = replayed.map(|session| (stale(&session), session));
             move |app: &mut App| match replayed {
-                None => app.say("Cancelled; the constants are as before."),
-                Some(Err(error)) => app.report(error),
-                Some(Ok((stale, session))) => {
+                Err(error) => app.report(error),
+                Ok((stale, session)) => {
                     app.session = session;
                     app.model_changed();
                     let done = changed.and_then(|name| app.setting_effect(&name));
@@ -145,15 +147,19 @@ impl App {
         let session = self.session.clone();
         let mend = asked || self.broken.is_some();
         self.jobs.start(Lane::Session, "Reloading", move |worker| {
-            let replayed = Input::read(&path, &Default::default()).and_then(|input| {
-                if matches!(&input.content, Content::Text(text) if text == model.text()) && !mend {
+            let replayed = worker.cancellable(|| {
+                let input = Input::read(&path, &Default::default())?;
+                let Content::Text(text) = &input.content else {
+                    return Err(Error::new(format!("{} is no longer a model", input.name)));
+                };
+                if text == model.text() && !mend {
                     return Ok(None);
                 }
                 // A setting whose constant is gone must not hold the new model back.
-                let plain = input.model(&[])?;
+                let plain = Model::load(&input.name, text, &[])?;
                 let known = |setting: &&String| plain.constant_names().any(|name| **name == *setting_name(setting));
                 let subject = input.subject(&model.settings.iter().filter(known).cloned().collect::<Vec<String>>())?;
-                session.replayed(subject, &|| worker.cancelled()).transpose()
+                session.replayed(subject).map(Some)
             });
             let replayed = replayed.map(|session| session.map(|session| (stale(&session), session)));
             move |app: &mut App| match replayed {
@@ -164,6 +170,7 @@ impl App {
                     }
                     app.session = session;
                     app.model_changed();
+                    app.follows_file = true;
                     app.say(format!("Reloaded.{stale}"));
                 }
                 Err(error) => {
@@ -186,26 +193,18 @@ impl App {
             };
             self.show(Overlay::Chooser {
                 title: "Open a bundled model".to_owned(),
-                choices: examples::ALL.iter().map(choice).collect(),
+                choices: examples::ALL.iter().map(choice).chain(self.leftover_choices()).collect(),
                 selected: 0,
             });
             return Ok(());
         }
         let example = examples::find(name)
             .ok_or_else(|| Error::new(format!("No bundled model is named {name}; :example lists them.")))?;
-        self.replace_session(Session::new(Input::from(example).subject(&[])?, None)?, None)?;
+        self.adopt(Input::from(example).open(&Default::default(), None)?);
         match self.session.subject.comparisons().first().filter(|_| example.is_puzzle()) {
             Some(pair) => self.execute(&format!("play {pair}")),
             None => self.switch_view(crate::tui::app::View::Explore),
         }
-    }
-
-    pub(in crate::tui) fn replace_session(&mut self, session: Session, path: Option<std::path::PathBuf>) -> Outcome {
-        (self.session, self.path, self.broken) = (session, path, None);
-        self.exploring = Default::default();
-        self.model_changed();
-        self.say(self.session.subject.model().map(|model| model.description.clone()).unwrap_or_default());
-        Ok(())
     }
 
     pub(in crate::tui) fn watch(&mut self, typed: &str) -> Outcome {
@@ -240,16 +239,12 @@ impl App {
 
 /// What the user must know about a replay, with a space before it.
 fn stale(session: &Session) -> String {
-    let count: usize = session.explorations.iter().map(Exploration::stale).sum();
-    let mut text = String::new();
-    if count > 0 {
-        text += &format!(
-            " The history has {} that cannot be taken now; nothing is lost if you change it back.",
-            counted(count, "step")
-        );
-    }
-    for shelved in &session.shelved {
-        text += &format!(" The history of {} is kept until that system returns.", shelved.machine.name());
-    }
-    text
+    let misfits = session.misfits();
+    let more = if misfits.len() > 1 { format!(" and {} more", misfits.len() - 1) } else { String::new() };
+    misfits
+        .first()
+        .map(|first| {
+            format!(" What cannot be taken now is kept, and returns if you change the model back: {first}{more}.")
+        })
+        .unwrap_or_default()
 }

@@ -100,7 +100,9 @@ impl App {
         let seat = &self.playing.seat;
         let (shared, mut insight, limits, seed, endless) =
             (seat.shared.clone(), seat.insight.clone(), self.limits, self.session.seed, seat.endless);
-        let replies = !game.role.plays(&game.board().turn) && game.role != crate::game::Role::Watch;
+        // A recording holds the computer's moves too.
+        let replies =
+            !game.role.plays(&game.board().turn) && game.role != crate::game::Role::Watch && self.replay.is_none();
         let moves = task != Task::Reply || replies;
         let until =
             if let (Solving::Since(start), true) = (&seat.solving, moves) { *start + PATIENCE } else { Instant::now() };
@@ -129,6 +131,7 @@ impl App {
                 if !plays.is_empty() {
                     app.board_changed();
                 }
+                plays.iter().for_each(|play| app.log(format!("move {play}")));
                 match stopped {
                     Err(stopped) => {
                         app.complain(format!("The computer stopped: {}. Enter lets it try again.", stopped.cause))
@@ -144,6 +147,7 @@ impl App {
 
     pub(in crate::tui) fn play_on(&mut self, _: &str) -> Outcome {
         self.game()?;
+        self.logged = Some(String::new());
         self.computer(Task::PlayOn);
         Ok(())
     }

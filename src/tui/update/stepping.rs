@@ -58,6 +58,28 @@ impl App {
         Ok(())
     }
 
+    /// Selects a step without taking it. In a game its side comes first.
+    pub(in crate::tui) fn aim(&mut self, text: &str) -> Outcome {
+        let step: Option<Move> = if self.view == View::Game {
+            let play: crate::game::Play = text.parse().map_err(Error::new)?;
+            (self.playing.side, self.playing.stopping) =
+                (self.playing.draft.as_ref().map_or(play.side, |draft| draft.side), false);
+            play.steps.into_iter().next()
+        } else {
+            Some(text.parse().map_err(Error::new)?)
+        };
+        step.filter(|step| self.picker().select_move(step))
+            .map(drop)
+            .ok_or_else(|| Error::new("That step is not on offer."))
+    }
+
+    /// Records a selection that the mouse has made.
+    pub(in crate::tui) fn log_aim(&mut self) {
+        let side =
+            if self.view == View::Game { format!("{} ", crate::game::SIDES[self.playing.side]) } else { String::new() };
+        self.picker().step().into_iter().for_each(|step| self.log(format!("aim {side}{step}")));
+    }
+
     fn arrived(&mut self, branches_before: usize) {
         self.moved();
         if self.exploring.picker.menu.rows.is_empty() {

@@ -12,7 +12,7 @@ use crate::model::System;
 use crate::polyhedra::{Dim, Linear, Polyhedron, Region};
 use crate::semantics::{Label, State};
 use crate::syntax::Style;
-use crate::verify::automaton::{Automaton, Location};
+use crate::verify::automaton::{Automaton, Counters, Location};
 use crate::verify::reach::Universe;
 use crate::verify::space::{States, Symbolic};
 
@@ -42,7 +42,7 @@ pub struct Classes {
 impl Classes {
     /// The quotient of one system; the error is the reason why there is none.
     pub fn new(system: &Arc<System>, weak: bool) -> Result<Classes, String> {
-        let mut spaces = [Automaton::new(system.clone(), true)];
+        let mut spaces = [Automaton::new(system.clone(), Counters::Late)];
         let start: States = spaces[0].initial().map_err(|fault| fault.to_string())?.into_iter().collect();
 
         let mut universe = Universe::new(&start);

@@ -12,7 +12,7 @@ use crate::budget::{self, Fuel, with_fuel};
 use crate::model::{Fault, Given, System};
 use crate::semantics::State;
 use crate::text::counted;
-use crate::verify::automaton::Automaton;
+use crate::verify::automaton::{Automaton, Counters};
 use crate::verify::logic::Hml;
 use crate::verify::reach::Universe;
 use crate::verify::space::{States, Symbolic};
@@ -57,12 +57,12 @@ impl Contest {
         systems: [&Arc<System>; 2],
         states: [&State; 2],
         weak: bool,
-        lifts_counters: bool,
+        counters: Counters,
     ) -> Result<Contest, Fault> {
         if states.iter().any(|state| state.is_approximate()) {
             return Err(Fault::NonLinear("a rounded starting value".to_owned()));
         }
-        let mut spaces = systems.map(|system| Automaton::new(system.clone(), lifts_counters));
+        let mut spaces = systems.map(|system| Automaton::new(system.clone(), counters));
         let starts = [0, 1].map(|side| [spaces[side].single(states[side])].into_iter().collect::<States>());
         let (universes, traces) = (starts.each_ref().map(Universe::new), Some(Traces::new(starts.clone(), weak)));
         Ok(Contest { spaces, starts, weak, universes, within: None, traces })
@@ -167,10 +167,10 @@ impl Contest {
 /// Builds the contest and settles it. A counter that became a dimension may be multiplied by another, so that
 /// attempt is repeated without.
 pub fn settled(systems: [&Arc<System>; 2], states: [&State; 2], weak: bool) -> Result<(Contest, Ruling), Fault> {
-    let mut contest = Contest::new(systems, states, weak, true)?;
+    let mut contest = Contest::new(systems, states, weak, Counters::Late)?;
     match contest.settle() {
         Err(Fault::NonLinear(_)) if contest.spaces.iter().any(|space| space.lifted) => {
-            contest = Contest::new(systems, states, weak, false)?;
+            contest = Contest::new(systems, states, weak, Counters::Never)?;
             contest.settle()
         }
         other => other,

@@ -16,7 +16,7 @@ use std::sync::Arc;
 pub use range::{bands, range};
 pub use universe::Universe;
 
-use super::automaton::Automaton;
+use super::automaton::{Automaton, Counters};
 use super::{Goal, Run};
 use crate::budget::{self, Fuel};
 use crate::model::{Fault, Given, System};
@@ -51,6 +51,7 @@ impl Obstacle {
     fn reason(&self) -> String {
         match &self.fault {
             Fault::Error(cause) => format!("a step can fail after {}: {cause}", counted(self.ticks, "tick")),
+            Fault::Limit(cause) => format!("{cause} after {}", counted(self.ticks, "tick")),
             other => other.to_string(),
         }
     }
@@ -61,10 +62,10 @@ fn lifting_counters<T>(
     system: &Arc<System>,
     attempt: impl Fn(&mut Automaton) -> Result<T, Obstacle>,
 ) -> Result<T, Obstacle> {
-    let mut automaton = Automaton::new(system.clone(), true);
+    let mut automaton = Automaton::new(system.clone(), Counters::Soon);
     match attempt(&mut automaton) {
         Err(Obstacle { fault: Fault::NonLinear(_), .. }) if automaton.lifted => {
-            attempt(&mut Automaton::new(system.clone(), false))
+            attempt(&mut Automaton::new(system.clone(), Counters::Never))
         }
         other => other,
     }
@@ -76,6 +77,9 @@ pub fn find(system: &Arc<System>, from: Option<&State>, goal: &Goal) -> Finding 
         Ok(start) => start,
         Err(fault) => return Finding::Unknown(format!("the system cannot start: {fault}")),
     };
+    if let Some(reason) = goal.plainly_unreachable(system) {
+        return Finding::Unreachable(reason.to_owned());
+    }
     lifting_counters(system, |automaton| exactly(automaton, &start, from.is_some(), goal)).unwrap_or_else(|obstacle| {
         match &obstacle.fault {
             Fault::NonLinear(_) => {
@@ -103,7 +107,8 @@ fn exactly(automaton: &mut Automaton, start: &State, given: bool, goal: &Goal) -
         |obstacle: Option<Obstacle>, proof: &str| obstacle.map_or(Ok(Finding::Unreachable(proof.to_owned())), Err);
     for (round, fuel) in budget::rounds(FIRST_FUEL) {
         let until = budget::spent() + fuel;
-        while budget::spent() < until {
+        // Beyond a limit the sets only get dearer.
+        while budget::spent() < until && !matches!(obstacle, Some(Obstacle { fault: Fault::Limit(_), .. })) {
             let ticks = search.ticks;
             let Some(id) = search.forwards(automaton) else {
                 return conclude(obstacle, "every reachable state was covered");
@@ -130,7 +135,7 @@ fn exactly(automaton: &mut Automaton, start: &State, given: bool, goal: &Goal) -
             return Err(met);
         }
         // One large set can overrun the turn, and then the proofs get as much.
-        let fuel = fuel + (budget::spent() - until);
+        let fuel = fuel + budget::spent().saturating_sub(until);
         // Once a step is known to fail, only the other reasons for doubt are still worth ruling out.
         let ignore_errors = obstacle.is_some();
         let mut bad = |automaton: &mut Automaton, location| probe.bad(automaton, location, ignore_errors, None);

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::model::Fault;
 use crate::polyhedra::{Interval, Intervals, Linear, Polyhedron};
 use crate::verify::Goal;
-use crate::verify::automaton::{Automaton, Location};
+use crate::verify::automaton::{Automaton, Location, outgrown};
 
 struct Parts {
     hits: Vec<(Polyhedron, Linear)>,
@@ -30,7 +30,8 @@ impl<'a> Probe<'a> {
             return known.clone();
         }
         let dims = automaton.dims(location);
-        let (hits, faults) = self.goal.hits(&automaton.system, automaton.state(location), dims, true);
+        let (hits, faults) =
+            self.goal.hits(&automaton.system, automaton.state(location), dims, crate::semantics::Rigour::Proof);
         let hits = hits.into_iter().filter_map(|hit| Some((hit.set.project(|dim| dim < dims)?, hit.measure))).collect();
         let mut faults: Vec<(Polyhedron, Fault)> =
             faults.into_iter().filter_map(|(set, fault)| Some((set.project(|dim| dim < dims)?, fault))).collect();
@@ -56,7 +57,7 @@ impl<'a> Probe<'a> {
     pub fn fault(&mut self, automaton: &mut Automaton, location: Location, set: &Polyhedron) -> Option<Fault> {
         let parts = self.parts(automaton, location);
         let met = parts.faults.iter().filter(|(part, _)| part.meets(set)).map(|(_, fault)| fault);
-        met.min_by_key(|fault| matches!(fault, Fault::Error(_))).cloned()
+        met.min_by_key(|fault| matches!(fault, Fault::Error(_))).cloned().or_else(|| outgrown(set))
     }
 
     /// What a proof must show unreachable: the faults, and the goal where its measure is not among those `known`.

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use crate::model::{Fault, Given, Oracle, System};
 use crate::number::Number;
 use crate::polyhedra::Linear;
-use crate::semantics::{Action, Move, State};
+use crate::semantics::{Action, Move, Rigour, State};
 use crate::text::counted;
 use crate::value::{Real, Value};
 use crate::verify::{Goal, Run};
@@ -49,6 +49,11 @@ impl Oracle for Leaning<'_> {
     fn non_negative(&mut self, form: &Linear) -> Result<bool, Fault> {
         Given(&[]).non_negative(form)
     }
+
+    /// A run that hangs on a rounding error may not exist.
+    fn close_call(&mut self) -> Result<(), Fault> {
+        Err(Fault::close_call())
+    }
 }
 
 /// The state with its numbers cut to two or three digits.
@@ -84,7 +89,7 @@ pub fn search(system: &Arc<System>, start: &State, goal: &Goal) -> Result<Run, S
             if best.is_some_and(|best| trails[best].ticks <= *ticks) {
                 break;
             }
-            if !goal.hits(system, state, 0, false).0.is_empty() {
+            if !goal.hits(system, state, 0, Rigour::Witness).0.is_empty() {
                 (best, allowed) = (Some(at), allowed.min(steps + STEPS_TO_IMPROVE));
                 break;
             }
@@ -117,12 +122,12 @@ pub fn search(system: &Arc<System>, start: &State, goal: &Goal) -> Result<Run, S
 }
 
 fn random_step(system: &System, state: &State, leanings: &[u8], dice: &mut Pcg64Mcg) -> Option<(Move, State)> {
-    state.invariant(system, &mut Given(&[])).ok().filter(|holds| *holds)?;
     let offers = state.offers(system).enabled;
     let offer = offers.get(dice.random_range(0..offers.len().max(1)))?;
     // The last leaning is that of readings and inputs.
     let leanings = if offer.action == Action::Tick { leanings } else { &leanings[leanings.len() - 1..] };
     let mut oracle = Leaning { dice, leanings, choices: Vec::new() };
+    state.invariant(system, &mut oracle).ok().filter(|holds| *holds)?;
     let next = state.fire(system, offer, &mut oracle).ok()?.next;
     Some((Move::new(offer.action.clone(), offer.nth, oracle.choices), next))
 }

@@ -14,7 +14,7 @@ use crate::number::Number;
 use crate::polyhedra::{Interval, Intervals, Linear, Polyhedron};
 use crate::text::counted;
 use crate::verify::Goal;
-use crate::verify::automaton::Automaton;
+use crate::verify::automaton::{Automaton, Counters};
 
 /// Under a sweep the measure is the swept constant.
 pub fn range(system: &Arc<System>, goal: &Goal) -> Result<Intervals, String> {
@@ -78,7 +78,7 @@ fn measure(automaton: &mut Automaton, goal: &Goal) -> Result<Intervals, Obstacle
                 }
                 search.follow(automaton, id, &part);
             }
-            accelerator.observe(automaton, &mut search, location);
+            accelerator.observe(automaton, &mut search, id);
         }
         // While the set still grows, a proof that it is complete would be wasted.
         if changed_at + fuel / 2 < until {
@@ -94,7 +94,7 @@ fn measure(automaton: &mut Automaton, goal: &Goal) -> Result<Intervals, Obstacle
 /// Gives `each` the least interval around the measure's values at tick 0, 1, 2 and so on, for as long as it says
 /// true and any run lasts.
 pub fn bands(system: &Arc<System>, goal: &Goal, mut each: impl FnMut(Interval) -> bool) -> Result<(), Fault> {
-    let (mut automaton, mut probe) = (Automaton::new(system.clone(), false), Probe::new(goal));
+    let (mut automaton, mut probe) = (Automaton::new(system.clone(), Counters::Never), Probe::new(goal));
     let mut search = Search::new(automaton.initial()?);
     search.by_tick = true;
     let (mut ticks, mut band): (usize, Intervals) = (0, Intervals::default());

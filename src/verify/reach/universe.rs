@@ -6,7 +6,7 @@ use super::search::Search;
 use crate::budget::{self, Fuel};
 use crate::model::Fault;
 use crate::polyhedra::Polyhedron;
-use crate::verify::automaton::{Automaton, Location};
+use crate::verify::automaton::{Automaton, Location, outgrown};
 use crate::verify::space::States;
 
 pub struct Universe {
@@ -19,7 +19,13 @@ pub struct Universe {
 }
 
 fn fault(automaton: &mut Automaton, location: Location, set: &Polyhedron) -> Option<Fault> {
-    automaton.expand(location).faults.iter().find(|(part, _)| part.meets(set)).map(|(_, fault)| fault.clone())
+    automaton
+        .expand(location)
+        .faults
+        .iter()
+        .find(|(part, _)| part.meets(set))
+        .map(|(_, fault)| fault.clone())
+        .or_else(|| outgrown(set))
 }
 
 impl Universe {
@@ -51,7 +57,7 @@ impl Universe {
             };
             let location = self.search.nodes[id].location;
             self.settled = fault(automaton, location, &self.search.nodes[id].set).map(Err);
-            self.accelerator.observe(automaton, &mut self.search, location);
+            self.accelerator.observe(automaton, &mut self.search, id);
         }
         if let Some(settled) = &self.settled {
             return settled.clone().map(Some);

@@ -46,7 +46,7 @@ proptest! {
         let model = model(&text);
         let [left, right] = ["M", "N"].map(|name| Explicit::new(&model, name));
         for (_, equivalence) in KINDS {
-            let mut contest = Contest::new([&left.system, &right.system], [&left.states[0], &right.states[0]], equivalence == Equivalence::Weak, true).unwrap();
+            let mut contest = Contest::new([&left.system, &right.system], [&left.states[0], &right.states[0]], equivalence == Equivalence::Weak, Counters::Soon).unwrap();
             contest.settle().unwrap();
             let Some(mut relation) = contest.relation() else { continue };
             while relation.rounds(contest.starts.each_ref()).is_none() && relation.deepen() {}
@@ -154,4 +154,12 @@ fn a_formula_may_use_only_actions_of_the_model() {
     for formula in ["<<warnin!ID>>true", "<warning>true", "<<warning!XX>>true", "[[alarm!1]]false"] {
         assert!(Task::parse(&engine, &format!("Eng : satisfies {formula}")).is_err(), "{formula}");
     }
+}
+
+#[test]
+fn a_long_counter_equals_a_long_delay() {
+    let model = model(
+        "processes: Mod(i) = if i >= 400 then wrap!.tick.Mod(0) else tick.Mod(i + 1); Wait = tick^400.wrap!.tick.Wait",
+    );
+    expect(&model, "Mod(0) ~ Wait", "holds");
 }

@@ -177,3 +177,51 @@ fn a_slip_in_a_query_is_an_error_not_a_verdict() {
         assert!(error.contains(cause), "{query}: {error}");
     }
 }
+
+#[test]
+fn a_rounding_error_is_no_counterexample() {
+    for (variables, query) in [
+        ("x: {init: 0.5, next: x * x}", "x > 0"),
+        ("x: {init: 0, next: x * exp(-1) + 5 * (1 - exp(-1))}", "x < 5"),
+        (
+            "x: {init: 1, next: x * cos(0.1) - y * sin(0.1)}, y: {init: 0, next: x * sin(0.1) + y * cos(0.1)}",
+            "x * x + y * y <= 1",
+        ),
+    ] {
+        let model = model(&format!("plants: {{E: {{variables: {{{variables}}}}}}}"));
+        let task = Task::parse(&model, &format!("E : always {query}")).unwrap();
+        assert!(
+            crate::budget::with_fuel(300_000, || task.answer().verdict)
+                .is_none_or(|verdict| verdict == Verdict::Unknown),
+            "{query}"
+        );
+    }
+    expect(&model("processes: P = if sqrt(2) * sqrt(2) == 2 then a!.nil else b!.nil"), "P : never b!", "unknown");
+}
+
+#[test]
+fn a_constant_of_a_contracting_plant_can_be_swept() {
+    let room = Arc::new(case("room.yaml"));
+    // The warmest that the room gets is 10 * gain + 11.
+    expect(&room, "Stuck : never hot! for gain in [0, 4]", "fails [0, 2.05]");
+    expect(&room, "Stuck : never deadlock for gain in [0, 4]", "fails [0, 2.9]");
+    expect(&room, "Stuck : possibly temp < 12 for gain in [0, 4]", "fails [0, 0.3)");
+}
+
+#[test]
+fn a_limit_that_cycles_of_different_lengths_approach_is_found() {
+    let model = model(
+        "plants: {E: {variables: {x: {init: 0, uncertainty: 1, next: 0.8 * x}}, sensors: {s: {measures: x}}}}
+processes: P = read s(v). if v > 4 then tick^3.P else tick.P",
+    );
+    expect(&model, "E >< P : range x", "holds (-5, 5)");
+}
+
+#[test]
+fn fixed_variables_and_endless_pure_processes_are_decided() {
+    let model = model(
+        "plants: {E: {variables: {x: {init: 8, next: rate * x}, rate: {init: 0.5}}}}\nprocesses: Srv = req?.(tick.done!.nil || tick.Srv)",
+    );
+    expect(&model, "E : always 0 < x <= 8", "holds");
+    expect(&model, "Srv : never deadlock", "holds");
+}

@@ -1,4 +1,11 @@
-//! Reading users' files, for the interface and the command line.
+//! Users' files, for the interface and the command line.
+
+pub mod autosave;
+mod sessions;
+mod write;
+
+pub use sessions::{Opened, save};
+pub use write::{Replace, Unwritten, make_folder, write, write_with};
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, ErrorKind, Read};
@@ -89,11 +96,9 @@ impl Input {
         }
     }
 
-    pub fn model(&self, settings: &[String]) -> Result<Model, Error> {
-        match &self.content {
-            Content::Text(text) => Model::load(&self.name, text, settings),
-            Content::Aut(_) => Err(Error::new(format!("{} is a transition system, but this needs a model", self.name))),
-        }
+    pub fn model(self, settings: &[String]) -> Result<Arc<Model>, Error> {
+        let refusal = Error::new(format!("{} holds a transition system, but this needs a model", self.name));
+        self.subject(settings)?.model().cloned().ok_or(refusal)
     }
 
     pub fn lts(self) -> Result<Lts, Error> {
@@ -106,13 +111,17 @@ impl Input {
         }
     }
 
+    /// Of a saved session, the model in it.
     pub fn subject(self, settings: &[String]) -> Result<Subject, Error> {
+        if let Some((stored, _)) = self.stored()? {
+            return stored.subject(settings);
+        }
         match self.content {
             Content::Aut(_) if !settings.is_empty() => {
                 Err(Error::new(format!("{} has no constants to set", self.name)))
             }
             Content::Aut(lts) => Ok(Subject::Finite(vec![(self.name, Arc::new(lts))])),
-            Content::Text(_) => Ok(Subject::Model(Arc::new(self.model(settings)?))),
+            Content::Text(text) => Ok(Subject::Model(Arc::new(Model::load(&self.name, &text, settings)?))),
         }
     }
 }

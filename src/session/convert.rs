@@ -1,0 +1,170 @@
+//! Between a live session and its stored form. A changed model is taken on by storing and restoring.
+
+use std::sync::Arc;
+
+use super::stored::{StoredAut, StoredGame, StoredHistory, StoredTree, VERSION};
+use super::{Session, Stored, Subject};
+use crate::diagnostic::Error;
+use crate::explore::{Exploration, Id};
+use crate::game::{Game, Play, Role};
+use crate::lts::Lts;
+use crate::model::Model;
+use crate::semantics::Move;
+use crate::syntax::Equivalence;
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::new(format!("this session is damaged: {cause}"))
+}
+
+/// The steps of a tree, parsed, each with the node that it follows.
+fn parsed<T: std::str::FromStr<Err = String>>(tree: &StoredTree, owner: &str) -> Result<Vec<(Id, T)>, Error> {
+    let steps =
+        tree.steps().map_err(|id| damaged(format!("{owner} refers to node {id}, which it does not have by then")))?;
+    let parse = |(index, (parent, step)): (usize, (Id, &str))| {
+        Ok((parent, step.parse().map_err(|cause| damaged(format!("step {} of {owner}: {cause}", index + 1)))?))
+    };
+    steps.into_iter().enumerate().map(parse).collect()
+}
+
+impl StoredHistory {
+    /// None if its system cannot start.
+    fn restored(&self, subject: &Subject) -> Result<Option<Exploration>, Error> {
+        let steps: Vec<(Id, Move)> = parsed(&self.tree, &format!("the history of {}", self.system))?;
+        let Some(mut exploration) =
+            subject.machine(&self.system).ok().and_then(|machine| Exploration::new(machine).ok())
+        else {
+            return Ok(None);
+        };
+        steps.into_iter().for_each(|(parent, step)| _ = exploration.graft(parent, step));
+        self.tree.adorn(&mut exploration.tree);
+        exploration.jump(self.tree.at);
+        Ok(Some(exploration))
+    }
+}
+
+impl StoredGame {
+    fn of(game: &Game) -> StoredGame {
+        let [left, right] = game.machines.each_ref().map(|machine| machine.name().to_owned());
+        let origins = game.origins.each_ref().map(|steps| steps.iter().map(Move::to_string).collect());
+        let tree = StoredTree::of(&game.tree, game.tree.current(), |ply| {
+            ply.play.as_ref().map(Play::to_string).unwrap_or_default()
+        });
+        StoredGame { left, right, strong: !game.is_weak(), role: game.role.name().to_owned(), origins, tree }
+    }
+
+    fn restored(&self, subject: &Subject) -> Result<Option<Game>, Error> {
+        let plays: Vec<(Id, Play)> = parsed(&self.tree, &format!("the game of {} and {}", self.left, self.right))?;
+        let [left, right] = self
+            .origins
+            .each_ref()
+            .map(|steps| steps.iter().map(|step| step.parse()).collect::<Result<Vec<Move>, String>>().map_err(damaged));
+        let role = Role::named(&self.role)
+            .or(self.role.is_empty().then_some(Role::Attacker))
+            .ok_or_else(|| damaged(format!("`{}` is not a role", self.role)))?;
+        let equivalence = if self.strong { Equivalence::Strong } else { Equivalence::Weak };
+        let Ok(mut game) = subject.game([&self.left, &self.right], [left?, right?], equivalence, role) else {
+            return Ok(None);
+        };
+        plays.into_iter().for_each(|(parent, play)| _ = game.graft(parent, play));
+        self.tree.adorn(&mut game.tree);
+        game.jump(self.tree.at);
+        Ok(Some(game))
+    }
+}
+
+impl Stored {
+    /// The model or the systems in the file. Without either, `file` may name a bundled model.
+    pub fn subject(&self, extra_settings: &[String]) -> Result<Subject, Error> {
+        if !self.aut.is_empty() {
+            let read = |StoredAut { file, tau, text }: &StoredAut| {
+                Ok((
+                    file.clone(),
+                    Arc::new(Lts::read(
+                        file,
+                        &mut text.as_bytes(),
+                        0,
+                        Some(tau.as_str()).filter(|tau| !tau.is_empty()),
+                    )?),
+                ))
+            };
+            return self.aut.iter().map(read).collect::<Result<_, Error>>().map(Subject::Finite);
+        }
+        let text = self.model.as_deref().or_else(|| Some(crate::examples::find(&self.file)?.text));
+        let (text, settings) =
+            (text.ok_or_else(|| damaged("the key `model` is missing"))?, [&self.settings, extra_settings].concat());
+        let name = std::path::Path::new(&self.file)
+            .file_name()
+            .map_or("the session's model".into(), |name| name.to_string_lossy());
+        Ok(Subject::Model(Arc::new(Model::load(&name, text, &settings)?)))
+    }
+}
+
+impl Session {
+    /// The stored form without its subject.
+    pub fn doings(&self) -> Stored {
+        let history = |exploration: &Exploration| StoredHistory {
+            system: exploration.machine.name().to_owned(),
+            tree: StoredTree::of(&exploration.tree, exploration.wanted(), |visit| {
+                visit.step.as_ref().map(Move::to_string).unwrap_or_default()
+            }),
+        };
+        Stored {
+            version: VERSION,
+            settings: self.subject.model().map(|model| model.settings.clone()).unwrap_or_default(),
+            seed: Some(self.seed),
+            watches: self.watches.clone(),
+            queries: self.queries.clone(),
+            campaign: self.campaign.clone(),
+            histories: self.explorations.iter().map(history).chain(self.shelved.0.iter().cloned()).collect(),
+            games: self.shelved.1.iter().cloned().chain(self.games.iter().map(StoredGame::of)).collect(),
+            view: self.view.clone(),
+            system: self.exploration().machine.name().to_owned(),
+            ..Stored::default()
+        }
+    }
+
+    /// `file` is where the model is, seen from where the session will be.
+    pub fn stored(&self, file: String) -> Stored {
+        let aut = |(file, lts): &(String, Arc<Lts>)| {
+            let mut text: Vec<u8> = Vec::new();
+            // Writing to memory cannot fail.
+            let _ = lts.write_aut(&mut text);
+            StoredAut {
+                file: file.clone(),
+                tau: lts.labels[0].to_string(),
+                text: String::from_utf8_lossy(&text).into_owned(),
+            }
+        };
+        match &self.subject {
+            Subject::Model(model) => Stored { file, model: Some(model.text().to_owned()), ..self.doings() },
+            Subject::Finite(all) => Stored { aut: all.iter().map(aut).collect(), ..self.doings() },
+        }
+    }
+
+    /// Whatever does not apply to `subject` is kept, and applies again under the right one.
+    pub fn restored(stored: &Stored, subject: Subject) -> Result<Session, Error> {
+        let Stored { watches, queries, campaign, view, .. } = stored.clone();
+        let mut session =
+            Session { watches, queries, campaign, view, seed: stored.seed.unwrap_or(1), ..Session::bare(subject) };
+        for history in &stored.histories {
+            match history.restored(&session.subject)? {
+                Some(exploration) => session.explorations.push(exploration),
+                None => session.shelved.0.push(history.clone()),
+            }
+        }
+        for game in &stored.games {
+            match game.restored(&session.subject)? {
+                Some(game) => session.games.push(game),
+                None => session.shelved.1.push(game.clone()),
+            }
+        }
+        // A system that is still there but broken is the user's to mend; one that is gone gives way to the default.
+        match session.open(&stored.system) {
+            Err(_) if !session.subject.systems().contains(&stored.system) => {
+                session.open(&session.subject.default_system()?)?
+            }
+            other => other?,
+        }
+        Ok(session)
+    }
+}

@@ -1,0 +1,24 @@
+//! Monte Carlo campaigns. They use floating point and sample a few runs, so they prove nothing.
+
+mod campaign;
+mod code;
+mod compile;
+mod emit;
+mod engine;
+mod figures;
+mod gallery;
+mod plan;
+mod report;
+mod statistics;
+mod svg;
+
+pub use campaign::{Campaign, Summary, Totals};
+#[cfg(feature = "internals")]
+pub use engine::generator;
+pub use figures::{Figure, FigureKind, Mark, Series};
+pub use gallery::Gallery;
+pub use plan::Plan;
+pub use statistics::{Ratio, Spread};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,68 @@
+//! A figure as SVG.
+
+use plotters::prelude::*;
+
+use super::{Figure, Mark};
+use crate::text::{digits, printable};
+
+/// Okabe and Ito's colours, which stay apart for colour-blind readers.
+const COLOURS: [RGBColor; 6] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+];
+const FONT: &str = "sans-serif";
+
+impl Figure {
+    /// None if there is nothing to draw.
+    pub fn svg(&self) -> Option<String> {
+        let ([x, y], mut svg) = (self.extent()?, String::new());
+        let legend = self.series.iter().filter(|series| !series.name.is_empty()).count() as f64;
+        let (x_room, y_room) = (0.02 * (x.1 - x.0), 0.04 * (y.1 - y.0));
+        {
+            let root = SVGBackend::with_string(&mut svg, (800, 480)).into_drawing_area();
+            root.fill(&WHITE).ok()?;
+            // The legend gets room of its own above the data.
+            let mut chart = ChartBuilder::on(&root)
+                .caption(printable(&self.title), (FONT, 20))
+                .margin(14)
+                .x_label_area_size(44)
+                .y_label_area_size(60)
+                .build_cartesian_2d(x.0 - x_room..x.1 + x_room, y.0 - y_room..y.1 + y_room * (3.0 + 1.9 * legend))
+                .ok()?;
+            let number = |value: &f64| digits(*value, 4);
+            let mut mesh = chart.configure_mesh();
+            mesh.disable_mesh().label_style((FONT, 15)).x_label_formatter(&number).y_label_formatter(&number);
+            mesh.x_desc(printable(&self.x_label)).y_desc(printable(&self.y_label)).draw().ok()?;
+            for series in &self.series {
+                let (colour, points) = (
+                    COLOURS[series.colour % COLOURS.len()],
+                    series.points.iter().copied().filter(|(x, y)| x.is_finite() && y.is_finite()),
+                );
+                let drawn = match series.mark {
+                    Mark::Line => chart.draw_series(LineSeries::new(points, colour.stroke_width(2))),
+                    Mark::Dashes => chart.draw_series(DashedLineSeries::new(points, 8, 6, colour.stroke_width(1))),
+                    Mark::Dots => chart.draw_series(points.map(|point| Circle::new(point, 1, colour.filled()))),
+                };
+                let (drawn, mark) = (drawn.ok()?, series.mark);
+                if !series.name.is_empty() {
+                    let (length, width) = [(18, 2), (4, 4), (9, 1)][mark as usize];
+                    drawn.label(printable(&series.name)).legend(move |(x, y)| {
+                        PathElement::new([(x + 9 - length / 2, y), (x + 9 + length / 2, y)], colour.stroke_width(width))
+                    });
+                }
+            }
+            chart
+                .configure_series_labels()
+                .position(SeriesLabelPosition::UpperLeft)
+                .label_font((FONT, 15))
+                .draw()
+                .ok()?;
+            root.present().ok()?;
+        }
+        Some(svg)
+    }
+}

@@ -1,0 +1,129 @@
+use std::sync::atomic::AtomicBool;
+
+use proptest::prelude::*;
+
+use super::*;
+use crate::model::{Given, Model};
+use crate::testing::{case, generate, load, seeded};
+
+fn plan(systems: &[&str], runs: u64, ticks: u64, measures: &[&str], samples: &[&str]) -> Plan {
+    let texts = |all: &[&str]| all.iter().map(|text| text.to_string()).collect();
+    Plan { systems: texts(systems), runs, ticks, measures: texts(measures), samples: texts(samples), ..Plan::default() }
+}
+
+fn run(model: &Model, plan: Plan, threads: usize) -> Summary {
+    Campaign::new(model, plan).unwrap().run(threads, &AtomicBool::new(false), |_| ()).unwrap()
+}
+
+/// Every run replays step for step, and ends in the same state in the same way.
+fn replays(model: &Model, plan: Plan) {
+    let campaign = Campaign::new(model, plan.clone()).unwrap();
+    let (gallery, summary, mut deadlocks) = (campaign.gallery(&AtomicBool::new(false)), run(model, plan.clone(), 1), 0);
+    for (number, trajectory) in gallery.runs[0].iter().enumerate() {
+        let (moves, end, whole) = campaign.exact_run(0, number as u64, plan.ticks, false).unwrap();
+        assert!(
+            whole && moves.iter().filter(|step| step.action.is_tick()).count() + 1 == trajectory.states.len(),
+            "{}",
+            model.text()
+        );
+        for (exact, float) in end.variables.iter().zip(trajectory.states.last().unwrap()) {
+            assert!((exact.number().to_f64() - float).abs() < 1e-6, "{exact:?} {float}");
+        }
+        deadlocks += u64::from(!end.invariant(campaign.system(0), &mut Given(&[])).unwrap());
+    }
+    assert_eq!(summary.systems[0].deadlocks, deadlocks);
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn compiled_runs_replay_through_the_exact_rules(text in generate::model(), seed: u64, inputs: bool) {
+        replays(&load(&text), Plan { seed, inputs, ..plan(&["N"], 4, 25, &["x"], &["x at tick"]) });
+    }
+
+    #[test]
+    fn a_histogram_does_not_depend_on_how_its_values_were_grouped(values in prop::collection::vec(-50.0..900.0_f64, 1..80), cut in 0..80_usize) {
+        let spread = |values: &[f64]| values.iter().fold(Spread::default(), |mut spread, value| { spread.add(*value); spread });
+        let (first, second) = values.split_at(cut.min(values.len()));
+        let mut merged = spread(second);
+        merged.merge(&spread(first));
+        prop_assert_eq!(merged.bins().collect::<Vec<_>>(), spread(&values).bins().collect::<Vec<_>>());
+        for (start, end, count) in merged.bins() {
+            prop_assert_eq!(values.iter().filter(|value| (start..end).contains(*value)).count() as u64, count);
+        }
+    }
+}
+
+#[test]
+fn every_bundled_and_known_model_replays() {
+    let cases = ["cart.yaml", "draining_tank.yaml", "jump_detector.yaml", "room.yaml", "telemetry.yaml"].map(case);
+    for model in crate::examples::ALL.iter().map(|example| load(example.text)).chain(cases) {
+        for system in model.system_names().iter().filter(|name| model.open(name).is_ok()) {
+            replays(&model, Plan { inputs: true, ..plan(&[system], 3, 40, &[], &[]) });
+        }
+    }
+    let awkward = "plants: {E: {variables: {a: {init: 1, uncertainty: abs(b) / 7, next: b}, b: {init: 2, next: a * noise(a) + c - a / 3}, c: {init: 0, next: a + b + c / 9 - 1}}}}";
+    replays(&load(awkward), plan(&["E"], 5, 6, &[], &[]));
+}
+
+#[test]
+fn the_papers_two_experiments_come_out() {
+    let samples = ["temp at write cool(on)", "temp at write cool(off)"];
+    let summary = run(
+        &case("engine.yaml"),
+        plan(&["Eng", "EngBar"], 100, 10_000, &["if cool == on then power else 0"], &samples),
+        2,
+    );
+    let means = [0, 1].map(|system| summary.systems[system].measures[0].mean.mean().unwrap());
+    assert!((means[0] - 0.5).abs() < 0.002 && (means[1] - 0.8 / 1.8).abs() < 0.002, "{means:?}");
+    assert!((-0.115..-0.107).contains(&summary.relative(1, 0).unwrap()));
+    let [(_, on), (_, off)] = &summary.systems[0].samples[..] else { panic!() };
+    assert!(9.9 < on.least && on.greatest <= 11.5 && 2.9 < off.least && off.greatest <= 8.5 && on.count > 90_000);
+    assert_eq!(summary.systems[0].events["write cool(on)"].count, on.count);
+}
+
+#[test]
+fn threads_and_splitting_change_nothing() {
+    let (model, whole) = (
+        case("engine.yaml"),
+        plan(&["AirplaneHat", "Airplane"], 3_000, 60, &["temp_l", "cool_r == on"], &["temp_r at write cool_l"]),
+    );
+    assert_eq!(run(&model, whole.clone(), 1), run(&model, whole.clone(), 3));
+    let part =
+        |first, runs| run(&model, Plan { first, runs, ..whole.clone() }, 2).systems[0].events["write cool_l(on)"].count;
+    assert_eq!(part(0, 1_000) + part(1_000, 2_000), part(0, 3_000));
+}
+
+#[test]
+fn exact_sums_stay_exact() {
+    for (step, ticks) in [("0.1", 10), ("1/3", 3), ("0.07 * 1/7", 100), ("rate * 0.1", 1_000)] {
+        let text = format!(
+            "plants: {{E: {{variables: {{t: {{init: 0, next: t + {step}}}, rate: {{init: 0.01, next: rate}}}}, invariant: t < 1}}}}"
+        );
+        let totals = &run(&load(&text), plan(&["E"], 1, 5_000, &[], &["t at deadlock"]), 1).systems[0];
+        assert_eq!((totals.ticks, totals.samples[0].1.least), (ticks, 1.0), "{step}");
+    }
+}
+
+#[test]
+fn the_interval_covers_the_true_mean_about_as_often_as_it_says() {
+    let model = load("plants: {E: {variables: {x: {init: 0, uncertainty: 1}}}}");
+    let covers = |seed: &u64| {
+        let mean = run(&model, Plan { seed: *seed, ..plan(&["E"], 8, 10, &["x"], &[]) }, 1).systems[0].measures[0]
+            .mean
+            .clone();
+        mean.mean().unwrap().abs() <= mean.ci95().unwrap()
+    };
+    assert!((365..=393).contains(&(0..400).filter(covers).count()));
+}
+
+#[test]
+fn a_process_that_never_repeats_and_one_that_fails_are_both_run() {
+    let model = load(
+        "plants: {E: {variables: {x: {init: 3, next: x - 1}, y: {init: 0, next: 1 / x}}}}\nprocesses: Slow = tick^110000.a!.nil",
+    );
+    assert_eq!(run(&model, plan(&["Slow"], 1, 110_001, &[], &[]), 1).systems[0].events["a!"].count, 1);
+    let failed = run(&model, plan(&["E"], 2, 9, &[], &[]), 1).systems.remove(0);
+    assert_eq!((failed.ticks, failed.first_failure), (6, Some((0, "no finite result in `1 / x`".to_owned()))));
+}

@@ -1,0 +1,24 @@
+use insta::assert_snapshot;
+
+use super::*;
+
+#[test]
+fn screens() {
+    let mut app = open("engine", None);
+    assert_snapshot!("trajectories", app.keys("4").text());
+    assert_snapshot!("switching", app.keys("p").shows("proven: within (9.9, 11.5]").text());
+    assert_snapshot!("histogram", app.keys("p").text());
+    assert_snapshot!("comparison", app.keys("pmif cool == on then power else 0⏎a↓⏎").shows("EngBar: mean 0.4").text());
+}
+
+#[test]
+fn a_run_opens_as_a_branch_and_a_wrong_plan_changes_nothing() {
+    let mut app = open("tank", Some("Sleepy"));
+    app.keys("4T30⏎mnothing⏎")
+        .shows("unknown name")
+        .shows("100 runs of 30 ticks")
+        .keys("→→⏎")
+        .shows("Run 2, replayed exactly");
+    let last = *app.simulating.gallery.runs[0][2].states.last().unwrap().first().unwrap();
+    assert!((app.session.exploration().position().state().unwrap().variables[0].number().to_f64() - last).abs() < 1e-3);
+}

@@ -1,0 +1,168 @@
+//! Recording what the user does, as commands.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use super::keeping::typed_path;
+use crate::diagnostic::Error;
+use crate::files::{self, Replace, Unwritten};
+use crate::game::Turn;
+use crate::session::{Cue, Session};
+use crate::tui::App;
+use crate::tui::app::View;
+use crate::tui::commands::Outcome;
+use crate::tui::prompt::Prompt;
+
+/// A longer pause is a break, not part of the demo.
+const LONGEST_WAIT: f64 = 5.0;
+
+#[derive(Clone)]
+pub struct Recorder {
+    pub path: PathBuf,
+    start: Session,
+    cues: Vec<Cue>,
+    last: Instant,
+    /// For the next cue.
+    caption: Option<String>,
+    /// The situation that the cues so far lead to.
+    situation: String,
+    /// Whether the last cue's command is still at work.
+    working: bool,
+}
+
+impl Recorder {
+    pub fn write(self, replace: Replace) -> Result<(), Unwritten> {
+        let closing = self.caption.map(|caption| Cue { caption: Some(caption), ..Cue::default() });
+        files::save(&self.start, self.cues.into_iter().chain(closing).collect(), None, &self.path, replace).map(drop)
+    }
+}
+
+impl App {
+    /// Where the user is, with exact values. A replay must come to the same.
+    pub(in crate::tui) fn situation(&self) -> String {
+        let place = |machine: &crate::explore::Machine, position: &crate::explore::Position| {
+            let values = machine.values(position).into_iter().map(|(name, value)| {
+                format!(
+                    ", {name} = {}",
+                    if value.real().is_some_and(|real| real.approximate) { value.brief() } else { value.to_string() }
+                )
+            });
+            // A definition's name, or else the first prefix, says enough and stays short.
+            format!(
+                "{}{}",
+                machine.term(position).split(['.', '[', '|']).find(|part| !part.is_empty()).unwrap_or_default().trim(),
+                values.collect::<String>()
+            )
+        };
+        match (
+            self.view,
+            self.game(),
+            self.checks.all.get(self.checks.selected).and_then(|check| check.result.as_ref()?.as_ref().ok()),
+        ) {
+            (View::Explore, ..) => format!(
+                "t = {}, {}",
+                self.tree().value().ticks,
+                place(&self.session.exploration().machine, self.session.exploration().position())
+            ),
+            (View::Game, Ok(game), _) => {
+                let [left, right] = [0, 1].map(|side| place(&game.machines[side], &game.board().pair[side]));
+                format!(
+                    "round {}, {}; {left}; {right}",
+                    game.round(game.tree.current()),
+                    if game.board().turn == Turn::Attack { "attack" } else { "answer" }
+                )
+            }
+            (View::Checks, _, Some(answer)) if answer.verdict != crate::verify::Verdict::Unknown => {
+                answer.verdict.to_string()
+            }
+            _ => String::new(),
+        }
+    }
+
+    /// Starts a recording, or with no file stops the one that is running.
+    pub fn record(&mut self, file: &str, replace: Replace) -> Outcome {
+        if file.is_empty() && self.recorder.is_none() {
+            self.prompt = Some(Prompt::filled(&format!("record {}", self.suggested_name("demo.yaml"))));
+            return Ok(());
+        }
+        self.stop_recording()?;
+        if file.is_empty() {
+            return Ok(());
+        }
+        // A replay starts with nothing selected, marked or zoomed, so the recording does too.
+        (self.exploring, self.classes, self.zoomed, self.focus) =
+            (Default::default(), None, false, self.view.panes()[0]);
+        self.checks.selected = 0;
+        self.model_changed();
+        let recorder = Recorder {
+            path: typed_path(file),
+            start: self.snapshot(),
+            cues: Vec::new(),
+            last: Instant::now(),
+            caption: None,
+            situation: self.situation(),
+            working: false,
+        };
+        match recorder.clone().write(replace) {
+            Ok(()) => {
+                self.say(format!("Recording to {file}. \" adds a caption, and Ctrl-e stops."));
+                self.recorder = Some(recorder);
+            }
+            Err(cause) => self.unwritten(&format!("record {file}"), &cause),
+        }
+        Ok(())
+    }
+
+    pub(in crate::tui) fn stop_recording(&mut self) -> Outcome {
+        let Some(path) = self.recorder.as_ref().map(|recorder| recorder.path.clone()) else { return Ok(()) };
+        self.flush();
+        self.recorder
+            .clone()
+            .into_iter()
+            .try_for_each(|recorder| recorder.write(Replace::Anything))
+            .map_err(|cause| Error::new(format!("{cause}. The recording goes on.")))?;
+        self.recorder = None;
+        self.say(format!("Recorded. `ccps-tui replay {}` plays it.", path.display()));
+        Ok(())
+    }
+
+    pub(in crate::tui) fn caption(&mut self, text: &str) -> Outcome {
+        self.recorder
+            .as_mut()
+            .ok_or_else(|| Error::new("Captions belong to a recording; Ctrl-e starts one."))?
+            .caption = Some(text.to_owned());
+        self.say("The caption will show with the next thing that you do.");
+        Ok(())
+    }
+
+    /// Notes a command that has just worked.
+    pub(in crate::tui) fn log(&mut self, command: String) {
+        self.keeper.touched = true;
+        let Some(recorder) = self.recorder.as_mut().filter(|_| !command.is_empty()) else { return };
+        let waited = std::mem::replace(&mut recorder.last, Instant::now()).elapsed().as_secs_f64();
+        let wait = Some((waited.clamp(0.1, LONGEST_WAIT) * 10.0).round() / 10.0);
+        recorder.working = true;
+        recorder.cues.push(Cue { wait, caption: recorder.caption.take(), command, expect: None });
+    }
+
+    /// Takes back the last note, whose command has failed after all.
+    pub(in crate::tui) fn unlog(&mut self) {
+        if let Some(recorder) = self.recorder.as_mut().filter(|recorder| recorder.working) {
+            recorder.caption = recorder.cues.pop().and_then(|cue| cue.caption).or(recorder.caption.take());
+        }
+    }
+
+    /// Notes where the last command has led, once its work is done.
+    pub(in crate::tui) fn log_situation(&mut self) {
+        let Some(situation) = self.recorder.as_ref().filter(|_| !self.is_busy()).map(|_| self.situation()) else {
+            return;
+        };
+        self.recorder.iter_mut().for_each(|recorder| recorder.working = false);
+        if let Some(recorder) =
+            self.recorder.as_mut().filter(|recorder| !situation.is_empty() && recorder.situation != situation)
+        {
+            recorder.cues.last_mut().into_iter().for_each(|cue| cue.expect = Some(situation.clone()));
+            (recorder.situation, self.keeper.touched) = (situation, true);
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! Saved sessions, recordings and campaigns, through the real binary.
+
+mod common;
+
+use common::{ROOT, run, run_in};
+
+#[test]
+fn check_saves_each_counterexample_and_lost_equivalence() {
+    let folder = tempfile::tempdir().unwrap();
+    let here = |arguments: &[&str]| run_in(folder.path(), arguments, b"");
+    let model = format!("{ROOT}/models/engine.yaml");
+    for _ in 0..2 {
+        assert_eq!(
+            here(&[
+                "check",
+                &model,
+                "EngHat : never warning!",
+                "Eng : never deadlock",
+                "Eng ~~ EngHat",
+                "--save",
+                "out"
+            ])
+            .status,
+            1
+        );
+    }
+    let mut names: Vec<String> = std::fs::read_dir(folder.path().join("out"))
+        .unwrap()
+        .map(|file| file.unwrap().file_name().into_string().unwrap())
+        .collect();
+    names.sort();
+    assert_eq!(
+        names,
+        ["Eng-EngHat-2.yaml", "Eng-EngHat.yaml", "EngHat-never-warning-2.yaml", "EngHat-never-warning.yaml"]
+    );
+    assert!(std::fs::read_to_string(folder.path().join("out/Eng-EngHat.yaml")).unwrap().contains("view: game"));
+    assert_eq!(here(&["replay", "out/EngHat-never-warning.yaml", "--verify"]).status, 0);
+    let narrow = here(&["replay", "out/EngHat-never-warning.yaml", "--verify", "--set", "delta=0.3"]);
+    assert!(narrow.status == 1 && narrow.err.contains("tick with 0.4"), "{}", narrow.err);
+    assert!(
+        here(&["export", "out/EngHat-never-warning.yaml", "--format", "csv"])
+            .out
+            .lines()
+            .last()
+            .unwrap()
+            .contains(",14,tau,read st(10.1),")
+    );
+    assert_eq!(here(&["check", "out/EngHat-never-warning.yaml", "Eng : never deadlock"]).status, 0);
+}
+
+#[test]
+fn the_frozen_recording_still_holds() {
+    let folder = tempfile::tempdir().unwrap();
+    let frozen = include_str!("formats/session-1.yaml");
+    let (before, after) = (frozen.split("- system: Gone").next().unwrap(), frozen.split("    at: 6\n").last().unwrap());
+    assert_eq!(run_in(folder.path(), &["replay", "-", "--verify"], format!("{before}{after}").as_bytes()).status, 0);
+}
+
+#[test]
+fn the_demos_hold_and_their_casts_are_current() {
+    let folder = tempfile::tempdir().unwrap();
+    for demo in ["explore", "counterexample", "game"] {
+        let cast = folder.path().join(demo);
+        let done = run(&["replay", &format!("assets/{demo}.yaml"), "--cast", cast.to_str().unwrap()]);
+        assert_eq!(done.status, 0, "{}", done.err);
+        let (made, kept) = (
+            std::fs::read_to_string(cast).unwrap(),
+            std::fs::read_to_string(format!("{ROOT}/assets/{demo}.cast")).unwrap(),
+        );
+        assert!(made.starts_with(r#"{"version":2,"#) && made.lines().eq(kept.lines()), "run assets/make");
+    }
+}
+
+#[test]
+fn a_campaign_gives_json_trajectories_and_plots() {
+    let folder = tempfile::tempdir().unwrap();
+    let model = format!("{ROOT}/models/engine.yaml");
+    let flags = [
+        "--system", "Eng", "--system", "EngBar", "--runs", "20", "--ticks", "500", "--json", "--csv", "runs.csv",
+        "--svg", "plots",
+    ];
+    let simulate = || {
+        run_in(
+            folder.path(),
+            &[&["simulate", &model, "--measure", "temp < 5 and cool == on"], &flags[..]].concat(),
+            b"",
+        )
+    };
+    let lines: Vec<serde_json::Value> =
+        simulate().out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_eq!((&lines[1]["system"], &lines[1]["deadlocks"]), (&"EngBar".into(), &0.into()));
+    assert!(
+        lines[0]["measures"][0]["mean"].as_f64() > lines[1]["measures"][0]["mean"].as_f64()
+            && lines[0]["measures"][0]["ci95"].is_f64()
+    );
+    let read = |name: &str| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    assert!(
+        read("runs.csv").starts_with("system,run,tick,temp\nEng,0,0,0\n")
+            && read("runs.csv").lines().count() == 1 + 2 * 20 * 501
+    );
+    assert!(
+        read("plots/comparison.svg").contains("temp &lt; 5") && read("plots/switching.svg").contains("(9.9, 11.5]")
+    );
+    assert!(simulate().err.contains("exists already"));
+}
