@@ -1,12 +1,16 @@
 //! Time and memory limits for a query, against the real clock.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::budget::{self, Monitor, Stopped};
 
 const LOOK_EVERY: Duration = Duration::from_millis(50);
+
+/// The memory that earlier queries freed but the allocator kept. The next one reuses it, so it counts as its own.
+static LEFT_BEHIND: AtomicUsize = AtomicUsize::new(0);
 
 /// What one query may use before its answer is `unknown`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,8 +35,9 @@ fn resident() -> usize {
 struct Watchdog<F> {
     limits: Limits,
     started: Instant,
-    /// Taken at the first look, which most queries never get to.
-    baseline: Cell<Option<usize>>,
+    /// The resident memory at the first look, which most queries never get to.
+    start: OnceCell<usize>,
+    inherited: usize,
     looked: Cell<Instant>,
     observe: F,
 }
@@ -46,8 +51,9 @@ impl<F: Fn(&str) -> bool> Monitor for Watchdog<F> {
             return None;
         }
         let used = resident();
-        self.baseline.set(self.baseline.get().or(Some(used)));
-        if used.saturating_sub(self.baseline.get().unwrap_or(0)) >> 20 >= self.limits.megabytes {
+        let start = *self.start.get_or_init(|| used);
+        let limit = self.limits.megabytes.saturating_mul(1 << 20);
+        if used.saturating_sub(start) >= limit.saturating_sub(self.inherited).max(limit / 16) {
             return Some(format!("the memory limit of {} MB was reached", self.limits.megabytes));
         }
         if !(self.observe)(note) {
@@ -66,15 +72,19 @@ impl Limits {
         work: impl FnOnce() -> T,
     ) -> Result<T, Stopped> {
         let now = Instant::now();
-        budget::watched(
-            Rc::new(Watchdog {
-                limits: self,
-                started: now,
-                baseline: Cell::new(None),
-                looked: Cell::new(now),
-                observe,
-            }),
-            work,
-        )
+        let inherited = LEFT_BEHIND.load(Ordering::Relaxed);
+        let watchdog = Rc::new(Watchdog {
+            limits: self,
+            started: now,
+            start: OnceCell::new(),
+            inherited,
+            looked: Cell::new(now),
+            observe,
+        });
+        let result = budget::watched(watchdog.clone(), work);
+        if let Some(start) = watchdog.start.get() {
+            LEFT_BEHIND.store((inherited + resident()).saturating_sub(*start), Ordering::Relaxed);
+        }
+        result
     }
 }

@@ -20,14 +20,23 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
         Some((encoding, mark)) => encoding
             .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
             .ok_or_else(|| format!("the file starts as {} but does not go on so; save it as UTF-8", encoding.name()))?,
-        None => {
-            std::str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
-        }
+        None => std::str::from_utf8(bytes).map_or_else(|_| Cow::Owned(legacy(bytes)), Cow::Borrowed),
     };
     if text.contains('\0') {
         return Err("this is not a text file".to_owned());
     }
     Ok(if text.contains('\r') { Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n")) } else { text })
+}
+
+/// Other code pages use the five bytes that Windows-1252 leaves out. As controls they would spoil even a comment.
+fn legacy(bytes: &[u8]) -> String {
+    WINDOWS_1252.decode_without_bom_handling(bytes).0.replace(|c| ('\u{80}'..='\u{9f}').contains(&c), "\u{fffd}")
+}
+
+/// Text from a PDF or a web page has spaces that YAML takes for letters.
+pub fn plain_spaces(text: &str) -> Cow<'_, str> {
+    let odd = |c: char| matches!(c, '\u{a0}' | '\u{2000}'..='\u{200a}' | '\u{202f}' | '\u{205f}' | '\u{3000}');
+    if !text.is_ascii() && text.contains(odd) { Cow::Owned(text.replace(odd, " ")) } else { Cow::Borrowed(text) }
 }
 
 /// Whether a terminal would act on the character, or reorder text around it.

@@ -8,6 +8,7 @@ use serde::de::{self, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqA
 /// Flow collections cost the YAML scanner time that is quadratic in their depth.
 const MAX_BRACKETS: usize = 2_000;
 const MAX_ITEMS: usize = 1_200_000;
+const EXPANSION: &str = "aliases expand to far more than the size of the file";
 
 /// `id` counts nodes in reading order; `position` turns it into a place.
 #[derive(Debug, Clone)]
@@ -57,7 +58,7 @@ impl<'a> Reader<'a> {
     fn enter<E: de::Error>(&self, size: usize) -> Result<usize, E> {
         let id = self.count.replace(self.count.get() + 1);
         let left = self.budget.get().checked_sub(size + 1).filter(|_| self.stop_at != Some(id));
-        self.budget.set(left.ok_or_else(|| E::custom("aliases expand to far more than the size of the file"))?);
+        self.budget.set(left.ok_or_else(|| E::custom(EXPANSION))?);
         Ok(id)
     }
 
@@ -166,8 +167,8 @@ fn explain(text: &str, error: &serde_yaml::Error) -> YamlError {
     let indentation = &line[..line.len() - line.trim_start().len()];
     let help = if indentation.contains('\t') {
         Some("YAML is indented with spaces; this line has a tab")
-    } else if indentation.contains('\u{a0}') {
-        Some("this line is indented with non-breaking spaces; use plain ones")
+    } else if line.starts_with("```") {
+        Some("remove the ``` lines around the text")
     } else if whole.contains("mapping values are not allowed") {
         Some("check the indentation; a value that holds `: ` needs quotes, or a `|` block")
     } else if whole.contains("did not find expected") || whole.contains("could not find expected") {
@@ -179,6 +180,9 @@ fn explain(text: &str, error: &serde_yaml::Error) -> YamlError {
         whole.split(" at line ").next().and_then(|start| start.split(" at position ").next()).unwrap_or(&whole);
     // A message from a reader starts with the whole path of keys, which the place makes needless.
     let message = message.rsplit_once(": aliases").map_or(message.to_owned(), |(_, end)| format!("aliases{end}"));
+    let message = message
+        .replace("recursion limit exceeded", "it nests more than 128 levels deep")
+        .replace("repetition limit exceeded", EXPANSION);
     YamlError { offset, message, help }
 }
 

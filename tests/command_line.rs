@@ -49,6 +49,11 @@ fn every_query_runs_and_a_run_is_a_table() {
 }
 
 #[test]
+fn a_channel_without_its_direction_gets_a_hint() {
+    assert!(run(&["check", "models/engine.yaml", "Eng : never warning"]).err.contains("write `warning!`"));
+}
+
+#[test]
 fn a_limit_gives_unknown_with_what_was_established() {
     for (flag, value, cause) in [("--timeout", "0.3", "time limit"), ("--memory", "1", "memory limit")] {
         let done = run_in(
@@ -83,4 +88,30 @@ fn aut_files_are_compared_reduced_and_checked() {
     );
     assert_eq!(run(&["check", "a.aut", "satisfies <a><hide>[a]false"]).status, 0);
     assert_eq!(run(&["check", "a.aut", "satisfies <c>true"]).status, 2);
+}
+
+#[test]
+fn completions_and_the_man_page_cover_the_commands() {
+    assert!(run(&["completions", "bash"]).out.contains("--first-run"));
+    let page = run(&["man"]).out;
+    assert!(page.contains(".TH ccps-tui 1") && page.contains(".SH SIMULATE") && page.contains(r"first\-run"));
+}
+
+/// A key that no one knows makes the reader list the keys that it does know.
+#[test]
+fn the_schema_has_the_keys_that_the_reader_knows() {
+    let schema: serde_json::Value = serde_json::from_str(&run(&["schema"]).out).unwrap();
+    for (part, model) in [
+        ("", "qqqq: 1"),
+        ("/definitions/interval", "channels: {c: {qqqq: 1}}"),
+        ("/definitions/plant", "plants: {E: {qqqq: 1}}"),
+        ("/definitions/variable", "plants: {E: {variables: {x: {qqqq: 1}}}}"),
+        ("/definitions/sensor", "plants: {E: {sensors: {s: {qqqq: 1}}}}"),
+    ] {
+        let mut keys: Vec<String> =
+            schema.pointer(part).unwrap()["properties"].as_object().unwrap().keys().cloned().collect();
+        keys.sort();
+        let said = run_in(".".as_ref(), &["check", "-"], model.as_bytes()).err;
+        assert!(said.contains(&format!(": {}\n", keys.join(", "))), "{said}");
+    }
 }

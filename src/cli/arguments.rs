@@ -24,10 +24,14 @@ Exit status: 0 all hold, 1 one fails, 2 bad input, 3 none fails but one is unkno
 
 const EXAMPLES: &str = "\
 Examples:
-  ccps-tui                               choose one of the bundled models
-  ccps-tui engine.yaml --system EngHat   step through a system by hand
-  ccps-tui check engine.yaml             check a model
-  ccps-tui examples models               write the bundled models into models/";
+  ccps-tui                                    choose one of the bundled models
+  ccps-tui engine.yaml --system EngHat        step through a system by hand
+  ccps-tui game engine.yaml Eng EngHat        try to tell two systems apart
+  ccps-tui examples .                         write the bundled models out, to edit them
+  ccps-tui check engine.yaml                  run the model's own checks
+  ccps-tui check engine.yaml 'Eng ~~ EngBar'  or ask a query
+  ccps-tui simulate engine.yaml --measure temp --runs 1000
+  ccps-tui export engine.yaml --format dot";
 
 /// Explore CCPS, the calculus of cyber-physical systems, exactly over the real numbers.
 #[derive(Debug, Parser)]
@@ -98,6 +102,12 @@ pub enum Command {
         /// Where to write them; existing files are left alone
         dir: Option<PathBuf>,
     },
+    /// Print the completions for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Man,
+    /// Print the JSON Schema of model files, for editors
+    Schema,
 }
 
 #[derive(Debug, Args)]

@@ -9,6 +9,7 @@ mod interactive;
 mod replay;
 mod report;
 mod simulate;
+mod support;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -51,12 +52,38 @@ enum Failure {
 
 type Done = Result<Status, Failure>;
 
+/// Standard output.
+struct Output {
+    outlasts_reader: bool,
+}
+
+impl Output {
+    fn forgive<T>(&self, result: io::Result<T>, instead: T) -> io::Result<T> {
+        match result {
+            Err(error) if self.outlasts_reader && error.kind() == io::ErrorKind::BrokenPipe => Ok(instead),
+            other => other,
+        }
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.forgive(io::stdout().write(bytes), bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.forgive(io::stdout().flush(), ())
+    }
+}
+
 fn equivalence(strong: bool) -> Equivalence {
     if strong { Equivalence::Strong } else { Equivalence::Weak }
 }
 
 fn dispatch(arguments: Arguments) -> Done {
-    let mut out = io::BufWriter::new(io::stdout());
+    // Where the exit status is a verdict, it must be the true one even if nobody reads to the end.
+    let verdict = matches!(arguments.command, Some(Command::Check(_) | Command::Compare(_) | Command::Replay(_)));
+    let mut out = io::BufWriter::new(Output { outlasts_reader: verdict });
     let options = Options { settings: arguments.set.clone(), tau: arguments.tau.clone() };
     let status = match &arguments.command {
         None => interactive::explore(&arguments, &options),
@@ -67,6 +94,9 @@ fn dispatch(arguments: Arguments) -> Done {
         Some(Command::Simulate(simulate)) => simulate::run(simulate, &arguments, &options, &mut out),
         Some(Command::Replay(replay)) => replay::run(replay, &arguments, &options, &mut out),
         Some(Command::Examples { dir }) => examples::run(dir.as_deref(), &mut out),
+        Some(Command::Completions { shell }) => support::completions(*shell, &mut out),
+        Some(Command::Man) => support::man(&mut out),
+        Some(Command::Schema) => support::schema(&mut out),
     };
     out.flush()?;
     status
@@ -75,11 +105,7 @@ fn dispatch(arguments: Arguments) -> Done {
 /// Runs the program on the process's own arguments, as the `ccps-tui` binary does.
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let worker = std::thread::Builder::new().stack_size(crate::STACK_BYTES).spawn(|| dispatch(arguments));
-    let status = match worker
-        .map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-        .unwrap_or_else(|error| Err(error.into()))
-    {
+    let status = match crate::stack::deeply(|| dispatch(arguments)).unwrap_or_else(|error| Err(error.into())) {
         Ok(status) => status,
         // Whoever was reading has seen enough.
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Status::Success,

@@ -14,8 +14,6 @@ use crate::verify::{Answer, Member, Run, Verdict};
 
 const INDENT: &str = "         ";
 
-const MEMBERS_SHOWN: usize = 4;
-
 pub struct Progress;
 
 impl Progress {
@@ -43,12 +41,7 @@ pub fn answer(query: &str, answer: &Answer, json: bool, out: &mut dyn Write) -> 
         writeln!(out, "{}", as_json(query, answer))?;
     } else {
         writeln!(out, "{:8} {}", answer.verdict, printable(query))?;
-        for line in answer
-            .details(MEMBERS_SHOWN, |value| {
-                if value.real().is_some_and(|real| real.approximate) { value.brief() } else { value.to_string() }
-            })
-            .lines()
-        {
+        for line in answer.report().lines() {
             writeln!(out, "{}", format!("{INDENT}{}", printable(line)).trim_end())?;
         }
     }

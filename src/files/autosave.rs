@@ -6,6 +6,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
+use crate::session::Stored;
+
 /// Names the folder in place of the platform's.
 const FOLDER_VARIABLE: &str = "CCPS_TUI_STATE";
 
@@ -75,6 +77,13 @@ pub struct Leftover {
 impl Leftover {
     pub fn model(&self) -> &str {
         self.key.split('.').next().unwrap_or_default()
+    }
+
+    /// Enough to tell it from the others. A large file is not read for this.
+    pub fn about(&self) -> String {
+        let small = self.path.metadata().is_ok_and(|metadata| metadata.len() < 100_000);
+        let stored = small.then(|| Stored::parse("", &fs::read_to_string(&self.path).ok()?).ok()).flatten();
+        stored.map_or_else(|| self.when(), |stored| format!("{}: {}", self.when(), stored.gist()))
     }
 
     pub fn when(&self) -> String {

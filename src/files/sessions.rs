@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{Content, Input, Options, Replace, Unwritten, write};
 use crate::diagnostic::Error;
 use crate::session::{Cue, Session, Stored};
+use crate::text::plain_spaces;
 
 /// A session that was made from an input, and the files that belong to it.
 pub struct Opened {
@@ -53,7 +54,7 @@ impl Input {
         let beside = model.as_deref().and_then(|model| Input::read(model, options).ok());
         let same = beside
             .as_ref()
-            .map(|input| matches!(&input.content, Content::Text(text) if Some(text) == stored.model.as_ref()));
+            .map(|input| matches!(&input.content, Content::Text(text) if Some(&*plain_spaces(text)) == stored.model.as_deref()));
         // Saving over a recording would change where it starts.
         let remark = (!stored.recording.is_empty())
             .then(|| format!("This is where a recording starts; `ccps-tui replay {}` plays it.", self.name));

@@ -55,7 +55,11 @@ pub fn write_with(
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
         let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let mut file = builder.tempfile_in(folder).map_err(|error| io::Error::from(error.kind()))?;
+        let mut file = builder.tempfile_in(folder).map_err(|error| match error.kind() {
+            // The error as it is would name the temporary file.
+            ErrorKind::NotFound => io::Error::other("there is no such folder"),
+            kind => io::Error::from(kind),
+        })?;
         let mut out = BufWriter::new(file.as_file_mut());
         content(&mut out).and_then(|()| out.flush())?;
         drop(out);

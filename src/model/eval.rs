@@ -232,10 +232,19 @@ fn arithmetic(expr: &Expr, op: &Op, reals: &[Real], oracle: &mut dyn Oracle) -> 
     })
 }
 
+fn too_large(expr: &Expr) -> Fault {
+    let text = expr.to_string();
+    Fault::Limit(if text.len() > 200 {
+        "a result is too large".to_owned()
+    } else {
+        format!("the result of `{text}` is too large")
+    })
+}
+
 fn rounded(expr: &Expr, value: f64) -> Result<Real, Fault> {
     let number = Number::from_f64(value, APPROXIMATE_DIGITS as usize).ok_or_else(|| match value.is_nan() {
         true => Fault::at(expr, "no real result"),
-        false => Fault::Limit(format!("the result of `{expr}` is too large")),
+        false => too_large(expr),
     })?;
     Ok(Real { form: number.into(), approximate: true })
 }
@@ -278,7 +287,7 @@ fn tidy(expr: &Expr, real: Real) -> Result<Real, Fault> {
     };
     let short = match number.magnitude() {
         magnitude if magnitude > MAX_MAGNITUDE => {
-            return Err(Fault::Limit(format!("the result of `{expr}` is too large")));
+            return Err(too_large(expr));
         }
         magnitude if magnitude < -MAX_MAGNITUDE => Number::ZERO,
         magnitude => number.round_to(&Number::power_of_ten(magnitude + 1 - APPROXIMATE_DIGITS)),

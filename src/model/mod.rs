@@ -69,7 +69,7 @@ pub struct Model {
 impl Model {
     /// Reads and checks a model. Each setting is `NAME=VALUE`, and replaces a constant's default.
     pub fn load(file: &str, text: &str, settings: &[String]) -> Result<Model, Error> {
-        let (mut model, mut problems, broken) = read::read(file, text)?;
+        let (mut model, mut problems, broken) = read::read(file, &crate::text::plain_spaces(text))?;
         let clean = problems.is_empty() && broken.is_empty();
         check::names(&model, &broken, &mut problems);
         if clean && problems.is_empty() {
@@ -125,7 +125,9 @@ impl Model {
             .processes
             .values()
             .filter(|process| process.parameters.is_empty() && !self.systems.contains_key(&process.name.name));
-        let alone = alone.filter(|process| footprints.closed(&SystemExpr::Name(process.name.clone())).is_ok());
+        let affordable = check::allowance(self);
+        let alone =
+            alone.filter(|process| !affordable() || footprints.closed(&SystemExpr::Name(process.name.clone())).is_ok());
         self.systems.keys().cloned().chain(alone.map(|process| process.name.name.clone())).collect()
     }
 

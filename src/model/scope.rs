@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 
 use super::{Bindings, Given, Model};
+use crate::budget;
 use crate::syntax::{Expr, ExprKind, Op, Problem, Setting};
 use crate::value::{Name, Value};
 
@@ -35,6 +36,7 @@ const MAX_CONSTANT_SIZE: usize = 2_000;
 
 impl Scope {
     pub fn root(model: &Model, settings: IndexMap<Name, Expr>) -> Result<Scope, Problem> {
+        budget::spend(10 * model.constants.len() + model.symbols.len());
         let mut scope = Scope { settings, ..Scope::default() };
         for (name, default) in &model.constants {
             let value =

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::diagnostic::{Error, Place};
 use crate::explore::{Id, Tree};
+use crate::text::{counted, plain_spaces};
 use crate::yaml;
 
 pub const VERSION: u64 = 1;
@@ -188,13 +189,15 @@ impl Stored {
                 ));
             }
         }
-        let stored: Stored = yaml::typed(text).map_err(|error| {
-            refuse(
-                error.offset,
-                format!("this session is damaged: {}", error.message),
-                error.help.unwrap_or("the file is unchanged, and can be mended in an editor"),
-            )
-        })?;
+        // A name or note may hold an odd space on purpose, so those are replaced only where they do harm.
+        let stored: Stored =
+            yaml::typed(text).or_else(|error| yaml::typed(&plain_spaces(text)).or(Err(error))).map_err(|error| {
+                refuse(
+                    error.offset,
+                    format!("this session is damaged: {}", error.message),
+                    error.help.unwrap_or("the file is unchanged, and can be mended in an editor"),
+                )
+            })?;
         if stored.system.is_empty() {
             return Err(refuse(
                 text.trim_end().len(),
@@ -207,6 +210,18 @@ impl Stored {
 
     pub fn text(&self) -> String {
         yaml::written(self)
+    }
+
+    /// What is open, in a few words.
+    pub fn gist(&self) -> String {
+        let size = |tree: &StoredTree| tree.branches.iter().map(|branch| branch.steps.len()).sum::<usize>();
+        match self.games.last().filter(|_| self.view == "game") {
+            Some(game) => format!("{} against {}, {}", game.left, game.right, counted(size(&game.tree), "move")),
+            None => {
+                let steps: usize = self.histories.iter().map(|history| size(&history.tree)).sum();
+                format!("{}, {}", self.system, counted(steps, "step"))
+            }
+        }
     }
 
     /// Without what merely says where the user is looking. It is empty if nothing has been done.

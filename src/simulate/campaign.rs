@@ -117,7 +117,7 @@ impl Campaign {
         cancelled: &AtomicBool,
         mut progress: impl FnMut(&Summary),
     ) -> Result<Summary, Error> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(crate::STACK_BYTES / 4).build();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(crate::stack::BYTES / 4).build();
         let pool = pool.map_err(|error| Error::new(format!("cannot start the threads: {error}")))?;
         let engines: Vec<Mutex<Vec<Engine>>> = (0..pool.current_num_threads())
             .map(|_| Mutex::new(self.studies.iter().cloned().map(Engine::new).collect()))

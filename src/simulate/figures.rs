@@ -80,7 +80,10 @@ impl Figure {
 
     /// The outline of the shares that fall in each bin; gives the greatest.
     fn histogram(&mut self, name: String, colour: usize, spread: &Spread) -> f64 {
-        let corners = spread.bins().flat_map(|(start, end, count)| {
+        // Bins are drawn in pairs: finer ones comb where the values lie on a grid.
+        let bins: Vec<(f64, f64, u64)> = spread.bins().collect();
+        let corners = bins.chunks(2).flat_map(|pair| {
+            let (start, end, count) = (pair[0].0, pair[pair.len() - 1].1, pair.iter().map(|bin| bin.2).sum::<u64>());
             [start, end].map(|x| (x.clamp(spread.least, spread.greatest), count as f64 / spread.count as f64))
         });
         let mut points: Vec<(f64, f64)> = corners.collect();

@@ -82,7 +82,7 @@ pub const GROUPS: &[Group] = &[
         command(("strength", ""), &["T"], "play the strong game instead of the weak one, or back", App::other_equivalence),
         command(("rules", ""), &["i"], "the rules, and what this game is about", App::explain_game),
         command(("games", ""), &["N"], "start another game, or go back to an earlier one", App::new_game),
-        command(("continue", ""), &[], "play on although the defender has won", App::continue_game),
+        command(("continue", ""), &["c"], "play on although the defender has won", App::continue_game),
         command(("take", "SIDE [STEP]"), &[], "take one step on the left or right; with none, end the answer", App::take_in_game),
         command(("move", "SIDE [STEPS]"), &[], "play a whole move, with ; between its steps", App::whole_move),
     ]},

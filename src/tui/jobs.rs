@@ -146,7 +146,7 @@ impl Jobs {
 
         let failed = move |cause: String| Message::Finished(id, Box::new(move |app: &mut App| app.complain(cause)));
         let spawned =
-            std::thread::Builder::new().name(THREAD_NAME.to_owned()).stack_size(crate::STACK_BYTES).spawn(move || {
+            std::thread::Builder::new().name(THREAD_NAME.to_owned()).stack_size(crate::stack::BYTES).spawn(move || {
                 let message = match catch_unwind(AssertUnwindSafe(|| work(&worker))) {
                     Ok(update) => Message::Finished(id, Box::new(update)),
                     Err(_) => {

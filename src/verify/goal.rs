@@ -97,6 +97,11 @@ impl Goal {
         let resolve = |expr: &Expr| system.resolve(expr).map_err(|problem| vec![problem]);
         let target = match target {
             Some(Target::Condition(test)) => {
+                if let (ExprKind::Name(name), Err(problem)) = (&*test.kind, system.resolve(test))
+                    && model.channel_names().contains_key(name)
+                {
+                    return Err(vec![problem.help(format!("`{name}` is a channel: write `{name}!` or `{name}?`"))]);
+                }
                 Some(Target::Condition(resolve(test).and_then(|test| system.require_truth(&test).map(|()| test))?))
             }
             Some(Target::Event(event)) => {

@@ -10,6 +10,7 @@ use super::check::{self, Meaning};
 use super::scope::{Scope, fold};
 use super::system::Variable;
 use super::{Model, Node, NodeId, NodeKind, System};
+use crate::budget;
 use crate::number::Number;
 use crate::syntax::{Expr, ExprKind, Ident, Problem, Process, Slot, Span, Sweep, SystemExpr};
 use crate::value::Name;
@@ -91,6 +92,7 @@ impl<'a> Builder<'a> {
     }
 
     fn push(&mut self, kind: NodeKind) -> NodeId {
+        budget::spend(10);
         self.system.program.nodes.push(Node { kind, ..Node::default() });
         self.loops.push(Vec::new());
         self.loops.len() - 1

@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Meaning;
+use crate::budget;
 use crate::model::{Model, Plant};
 use crate::syntax::{Ident, Prefix, Problem, Process, Setting, Span, SystemExpr};
 use crate::value::Name;
@@ -182,6 +183,7 @@ impl<'a> Footprints<'a> {
         self.depth += 1;
         let checked = self.parts(expr);
         self.depth -= 1;
+        budget::spend(checked.as_ref().map_or(1, |footprint| 5 * footprint.owned.len() + footprint.used.len()));
         checked
     }
 
@@ -263,6 +265,7 @@ impl<'a> Footprints<'a> {
         let mut seen: FxHashSet<&Name> = FxHashSet::default();
         let mut pending: Vec<(&Process, Vec<&Name>)> = vec![(root, Vec::new())];
         while let Some((process, mut fixes)) = pending.pop() {
+            budget::spend(2);
             let mut mention = |sort: Sort, ident: &Ident| {
                 footprint.used.entry((sort, ident.name.clone())).or_insert(ident.span);
             };

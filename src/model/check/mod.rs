@@ -13,6 +13,7 @@ pub use footprint::Footprints;
 pub use names::{names, setting, system_names};
 
 use super::{Model, NodeKind, Plant, System, build};
+use crate::budget;
 use crate::syntax::{Definition, Prefix, Problem, SystemExpr};
 use crate::value::Name;
 
@@ -54,6 +55,13 @@ fn mixed_channel(prefix: &Prefix, carries: &mut FxHashMap<Name, bool>) -> Option
     (*carries.entry(channel.name.clone()).or_insert(has_value) != has_value).then_some(problem)
 }
 
+/// Says whether the work from now on is still in proportion to the file. Thousands of systems can share one huge
+/// process; those beyond the allowance are checked when they are opened.
+pub fn allowance(model: &Model) -> impl Fn() -> bool {
+    let end = budget::spent() + 5_000_000 + 4 * model.text().len() as budget::Fuel;
+    move || budget::spent() < end
+}
+
 /// Checks every system, and every definition that no system uses.
 pub fn systems(model: &Model, problems: &mut Vec<Problem>) {
     // After a wrong name, building goes on only to find unguarded recursion and the like, not the same slip again.
@@ -68,7 +76,8 @@ pub fn systems(model: &Model, problems: &mut Vec<Problem>) {
             }
         });
     }
-    for (name, body) in &model.systems {
+    let affordable = allowance(model);
+    for (name, body) in model.systems.iter().take_while(|_| affordable()) {
         // A system that another builds on may leave its devices to that one.
         let footprint = if inner.contains(name) { footprints.open(body) } else { footprints.closed(body) };
         found.extend(footprint.and_then(|()| build::system(model, body, None)).err().into_iter().flatten());

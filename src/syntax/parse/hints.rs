@@ -23,6 +23,11 @@ pub fn hint(what: &str, before: &str, next: &str) -> Option<String> {
         "&" | "&&" => "conjunction is written `and`",
         "!" if what.contains("expression") || what.contains("condition") => "negation is written `not`",
         "<" | "⟨" if after_name => "a value is sent as `c!v.P`, received as `c?x.P`, and written as `write a(v).P`",
+        "." if before.trim_end().strip_suffix("tau").is_some_and(|rest| !rest.ends_with(char::is_alphanumeric)) => {
+            "CCPS has no prefix `tau`; a silent step is a read, a write or a handshake, as in `(c!.nil || c?.P) \\ c`"
+        }
+        ";" | ")" | "]" if what == "`.`" => "a prefix is followed by a process, if only `nil`: `a!.nil`",
+        ";" | ")" | "]" if what == "`else`" => "each `if` has an `else`; a process that does nothing is `nil`",
         "." if what == "`;`" || what.contains("operator") || what == "`)`" || what == "`]`" || what == "`else`" => {
             "only a prefix comes before a dot: `a!` sends, `a?` receives, `c?x` takes a value, `tick` waits"
         }

@@ -61,6 +61,7 @@ impl Painter<'_> {
             parts.extend([exploration.machine.name().to_owned(), format!("t = {}", exploration.tree.value().ticks)]);
         }
         parts.retain(|part| !part.is_empty());
+        parts.dedup();
         let raised = [
             (app.recorder.is_some(), "● REC  "),
             (app.broken.is_some(), "file has errors  "),
@@ -161,7 +162,20 @@ impl Painter<'_> {
                 ("?", "help"),
                 ("Esc", "back"),
             ],
-            _ => commands::available(app.view).filter_map(|command| command.bar).collect(),
+            _ if app.view == View::Game && app.ending().is_some() => {
+                vec![
+                    ("u", "undo"),
+                    ("g", "restart"),
+                    ("x", "swap roles"),
+                    ("N", "new game"),
+                    ("?", "help"),
+                    ("q", "quit"),
+                ]
+            }
+            _ => commands::available(app.view)
+                .filter(|command| command.name != "answers" || app.playing.draft.is_some())
+                .filter_map(|command| command.bar)
+                .collect(),
         };
         let width = |entries: &[(&str, &str)]| {
             entries.iter().map(|(keys, words)| app.theme.text(keys).width() + words.width() + 3).sum::<usize>()

@@ -144,7 +144,7 @@ impl Painter<'_> {
             text += &format!(" ({reason})");
         }
         let mut lines = self.wrapped(&text, width, PLAIN);
-        let more = if matches!(ending, Ending::Repeats(_)) { "Enter plays on, " } else { "" };
+        let more = if matches!(ending, Ending::Repeats(_)) { "c plays on, " } else { "" };
         lines.extend(self.wrapped(
             &format!("\n{more}u takes back, g restarts, x swaps roles, N starts another game."),
             width,

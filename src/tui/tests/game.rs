@@ -54,9 +54,9 @@ fn a_real_label_must_be_matched_exactly() {
             .unwrap(),
         None,
     );
-    app.keys(":play Celsius ~~ Fahrenheit⏎:role both⏎e20 + 1/7⏎⏎H⏎⏎o⏎").shows("answer on the right with report!141/7");
+    app.keys(":play Celsius ~~ Fahrenheit⏎:role both⏎e20 + 1/7⏎⏎H⏎⏎").shows("answer on the right with report!141/7");
     app.keys("⏎").shows("answered on the right: report!141/7").keys("g");
-    app.keys("e20.25⏎⏎↓⏎⏎o⏎").shows("has no answer to report!20.25");
+    app.keys("e20.25⏎⏎↓⏎⏎").shows("has no answer to report!20.25");
 }
 
 #[test]

@@ -17,7 +17,7 @@ fn a_saved_session_resumes_where_it_was_without_its_model() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("s.yaml");
     let mut app = open("engine", None);
-    app.keys("ttu]⏎nhot⏎#look here⏎wtemp / 2⏎:play Eng ~~ EngHat⏎⏎")
+    app.keys("ttu]⏎nhot⏎#look here⏎wtemp / 2⏎p:play Eng ~~ EngHat⏎⏎")
         .keys(&format!(":save {}⏎", path.display()))
         .shows("Wrote");
     let mut again = reopen(&path);
@@ -37,7 +37,7 @@ fn a_file_is_replaced_only_if_it_is_the_sessions_own_or_the_user_agrees() {
         .keys("S↓⏎")
         .shows("Wrote")
         .keys(&format!(":save {}⏎", folder.path().join("no/such").display()))
-        .shows("Your work is still open");
+        .shows("there is no such folder");
     reopen(&path).shows("t = 3");
 }
 
@@ -67,7 +67,9 @@ fn two_windows_keep_their_own_unsaved_work() {
     assert_eq!(crate::files::autosave::leftovers(folder.path()).len(), 2);
     window("")
         .shows("There is unsaved work on this")
-        .keys(":recover⏎⏎")
+        .keys(":recover⏎")
+        .shows("Kettle, 4 steps")
+        .keys("⏎")
         .shows("Recovered")
         .keys(&format!(":save {}⏎", folder.path().join("kept").display()))
         .flush();
@@ -87,7 +89,7 @@ fn a_recording_replays_to_the_same_screen_and_the_same_cast() {
     assert_eq!(replayed.keys("⏎⎋").text(), app.keys("⎋").text());
     assert_eq!(replaying(&text).cast(80, 24), replaying(&text).cast(80, 24));
     let broken = replaying(&text.replace("next: temp + (", "next: temp + 0.5 + (")).verify().unwrap_err();
-    assert!(broken.starts_with("step 1 of the recording") && broken.contains("expected `t = 1"), "{broken}");
+    assert!(broken.starts_with("step 2 of the recording") && broken.contains("expected `t = 1"), "{broken}");
 }
 
 #[test]
@@ -103,4 +105,19 @@ fn a_recording_can_be_written_by_hand_but_cannot_touch_files() {
         );
     }
     assert!(replaying(&script("{do: goto temp < 0}")).verify().unwrap_err().contains("No run"));
+}
+
+#[test]
+fn a_reload_ends_a_recording_and_leaves_it_true() {
+    let folder = tempfile::tempdir().unwrap();
+    let (model, path) = (folder.path().join("m.yaml"), folder.path().join("demo.yaml"));
+    std::fs::write(&model, "processes: A = tick.a!.nil").unwrap();
+    let mut app = reopen(&model);
+    app.keys(&format!(":record {}⏎⏎", path.display()));
+    std::fs::write(&model, "processes: A = tick.b!.nil").unwrap();
+    app.keys(":reload⏎")
+        .shows("The recording ends here")
+        .keys(&format!("⏎:save {}⏎", model.display()))
+        .shows("is your model");
+    assert_eq!(replaying(&std::fs::read_to_string(&path).unwrap()).verify(), Ok(1));
 }

@@ -1,7 +1,6 @@
 //! These tests press keys and read the screen.
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
-use proptest::prelude::*;
 use ratatui::Terminal;
 use ratatui::backend::TestBackend;
 
@@ -9,7 +8,6 @@ use super::commands::GROUPS;
 use super::jobs::Message;
 use super::{App, Theme};
 use crate::files::Input;
-use crate::testing::seeded;
 
 fn from_input(input: Input, system: Option<&str>) -> App {
     App::new(input.open(&Default::default(), system).unwrap(), Theme::default())
@@ -79,25 +77,10 @@ impl App {
 
 mod checks;
 mod explore;
+mod fuzz;
 mod game;
 mod keeping;
 mod simulate;
-
-proptest! {
-    #![proptest_config(seeded(24))]
-
-    #[test]
-    fn no_keys_and_no_size_cause_a_panic(
-        example in 0..crate::examples::ALL.len(),
-        keys in prop::collection::vec((prop::sample::select("⏎⏎⏎⏎⎋⎋⇥←→↑↓e[]*t.urgGbnmcfsw=Wopz:?01v3222HFVCPxTB44".chars().collect::<Vec<_>>()), 0..90_u16, 0..30_u16), 60),
-    ) {
-        let mut app = open(crate::examples::ALL[example].name, None);
-        for (key, width, height) in keys {
-            let screen = app.keys(&key.to_string()).screen_of(width, height);
-            prop_assert!(screen.lines().count() <= usize::from(height) && !app.status.text.contains("report it"));
-        }
-    }
-}
 
 #[test]
 fn every_small_size_draws() {

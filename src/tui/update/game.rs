@@ -155,8 +155,10 @@ impl App {
         let Ok(game) = self.game() else { return };
         let (draft, pickers) =
             (Draft::new(game, game.board()), [0, 1].map(|side| Picker::new(game.attack_menu(game.board(), side))));
+        // The selection returns to the side that was attacked last, which is the one that did not answer.
+        let side = game.tree[game.tree.current()].value.play.as_ref().map_or(0, |answer| 1 - answer.side);
         let playing = &mut self.playing;
-        playing.side = if pickers[playing.side].menu.rows.is_empty() { 1 - playing.side } else { playing.side };
+        playing.side = if pickers[side].menu.rows.is_empty() { 1 - side } else { side };
         (playing.pickers, playing.stopping) = (pickers, false);
         self.set_draft(draft);
     }
@@ -212,7 +214,7 @@ impl App {
             return self.new_game("");
         }
         match self.ending() {
-            Some(Ending::Repeats(_)) => return self.perform_now("continue"),
+            Some(Ending::Repeats(_)) => return Err(Error::new("The game is over, but c plays on all the same.")),
             Some(_) => return Err(Error::new("The game is over. u takes a move back, and N starts another game.")),
             None if !self.is_asked() => {
                 self.logged = Some(String::new());
@@ -264,7 +266,7 @@ impl App {
             .draft
             .as_ref()
             .filter(|_| self.is_asked())
-            .ok_or_else(|| Error::new("Whole answers are offered when you defend."))?;
+            .ok_or_else(|| Error::new("Whole answers are offered when it is your turn to answer."))?;
         let machine = &game.machines[draft.side];
         let mut drafts = draft.completions(machine);
         drafts.truncate(MAX_OUTCOMES);

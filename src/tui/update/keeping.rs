@@ -103,7 +103,7 @@ impl App {
     pub(in crate::tui) fn leftover_choices(&self) -> Vec<Choice> {
         let name = |leftover: &Leftover| leftover.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         let choice = |one: &Leftover| {
-            Choice::new(&format!("Unsaved: {}", one.model()), &one.when(), &format!("recover {}", name(one)))
+            Choice::new(&format!("Unsaved: {}", one.model()), &one.about(), &format!("recover {}", name(one)))
         };
         self.leftovers().iter().map(choice).collect()
     }
@@ -259,11 +259,13 @@ impl App {
             Choice::new("Leave it alone", "nothing is written", "back"),
             Choice::new("Replace it", "its content is lost", &format!("force {line}")),
         ];
-        self.show(Overlay::Chooser {
-            title: format!("{file} exists, and is not what this window last saw"),
-            choices,
-            selected: 0,
-        });
+        let is = |path: &Path| path.canonicalize().ok() == Path::new(file).canonicalize().ok();
+        let what = match (&self.path, &self.keeper.own) {
+            (Some(model), _) if is(model) => "is your model",
+            (_, Some((own, _))) if is(own) => "has changed since this window saw it",
+            _ => "exists already",
+        };
+        self.show(Overlay::Chooser { title: format!("{file} {what}"), choices, selected: 0 });
     }
 
     pub(in crate::tui) fn force(&mut self, line: &str) -> Outcome {

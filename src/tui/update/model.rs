@@ -152,7 +152,7 @@ impl App {
                 let Content::Text(text) = &input.content else {
                     return Err(Error::new(format!("{} is no longer a model", input.name)));
                 };
-                if text == model.text() && !mend {
+                if crate::text::plain_spaces(text) == model.text() && !mend {
                     return Ok(None);
                 }
                 // A setting whose constant is gone must not hold the new model back.
@@ -168,13 +168,20 @@ impl App {
                     if app.broken.take().is_some() && matches!(app.overlay, Some(Overlay::Error { .. })) {
                         app.overlay = None;
                     }
+                    // A recording holds one model, and reads no file.
+                    let recording = app.recorder.is_some();
+                    if let Err(error) = app.stop_recording() {
+                        return app.report(error);
+                    }
                     app.session = session;
                     app.model_changed();
                     app.follows_file = true;
-                    app.say(format!("Reloaded.{stale}"));
+                    let ended = if recording { " The recording ends here, as it holds the old model." } else { "" };
+                    app.say(format!("Reloaded.{stale}{ended}"));
                 }
                 Err(error) => {
                     app.broken = Some(error.clone());
+                    app.say("");
                     app.show(Overlay::Error {
                         title: "The saved file has errors; the model before it stays open".to_owned(),
                         error,

@@ -124,6 +124,7 @@ impl App {
                     _ => {}
                 }
             });
+            let ended = insight.ending(&game).is_some();
             move |app: &mut App| {
                 app.session.games.pop();
                 app.session.games.push(game);
@@ -136,7 +137,7 @@ impl App {
                     Err(stopped) => {
                         app.complain(format!("The computer stopped: {}. Enter lets it try again.", stopped.cause))
                     }
-                    Ok(()) if task == Task::PlayOn && plays.is_empty() => {
+                    Ok(()) if task == Task::PlayOn && plays.is_empty() && !ended => {
                         app.say("This is a real choice, so it is yours. H gives a hint.")
                     }
                     Ok(()) => {}

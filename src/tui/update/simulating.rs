@@ -37,7 +37,8 @@ fn toggle(list: &mut Vec<String>, entry: &str) {
 impl App {
     pub(in crate::tui) fn reset_campaign(&mut self) {
         self.jobs.abandon(Lane::Campaign);
-        self.simulating = Simulating { kind: self.simulating.kind, ..Simulating::default() };
+        self.simulating =
+            Simulating { kind: self.simulating.kind, item: self.simulating.item, ..Simulating::default() };
     }
 
     /// The user's plan or, until there is one, a small campaign on the system that is being explored.

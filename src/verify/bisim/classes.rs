@@ -17,7 +17,7 @@ use crate::verify::reach::Universe;
 use crate::verify::space::{States, Symbolic};
 
 /// The states of a class that share a system and a term.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Member {
     pub system: String,
     pub term: String,
@@ -109,7 +109,9 @@ impl Classes {
         let mut places: Vec<(&usize, &Region)> =
             self.partition.blocks[self.leaves[class as usize]].set.0.iter().collect();
         places.sort_by_key(|(place, _)| *place % 2);
-        places.into_iter().map(|(place, region)| member(&self.spaces[place % 2], place / 2, region)).collect()
+        // Two places in the text can hold the same term.
+        let members = places.into_iter().map(|(place, region)| member(&self.spaces[place % 2], place / 2, region));
+        members.collect::<indexmap::IndexSet<Member>>().into_iter().collect()
     }
 
     pub fn all_members(&self) -> Vec<Vec<Member>> {

@@ -84,6 +84,9 @@ pub fn find(system: &Arc<System>, from: Option<&State>, goal: &Goal) -> Finding 
         match &obstacle.fault {
             Fault::NonLinear(_) => {
                 budget::note(format!("{}, and random runs found nothing", obstacle.reason()));
+                if from.is_none() && !random::starts_soundly(system) {
+                    return Finding::Unknown(obstacle.reason());
+                }
                 random::search(system, &start, goal).map_or_else(
                     |tried| Finding::Unknown(format!("{}; {tried}", obstacle.reason())),
                     |run| Finding::Found(Box::new(run)),

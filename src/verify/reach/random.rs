@@ -62,6 +62,12 @@ fn cell(state: &State) -> State {
     state.map_values(&mut |value| value.known().map_or(value.clone(), |number| Value::from(coarse(number))))
 }
 
+/// Whether the conditionals that lead to the initial state go the same way without rounding.
+pub fn starts_soundly(system: &System) -> bool {
+    let mut dice = Pcg64Mcg::seed_from_u64(1);
+    State::initial(system, &mut Leaning { dice: &mut dice, leanings: &[0], choices: Vec::new() }).is_ok()
+}
+
 /// A run to the goal, or else what was tried.
 pub fn search(system: &Arc<System>, start: &State, goal: &Goal) -> Result<Run, String> {
     let mut dice = Pcg64Mcg::seed_from_u64(1);

@@ -1,0 +1,50 @@
+//! Files for shells and editors: completions, the man page and the JSON Schema.
+
+use std::io::Write;
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+use clap_mangen::Man;
+
+use super::arguments::Arguments;
+use super::{Done, Status};
+
+pub fn completions(shell: Shell, out: &mut dyn Write) -> Done {
+    // The generator panics if it cannot write.
+    let mut script: Vec<u8> = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "ccps-tui", &mut script);
+    out.write_all(&script)?;
+    Ok(Status::Success)
+}
+
+/// One page, with a section for each command.
+pub fn man(out: &mut dyn Write) -> Done {
+    let mut program = Arguments::command().disable_help_subcommand(true);
+    let commands: Vec<clap::Command> = program.get_subcommands().cloned().collect();
+    program.build();
+    let page = Man::new(program);
+    page.render_title(out)?;
+    page.render_name_section(out)?;
+    page.render_synopsis_section(out)?;
+    page.render_options_section(out)?;
+    page.render_extra_section(out)?;
+    for command in commands {
+        let name = command.get_name().to_owned();
+        let section = Man::new(command.bin_name(format!("ccps-tui {name}")).disable_help_flag(true));
+        let mut text: Vec<u8> = Vec::new();
+        section.render_synopsis_section(&mut text)?;
+        section.render_description_section(&mut text)?;
+        section.render_options_section(&mut text)?;
+        section.render_extra_section(&mut text)?;
+        writeln!(out, ".SH {}", name.to_uppercase())?;
+        for line in String::from_utf8_lossy(&text).lines() {
+            writeln!(out, "{}", if line.starts_with(".SH") { ".PP" } else { line })?;
+        }
+    }
+    Ok(Status::Success)
+}
+
+pub fn schema(out: &mut dyn Write) -> Done {
+    out.write_all(include_bytes!("../../docs/model.schema.json"))?;
+    Ok(Status::Success)
+}
