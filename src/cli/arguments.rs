@@ -136,6 +136,7 @@ pub struct Check {
     /// The model; `-` reads standard input
     pub model: PathBuf,
 
+    /// Each in quotes; by default the model's own checks
     #[arg(value_name = "QUERY")]
     pub queries: Vec<String>,
 
@@ -153,8 +154,10 @@ pub struct Check {
 
 #[derive(Debug, Args)]
 pub struct Compare {
+    /// The system that a formula in the answer is true of
     #[arg(value_name = "A.aut")]
     pub left: PathBuf,
+    /// The other system
     #[arg(value_name = "B.aut")]
     pub right: PathBuf,
 
@@ -186,6 +189,7 @@ pub enum Format {
 
 #[derive(Debug, Args)]
 pub struct Export {
+    /// A model, an .aut file or a saved session
     pub model: PathBuf,
 
     /// The system; by default the model's first
@@ -209,12 +213,14 @@ pub struct Export {
 
 #[derive(Debug, Args)]
 pub struct Simulate {
+    /// The model; `-` reads standard input
     pub model: PathBuf,
 
     /// A system to run; repeat it to compare several with the first
     #[arg(long, value_name = "M")]
     pub system: Vec<String>,
 
+    /// How many runs to make of each system
     #[arg(long, value_name = "N", default_value_t = 100)]
     pub runs: u64,
 
@@ -222,6 +228,7 @@ pub struct Simulate {
     #[arg(long, value_name = "N", default_value_t = 250)]
     pub ticks: u64,
 
+    /// The same seed gives the same runs
     #[arg(long, value_name = "N", default_value_t = 1)]
     pub seed: u64,
 
@@ -260,6 +267,7 @@ pub struct Simulate {
 
 #[derive(Debug, Args)]
 pub struct Replay {
+    /// A recording or a saved session
     pub session: PathBuf,
 
     /// Run it without a terminal, and exit with 1 at the first step that no longer holds

@@ -1,6 +1,6 @@
 //! Files for shells and editors: completions, the man page and the JSON Schema.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use clap::CommandFactory;
 use clap_complete::Shell;
@@ -22,26 +22,37 @@ pub fn man(out: &mut dyn Write) -> Done {
     let mut program = Arguments::command().disable_help_subcommand(true);
     let commands: Vec<clap::Command> = program.get_subcommands().cloned().collect();
     program.build();
+    let examples = program.get_after_help().map(ToString::to_string);
     let page = Man::new(program);
     page.render_title(out)?;
     page.render_name_section(out)?;
     page.render_synopsis_section(out)?;
     page.render_options_section(out)?;
-    page.render_extra_section(out)?;
+    verbatim(".SH EXAMPLES", examples, out)?;
     for command in commands {
-        let name = command.get_name().to_owned();
+        let (name, more) = (command.get_name().to_owned(), command.get_after_help().map(ToString::to_string));
         let section = Man::new(command.bin_name(format!("ccps-tui {name}")).disable_help_flag(true));
         let mut text: Vec<u8> = Vec::new();
         section.render_synopsis_section(&mut text)?;
         section.render_description_section(&mut text)?;
         section.render_options_section(&mut text)?;
-        section.render_extra_section(&mut text)?;
+        verbatim(".PP", more, &mut text)?;
         writeln!(out, ".SH {}", name.to_uppercase())?;
         for line in String::from_utf8_lossy(&text).lines() {
             writeln!(out, "{}", if line.starts_with(".SH") { ".PP" } else { line })?;
         }
     }
     Ok(Status::Success)
+}
+
+/// Text whose columns must stay as they are. `\&` keeps a line that starts with a quote from being a request.
+fn verbatim(heading: &str, text: Option<String>, out: &mut dyn Write) -> io::Result<()> {
+    let Some(text) = text else { return Ok(()) };
+    writeln!(out, "{heading}\n.nf")?;
+    for line in text.lines().filter(|line| *line != "Examples:") {
+        writeln!(out, r"\&{}", line.replace('\\', r"\e").replace('-', r"\-").replace('\'', r"\(aq"))?;
+    }
+    writeln!(out, ".fi")
 }
 
 pub fn schema(out: &mut dyn Write) -> Done {

@@ -112,3 +112,15 @@ fn an_open_input_needs_its_values_only_to_run() {
     assert!(model.open("A").unwrap_err().to_string().contains("channels"));
     assert!(model.open("A \\ c").is_ok());
 }
+
+#[test]
+fn the_work_of_loading_is_in_proportion_to_the_file() {
+    let lines = |line: fn(usize) -> String| (0..3_000).map(line).collect::<String>();
+    let processes = lines(|i| format!("  P{i} = tick.P{};\n", (i + 1) % 3_000));
+    let text = format!(
+        "processes: |\n{processes}systems: |\n{}  Last = P0 ++ a?x.nil",
+        lines(|i| format!("  S{i} = P{i};\n"))
+    );
+    let model = crate::budget::with_fuel(10_000_000, || load(&text)).unwrap();
+    assert!(model.open("S2999").is_ok() && model.open("Last").is_err());
+}

@@ -75,6 +75,9 @@ impl StoredGame {
 impl Stored {
     /// The model or the systems in the file. Without either, `file` may name a bundled model.
     pub fn subject(&self, extra_settings: &[String]) -> Result<Subject, Error> {
+        if self.aut.iter().any(|one| one.file.is_empty()) {
+            return Err(damaged("each entry of `aut` needs the key `file`"));
+        }
         if !self.aut.is_empty() {
             let read = |StoredAut { file, tau, text }: &StoredAut| {
                 Ok((

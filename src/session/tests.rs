@@ -107,6 +107,7 @@ fn a_damaged_or_newer_file_is_refused_with_its_cause() {
     for (from, to, cause) in [
         ("ccps-session: 1", "ccps-session: 2\nnovel: 1", "format 2"),
         ("seed: 7", "sead: 7", "sead"),
+        ("seed: 7", "aut: [{text: 'des (0, 0, 1)'}]", "needs the key `file`"),
         ("from: 1", "from: 99", "node 99"),
         ("tick with 1/3", "tock", "`tock` is not a step"),
         ("role: defender", "role: judge", "not a role"),

@@ -9,12 +9,6 @@ pub struct Span {
     pub end: usize,
 }
 
-impl Span {
-    pub fn to(self, last: Span) -> Span {
-        Span { start: self.start, end: last.end }
-    }
-}
-
 #[derive(Debug, Clone)]
 pub struct Ident {
     pub name: Name,

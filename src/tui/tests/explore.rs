@@ -123,3 +123,14 @@ fn an_aut_file_gets_the_same_explorer() {
     assert_snapshot!("aut", app.keys("⏎u↓⏎K").text());
     app.keys("u↑⏎t").shows("No tick").keys(":check satisfies <<a>><<\"b(1, 2)\">>true⏎").shows("✓ holds");
 }
+
+#[test]
+fn long_delays_forks_and_counters_stay_steppable() {
+    let open = |processes: &str| {
+        let content = crate::files::Content::Text(format!("processes: {processes}"));
+        from_input(Input { name: "m.yaml".to_owned(), content, path: None, remark: None }, None)
+    };
+    open("A = tick^1000000000.a!.nil").keys("ttt").shows("tick^999999997");
+    open("A = C(0); C(n) = tick.C(n + 1)").keys(":run 500⏎").shows("C(501)");
+    open("A = tick.(A || A)").keys(&"t".repeat(15)).shows("t = 13").shows("10000").keys("u").shows("t = 12");
+}

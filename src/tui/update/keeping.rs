@@ -1,11 +1,10 @@
-//! Saving, opening and exporting, and the automatic saves behind them.
+//! Saving, opening and exporting.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use crate::diagnostic::Error;
-use crate::files::autosave::{self, Leftover, Slot};
+use crate::files::autosave::{self, Slot};
 use crate::files::{self, Input, Opened, Options, Replace, Unwritten};
 use crate::session::{Session, Stored, TraceFormat};
 use crate::tui::App;
@@ -14,17 +13,14 @@ use crate::tui::commands::Outcome;
 use crate::tui::jobs::Lane;
 use crate::tui::prompt::Prompt;
 
-/// The least time between two automatic saves.
-const PAUSE: Duration = Duration::from_millis(300);
-
 #[derive(Default)]
 pub struct Keeper {
     /// The state folder; none where nothing is to be saved unasked.
-    folder: Option<PathBuf>,
-    key: String,
-    slot: Option<Arc<Slot>>,
+    pub(super) folder: Option<PathBuf>,
+    pub(super) key: String,
+    pub(super) slot: Option<Arc<Slot>>,
     /// The work that needs no automatic save, because it is in the session's file or is nothing.
-    safe: Arc<Stored>,
+    pub(super) safe: Arc<Stored>,
     /// The session's file, with the text that this program last saw in it.
     own: Option<(PathBuf, String)>,
     /// Whether something may have changed since the last automatic save.
@@ -86,52 +82,6 @@ impl App {
         }
     }
 
-    /// Starts saving automatically, and mentions work that an earlier program left.
-    pub fn keep_in(&mut self, folder: Option<PathBuf>) {
-        self.keeper.folder = folder;
-        if let Some(leftover) = self.leftovers().into_iter().find(|leftover| leftover.key == self.keeper.key) {
-            self.say(format!("There is unsaved work on this from {}. Ctrl-o brings it back.", leftover.when()));
-        }
-    }
-
-    fn leftovers(&self) -> Vec<Leftover> {
-        let mut all = self.keeper.folder.as_deref().map(autosave::leftovers).unwrap_or_default();
-        all.sort_by_key(|leftover| leftover.key != self.keeper.key);
-        all
-    }
-
-    pub(in crate::tui) fn leftover_choices(&self) -> Vec<Choice> {
-        let name = |leftover: &Leftover| leftover.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        let choice = |one: &Leftover| {
-            Choice::new(&format!("Unsaved: {}", one.model()), &one.about(), &format!("recover {}", name(one)))
-        };
-        self.leftovers().iter().map(choice).collect()
-    }
-
-    pub(in crate::tui) fn recover(&mut self, name: &str) -> Outcome {
-        if name.is_empty() {
-            let mut choices = self.leftover_choices();
-            choices.first().ok_or_else(|| Error::new("There is no unsaved work; :open FILE opens a saved session."))?;
-            choices.push(Choice::new("Discard all of these", "they cannot be brought back", "discard"));
-            self.show(Overlay::Chooser { title: "Go on with which?".to_owned(), choices, selected: 0 });
-            return Ok(());
-        }
-        let leftover = self.leftovers().into_iter().find(|leftover| leftover.path.ends_with(name));
-        let slot = leftover
-            .and_then(|leftover| Slot::claim(leftover.path).ok())
-            .ok_or_else(|| Error::new("That work is gone, or open in another window."))?;
-        self.load(slot.path.clone(), Some(slot))
-    }
-
-    pub(in crate::tui) fn discard(&mut self, _: &str) -> Outcome {
-        self.leftovers()
-            .into_iter()
-            .filter_map(|leftover| Slot::claim(leftover.path).ok())
-            .for_each(|slot| slot.clear());
-        self.say("The unsaved work of earlier runs is discarded.");
-        Ok(())
-    }
-
     pub(in crate::tui) fn open_file(&mut self, file: &str) -> Outcome {
         self.load(
             Some(typed_path(file)).filter(|_| file != "-").ok_or_else(|| Error::new("Give the name of a file."))?,
@@ -139,7 +89,7 @@ impl App {
         )
     }
 
-    fn load(&mut self, path: PathBuf, slot: Option<Slot>) -> Outcome {
+    pub(super) fn load(&mut self, path: PathBuf, slot: Option<Slot>) -> Outcome {
         self.stop_recording()?;
         self.jobs.start(Lane::Session, "Opening", move |worker| {
             let options = Options::default();
@@ -158,72 +108,6 @@ impl App {
             }
         });
         Ok(())
-    }
-
-    /// Brings the automatic save and the recording up to date. It is slow, so it is given to the caller to run.
-    fn backup(&mut self) -> impl FnOnce() -> Result<Option<Arc<Slot>>, String> + use<> {
-        self.keeper.touched = false;
-        let Keeper { folder, key, slot, safe, .. } = &self.keeper;
-        let (folder, key, slot, safe) = (folder.clone(), key.clone(), slot.clone(), safe.clone());
-        let (session, model, recorder) = (self.snapshot(), self.path.clone(), self.recorder.clone());
-        move || {
-            recorder.map_or(Ok(()), |recorder| recorder.write(Replace::Anything)).map_err(|cause| cause.to_string())?;
-            let Some(folder) = folder.filter(|_| session.doings().work() != *safe) else {
-                slot.iter().for_each(|slot| slot.clear());
-                return Ok(slot);
-            };
-            let fresh = || {
-                Slot::new(&folder, &key)
-                    .map(Arc::new)
-                    .map_err(|error| format!("cannot use {}: {error}", folder.display()))
-            };
-            let slot = slot.map_or_else(fresh, Ok)?;
-            files::save(&session, Vec::new(), model.as_deref(), &slot.path, Replace::Anything)
-                .map_err(|cause| cause.to_string())?;
-            Ok(Some(slot))
-        }
-    }
-
-    fn backed_up(&mut self, result: Result<Option<Arc<Slot>>, String>) {
-        match result {
-            Ok(slot) => (self.keeper.slot, self.keeper.failure) = (slot, None),
-            Err(cause) if self.keeper.failure.replace(cause.clone()).is_none() => self.complain(format!(
-                "Saving automatically failed: {cause}. Your work is still open; :save FILE keeps it."
-            )),
-            Err(_) => {}
-        }
-    }
-
-    pub(in crate::tui) fn autosave(&mut self) {
-        if !self.keeper.touched
-            || self.jobs.title(Lane::Autosave).is_some()
-            || (self.keeper.folder.is_none() && self.recorder.is_none())
-        {
-            return;
-        }
-        let backup = self.backup();
-        self.jobs.start(Lane::Autosave, "", move |worker| {
-            let start = Instant::now();
-            let result = backup();
-            // A large session is saved less often, so that saving never takes much of the machine.
-            worker.sleep(PAUSE.max(4 * start.elapsed()));
-            move |app: &mut App| app.backed_up(result)
-        });
-    }
-
-    /// Finishes all automatic saving now, and says where unsaved work is, or why it is nowhere.
-    pub(in crate::tui) fn flush(&mut self) -> Option<String> {
-        self.jobs.cancel(Lane::Autosave);
-        self.jobs.wait_for(Lane::Autosave).into_iter().for_each(|update| update(self));
-        let result = self.backup()();
-        self.backed_up(result);
-        let kept = self
-            .keeper
-            .slot
-            .as_ref()
-            .filter(|slot| slot.path.exists())
-            .map(|_| "Your unsaved work is kept. Open the same file again and press Ctrl-o to go on.".to_owned());
-        self.keeper.failure.as_ref().map(|cause| format!("Your work could not be saved: {cause}")).or(kept)
     }
 
     pub(in crate::tui) fn suggested_name(&self, ending: &str) -> String {

@@ -1,4 +1,4 @@
-//! What the commands do, by the group that they have in the table.
+//! What the commands do.
 
 /// The history or the log of rounds, whichever the view shows. Their nodes differ in type.
 macro_rules! with_tree {
@@ -22,6 +22,7 @@ macro_rules! with_tree {
     };
 }
 
+mod backup;
 mod band;
 mod checks;
 mod classes;
@@ -33,6 +34,7 @@ mod model;
 mod opponent;
 mod recording;
 mod simulating;
+mod starting;
 mod stepping;
 
 pub use checks::{Check, Checks};
