@@ -27,7 +27,7 @@ impl Painter<'_> {
         let band = chart
             .band
             .iter()
-            .take(chart.x.1 as usize + 1)
+            .take((chart.x.1 as usize).saturating_add(1))
             .skip(chart.x.0 as usize)
             .flat_map(|(low, high)| [*low, *high]);
         let heights = chart.series.iter().flat_map(|series| &series.points).map(|(_, y)| *y).chain(band);

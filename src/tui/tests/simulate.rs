@@ -22,3 +22,8 @@ fn a_run_opens_as_a_branch_and_a_wrong_plan_changes_nothing() {
     let last = *app.simulating.gallery.runs[0][2].states.last().unwrap().first().unwrap();
     assert!((app.session.exploration().position().state().unwrap().variables[0].number().to_f64() - last).abs() < 1e-3);
 }
+
+#[test]
+fn a_huge_measure_can_be_plotted() {
+    open("first", None).keys("4m1e30⏎:plot comparison⏎").shows("4/4");
+}
