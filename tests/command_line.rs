@@ -94,7 +94,7 @@ fn aut_files_are_compared_reduced_and_checked() {
 fn completions_and_the_man_page_cover_the_commands() {
     assert!(run(&["completions", "bash"]).out.contains("--first-run"));
     let page = run(&["man"]).out;
-    assert!(page.contains(".TH ccps-tui 1") && page.contains(".SH SIMULATE") && page.contains(r"first\-run"));
+    assert!(page.contains(".TH ccps-tui 1") && page.contains(".SH COMMAND SIMULATE") && page.contains(r"first\-run"));
 }
 
 /// A key that no one knows makes the reader list the keys that it does know.

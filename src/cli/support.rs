@@ -37,7 +37,7 @@ pub fn man(out: &mut dyn Write) -> Done {
         section.render_description_section(&mut text)?;
         section.render_options_section(&mut text)?;
         verbatim(".PP", more, &mut text)?;
-        writeln!(out, ".SH {}", name.to_uppercase())?;
+        writeln!(out, ".SH COMMAND {}", name.to_uppercase())?;
         for line in String::from_utf8_lossy(&text).lines() {
             writeln!(out, "{}", if line.starts_with(".SH") { ".PP" } else { line })?;
         }

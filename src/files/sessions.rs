@@ -4,8 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::{Content, Input, Options, Replace, Unwritten, write};
 use crate::diagnostic::Error;
-use crate::session::{Cue, Session, Stored};
+use crate::session::{Cue, Session, Stored, Subject};
 use crate::text::plain_spaces;
+
+/// A session holds its `.aut` files, and more than this would pass the YAML reader's limit on items.
+const MAX_TRANSITIONS: usize = 500_000;
 
 /// A session that was made from an input, and the files that belong to it.
 pub struct Opened {
@@ -79,6 +82,14 @@ pub fn save(
     to: &Path,
     replace: Replace,
 ) -> Result<String, Unwritten> {
+    let refuse = |cause: String| Err(Unwritten::Failed(to.display().to_string(), std::io::Error::other(cause)));
+    if let Subject::Finite(all) = &session.subject
+        && all.iter().map(|(_, lts)| lts.transition_count()).sum::<usize>() > MAX_TRANSITIONS
+    {
+        return refuse(format!(
+            "a session holds at most {MAX_TRANSITIONS} transitions, but :export FILE writes the branch"
+        ));
+    }
     // A relative path still works when the folder is moved or sent to someone.
     let seen_from =
         model.and_then(|model| pathdiff::diff_paths(folder_of(model).join(model.file_name()?), folder_of(to)));
@@ -86,10 +97,7 @@ pub fn save(
         seen_from.map_or_else(|| session.subject.file().to_owned(), |path| path.to_string_lossy().replace('\\', "/"));
     let text = Stored { recording, ..session.stored(file) }.text();
     if let Err(error) = crate::yaml::affordable(&text) {
-        return Err(Unwritten::Failed(
-            to.display().to_string(),
-            std::io::Error::other(format!("it could not be opened again: {}", error.message)),
-        ));
+        return refuse(format!("it could not be opened again: {}", error.message));
     }
     write(to, replace, &text).map(|()| text)
 }

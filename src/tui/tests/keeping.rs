@@ -121,3 +121,14 @@ fn a_reload_ends_a_recording_and_leaves_it_true() {
         .shows("is your model");
     assert_eq!(replaying(&std::fs::read_to_string(&path).unwrap()).verify(), Ok(1));
 }
+
+#[test]
+fn a_system_too_large_for_a_session_says_so() {
+    let folder = tempfile::tempdir().unwrap();
+    let (aut, path) = (folder.path().join("long.aut"), folder.path().join("s.yaml"));
+    let steps: String = (0..500_001).map(|state| format!("({state},a,{})\n", state + 1)).collect();
+    std::fs::write(&aut, format!("des (0, 500001, 500002)\n{steps}")).unwrap();
+    let mut app = reopen(&aut);
+    app.keys(&format!("⏎:save {}⏎", path.display()));
+    assert!(app.status.text.contains("at most 500000 transitions") && !path.exists());
+}
