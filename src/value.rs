@@ -70,6 +70,11 @@ impl Value {
     pub fn brief(&self) -> String {
         self.real().filter(|_| !self.is_open()).map_or_else(|| self.to_string(), Real::brief)
     }
+
+    /// Every digit of an exact number; those of an approximate one mean little.
+    pub fn in_full(&self) -> String {
+        if self.real().is_some_and(|real| real.approximate) { self.brief() } else { self.to_string() }
+    }
 }
 
 impl From<Number> for Value {

@@ -14,7 +14,7 @@ use crate::verify::{Answer, Verdict};
 
 pub fn run(check: &Check, options: &Options, out: &mut dyn Write) -> Done {
     let input = Input::read(&check.model, options)?;
-    let model = input.path.clone().filter(|_| input.stored().is_ok_and(|stored| stored.is_none()));
+    let model = input.model_path();
     let subject = input.subject(&options.settings)?;
     let questions: Vec<Question> = if check.queries.is_empty() {
         subject.checks()
@@ -32,8 +32,8 @@ pub fn run(check: &Check, options: &Options, out: &mut dyn Write) -> Done {
             Ok(answer) => {
                 report::answer(&question.text, &answer, check.json, out)?;
                 verdicts.push(answer.verdict);
-                if let (Some(folder), Some(session)) =
-                    (&check.save, check.save.as_ref().and_then(|_| Session::showing(&subject, question, &answer)))
+                if let Some(folder) = &check.save
+                    && let Some(session) = Session::showing(&subject, question, &answer)
                 {
                     writeln!(
                         io::stderr(),

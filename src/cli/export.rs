@@ -24,9 +24,10 @@ pub fn run(export: &Export, options: &Options, out: &mut dyn Write) -> Done {
         Format::Aut | Format::Dot => None,
     };
     if let Some(format) = trace {
-        input.stored()?.ok_or_else(|| {
-            Error::new(format!("that format is for a branch of a saved session, and {} is none", input.name))
-        })?;
+        if !input.is_session() {
+            let message = format!("that format is for a branch of a saved session, and {} is none", input.name);
+            return Err(Error::new(message).into());
+        }
         out.write_all(input.open(options, export.system.as_deref())?.session.trace(format).as_bytes())?;
         return Ok(Status::Success);
     }

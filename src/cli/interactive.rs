@@ -6,7 +6,7 @@ use super::arguments::{Arguments, Game, LimitFlags};
 use super::{Done, Status};
 use crate::diagnostic::Error;
 use crate::examples;
-use crate::files::{Input, Opened, Options, Replace, Unwritten, autosave};
+use crate::files::{Input, Opened, Options, autosave};
 use crate::game::Role;
 use crate::session::{Session, Subject};
 use crate::tui::{self, App, Theme};
@@ -24,11 +24,7 @@ pub fn run(mut app: App, arguments: &Arguments) -> Done {
 /// The interface on a session that is the user's own, so that it is saved automatically and can be recorded.
 fn app(opened: Opened, arguments: &Arguments, limits: &LimitFlags) -> Result<App, Error> {
     tui::need_terminal()?;
-    if let Some(taken) =
-        arguments.record.as_ref().filter(|file| Path::new(file).exists() && arguments.replace() == Replace::Nothing)
-    {
-        return Err(Unwritten::Exists(taken.clone()).into());
-    }
+    arguments.record.iter().try_for_each(|file| arguments.replace().check(Path::new(file)))?;
     let mut app = App::new(opened, theme(arguments));
     app.limits = limits.get();
     app.keep_in(autosave::state_folder());
@@ -50,8 +46,7 @@ pub fn explore(arguments: &Arguments, options: &Options) -> Done {
 
 pub fn game(game: &Game, arguments: &Arguments, options: &Options) -> Done {
     let input = Input::read_or_bundled(&game.model, options)?;
-    let (model, remark) =
-        (input.path.clone().filter(|_| input.stored().is_ok_and(|stored| stored.is_none())), input.remark.clone());
+    let (model, remark) = (input.model_path(), input.remark.clone());
     let mut subject = input.subject(&options.settings)?;
     let [left, right]: [String; 2] = match (&mut subject, game.systems.as_slice()) {
         (Subject::Finite(all), [other]) => {

@@ -11,7 +11,7 @@ use serde_json::{Value as Json, json};
 use super::arguments::{Arguments, Simulate};
 use super::{Done, Status};
 use crate::diagnostic::Error;
-use crate::files::{self, Input, Options, Replace, Unwritten};
+use crate::files::{self, Input, Options, Replace};
 use crate::session::csv_text;
 use crate::simulate::{Campaign, FigureKind, Plan, Summary, Totals};
 use crate::text::printable;
@@ -33,14 +33,9 @@ pub fn run(simulate: &Simulate, arguments: &Arguments, options: &Options, out: &
     if simulate.svg.is_some() {
         campaign = campaign.with_usual_samples(&model);
     }
-    // A file that is in the way should stop the campaign before it runs, not after.
     let figures =
         simulate.svg.iter().flat_map(|folder| FigureKind::ALL.map(|kind| folder.join(format!("{}.svg", kind.name()))));
-    if let Some(taken) =
-        figures.chain(simulate.csv.clone()).find(|path| path.exists() && arguments.replace() == Replace::Nothing)
-    {
-        return Err(Error::from(Unwritten::Exists(taken.display().to_string())).into());
-    }
+    figures.chain(simulate.csv.clone()).try_for_each(|path| arguments.replace().check(&path))?;
 
     let interrupted = Arc::new(AtomicBool::new(false));
     signal_hook::flag::register_conditional_default(signal_hook::consts::SIGINT, interrupted.clone())?;

@@ -65,6 +65,15 @@ impl Input {
         Ok(Opened { session, model: model.filter(|_| same.is_some()), model_differs: same == Some(false), own, remark })
     }
 
+    pub fn is_session(&self) -> bool {
+        matches!(&self.content, Content::Text(text) if Stored::is_session(text))
+    }
+
+    /// The file that holds the model itself, which a saved session is not.
+    pub fn model_path(&self) -> Option<PathBuf> {
+        self.path.clone().filter(|_| !self.is_session())
+    }
+
     /// The session in this input with its text, if it is one.
     pub fn stored(&self) -> Result<Option<(Stored, &str)>, Error> {
         match &self.content {

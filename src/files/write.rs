@@ -12,6 +12,16 @@ pub enum Replace {
     Anything,
 }
 
+impl Replace {
+    /// For refusing before long work or a terminal is started, not after.
+    pub fn check(self, path: &Path) -> Result<(), Error> {
+        if self == Replace::Nothing && path.exists() {
+            return Err(Unwritten::Exists(path.display().to_string()).into());
+        }
+        Ok(())
+    }
+}
+
 #[derive(Debug, thiserror::Error)]
 pub enum Unwritten {
     #[error("{0} exists already")]

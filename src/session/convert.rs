@@ -146,9 +146,14 @@ impl Session {
 
     /// Whatever does not apply to `subject` is kept, and applies again under the right one.
     pub fn restored(stored: &Stored, subject: Subject) -> Result<Session, Error> {
-        let Stored { watches, queries, campaign, view, .. } = stored.clone();
-        let mut session =
-            Session { watches, queries, campaign, view, seed: stored.seed.unwrap_or(1), ..Session::bare(subject) };
+        let mut session = Session {
+            watches: stored.watches.clone(),
+            queries: stored.queries.clone(),
+            campaign: stored.campaign.clone(),
+            view: stored.view.clone(),
+            seed: stored.seed.unwrap_or(1),
+            ..Session::bare(subject)
+        };
         for history in &stored.histories {
             match history.restored(&session.subject)? {
                 Some(exploration) => session.explorations.push(exploration),

@@ -93,7 +93,9 @@ impl Subject {
             _ => None,
         };
         let pairs: Vec<String> = self.checks().into_iter().filter_map(pair).collect();
-        if let ([], [left, right, ..]) = (pairs.as_slice(), self.systems().as_slice()) {
+        if pairs.is_empty()
+            && let [left, right, ..] = self.systems().as_slice()
+        {
             vec![format!("{left} ~~ {right}")]
         } else {
             pairs

@@ -102,8 +102,11 @@ impl Campaign {
 
     /// Where the plan samples nothing, it samples the points at which the first system switches.
     pub fn with_usual_samples(self, model: &Model) -> Campaign {
+        if !self.plan.samples.is_empty() {
+            return self;
+        }
         let usual = Plan { samples: Plan::switching_points(self.system(0)), ..self.plan.clone() };
-        Campaign::new(model, usual).ok().filter(|_| self.plan.samples.is_empty()).unwrap_or(self)
+        Campaign::new(model, usual).unwrap_or(self)
     }
 
     pub fn system(&self, index: usize) -> &Arc<crate::model::System> {

@@ -207,7 +207,8 @@ impl Program {
         };
         let event = offer.filter(|_| !ticks).map(|offer| offer.action.text(named(offer).map(Value::brief)).into());
         let mut leaf = Leaf { step: offer.map(|offer| (offer.action.clone(), offer.nth)), event, ..Leaf::default() };
-        let Stepped { mut measures, mut samples, .. } = Stepped::default();
+        let mut measures: Vec<(usize, Linear)> = Vec::new();
+        let mut samples: Vec<(usize, Linear)> = Vec::new();
         for (index, expr) in self.study.measures.iter().enumerate().filter(|_| ticks) {
             let form = match state.bindings().value(expr, oracle)? {
                 Value::Real(real) => real.form,

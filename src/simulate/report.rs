@@ -19,10 +19,13 @@ impl Summary {
         Some(self.systems[system].measures[measure].difference.mean()? / base.abs())
     }
 
+    fn change(&self, system: usize, measure: usize) -> String {
+        self.relative(system, measure).map(|share| format!(" ({:+.1}%)", 100.0 * share)).unwrap_or_default()
+    }
+
     /// A measure's mean, and how it compares with the first system's.
     pub(super) fn verdict(&self, system: usize, measure: usize) -> String {
-        let change = self.relative(system, measure).map(|share| format!(" ({:+.1}%)", 100.0 * share));
-        format!("mean {}{}", estimate(&self.systems[system].measures[measure].mean), change.unwrap_or_default())
+        format!("mean {}{}", estimate(&self.systems[system].measures[measure].mean), self.change(system, measure))
     }
 
     pub fn text(&self, plan: &Plan) -> String {
@@ -55,8 +58,7 @@ impl Summary {
                     estimate(&measured.mean),
                     extremes(measured.least, measured.greatest)
                 ));
-                let change =
-                    self.relative(index, measure).map(|share| format!(" ({:+.1}%)", 100.0 * share)).unwrap_or_default();
+                let change = self.change(index, measure);
                 lines.extend((index > 0).then(|| {
                     format!("    against {}: {}{change}", self.systems[0].system, estimate(&measured.difference))
                 }));

@@ -201,9 +201,13 @@ pub fn groups(view: View) -> impl Iterator<Item = &'static Group> {
     GROUPS.iter().filter(move |group| (group.views.is_empty() && view != View::Replay) || group.views.contains(&view))
 }
 
+pub fn name_in(line: &str) -> &str {
+    line.trim().trim_start_matches(':').split_whitespace().next().unwrap_or_default()
+}
+
 /// Whether a command line touches files or the terminal, or steers a replay. It is never recorded, and never replayed.
 pub fn reaches_outside(line: &str) -> bool {
-    let name = line.trim().trim_start_matches(':').split_whitespace().next().unwrap_or_default();
+    let name = name_in(line);
     let groups = GROUPS.iter().filter(|group| matches!(group.title, "Files" | "Terminal" | "Replay"));
     name == "q" || groups.flat_map(|group| group.commands).any(|command| command.name == name)
 }

@@ -95,7 +95,7 @@ impl App {
         };
         (replay.done, replay.unchecked) = (replay.done + 1, true);
         cue.caption.into_iter().for_each(|caption| replay.caption = caption);
-        let name = cue.command.trim().trim_start_matches(':').split_whitespace().next().unwrap_or_default();
+        let name = commands::name_in(&cue.command);
         if commands::reaches_outside(&cue.command) {
             return Err(self.failed("a recording may not do that"));
         }

@@ -100,9 +100,7 @@ impl Answer {
 
     /// The details as the command line gives them: exact values in full, and only the first classes.
     pub fn report(&self) -> String {
-        self.details(4, |value| {
-            if value.real().is_some_and(|real| real.approximate) { value.brief() } else { value.to_string() }
-        })
+        self.details(4, Value::in_full)
     }
 
     pub fn unknown(reason: impl fmt::Display) -> Answer {

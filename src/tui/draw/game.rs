@@ -20,7 +20,7 @@ impl Painter<'_> {
         let banner = self.banner(game, width.saturating_sub(2));
         let sides = [0, 1].map(|side| self.side_lines(game, side, (width / 2).saturating_sub(2)));
         let sides_height =
-            if self.alone(area) { 0 } else { framed(sides[0].0.len().max(sides[1].0.len()), 5, area.height * 3 / 10) };
+            if self.alone(area) { 0 } else { framed(sides[0].len().max(sides[1].len()), 5, area.height * 3 / 10) };
         let banner_height = (banner.len() as u16).clamp(3, area.height.max(9) / 3);
         let heights = [
             Constraint::Length(1),
@@ -38,7 +38,7 @@ impl Painter<'_> {
         for (side, (pane, usual)) in [(Pane::Left, left), (Pane::Right, right)].into_iter().enumerate() {
             let Some(room) = self.room(pane, usual, whole, area) else { continue };
             let inner = self.frame(pane, &format!("{}: {}", SIDES[side], game.names()[side]), room);
-            self.lines(pane, inner, &sides[side].0, sides[side].1.clone());
+            self.lines(pane, inner, &sides[side], None);
         }
         let [moves, log] = Layout::horizontal([Constraint::Percentage(56), Constraint::Fill(1)]).areas(bottom);
         if let Some(room) = self.room(Pane::Moves, moves, whole, area) {
@@ -52,10 +52,9 @@ impl Painter<'_> {
     }
 
     /// The values first, since a long term would push them out of sight.
-    fn side_lines(&self, game: &Game, side: Side, width: usize) -> (Vec<Text>, Option<std::ops::Range<usize>>) {
+    fn side_lines(&self, game: &Game, side: Side, width: usize) -> Vec<Text> {
         let playing = &self.app.playing;
-        let (machine, draft) = (&game.machines[side], playing.draft.as_ref().filter(|draft| draft.side == side));
-        let position = draft.map_or(&game.board().pair[side], |draft| draft.end());
+        let (machine, position) = (&game.machines[side], playing.position(game, side));
         let row = playing.pickers[side]
             .selected()
             .filter(|_| self.app.is_asked() && playing.side == side && !playing.stopping);
@@ -67,7 +66,7 @@ impl Painter<'_> {
             self.hanging(Text::new("  ", PLAIN), &values.join("  "), width, ACCENT)
         };
         lines.extend(self.process_lines(machine, position, row, width).0);
-        (lines, None)
+        lines
     }
 
     fn mark(&self, side: Side, row: Option<usize>) -> Option<Text> {
@@ -112,7 +111,7 @@ impl Painter<'_> {
             if playing.draft.is_none() && !picker.menu.rows.is_empty() {
                 picker.menu.blocked.clear();
             }
-            let position = playing.draft.as_ref().map_or(&game.board().pair[side], |draft| draft.end());
+            let position = playing.position(game, side);
             let (mut own, selected) =
                 self.action_lines(&picker, machine, position, &|row| self.mark(side, Some(row)), width);
             if picker.menu.rows.is_empty() && playing.draft.is_some() {

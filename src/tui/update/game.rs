@@ -2,7 +2,7 @@
 
 use super::opponent::{Seat, Task};
 use crate::diagnostic::Error;
-use crate::explore::{Id, Picker};
+use crate::explore::{Id, Picker, Position};
 use crate::game::{Draft, Ending, Game, Play, Role, SIDES};
 use crate::tui::App;
 use crate::tui::app::{Choice, Overlay};
@@ -25,6 +25,13 @@ pub struct Playing {
     pub shows_verdict: bool,
     pub shows_marks: bool,
     pub shows_formula: bool,
+}
+
+impl Playing {
+    /// Where a side stands, with the steps of an unfinished answer taken.
+    pub fn position<'a>(&'a self, game: &'a Game, side: Side) -> &'a Position {
+        self.draft.as_ref().filter(|draft| draft.side == side).map_or(&game.board().pair[side], Draft::end)
+    }
 }
 
 impl App {

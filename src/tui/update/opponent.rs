@@ -67,9 +67,13 @@ pub struct Seat {
     endless: bool,
 }
 
+fn ending(insight: &Insight, game: &Game, endless: bool) -> Option<Ending> {
+    insight.ending(game).filter(|ending| !endless || !matches!(ending, Ending::Repeats(_)))
+}
+
 impl Seat {
     pub fn ending(&self, game: &Game) -> Option<Ending> {
-        self.insight.ending(game).filter(|ending| !self.endless || !matches!(ending, Ending::Repeats(_)))
+        ending(&self.insight, game, self.endless)
     }
 }
 
@@ -116,8 +120,7 @@ impl App {
                 (shared.player.lock().unwrap_or_else(PoisonError::into_inner), Vec::<Play>::new());
             let stopped = worker.within(limits, || {
                 insight.study(&game, &mut player, seed);
-                let over =
-                    insight.ending(&game).is_some_and(|ending| !endless || !matches!(ending, Ending::Repeats(_)));
+                let over = ending(&insight, &game, endless).is_some();
                 match task {
                     Task::PlayOn => insight.play_on(&mut game, &mut player, seed, &mut plays),
                     _ if moves && !over => plays.extend(insight.take_advice(&mut game, &mut player, seed)),

@@ -41,12 +41,8 @@ impl App {
     /// Where the user is, with exact values. A replay must come to the same.
     pub(in crate::tui) fn situation(&self) -> String {
         let place = |machine: &crate::explore::Machine, position: &crate::explore::Position| {
-            let values = machine.values(position).into_iter().map(|(name, value)| {
-                format!(
-                    ", {name} = {}",
-                    if value.real().is_some_and(|real| real.approximate) { value.brief() } else { value.to_string() }
-                )
-            });
+            let values =
+                machine.values(position).into_iter().map(|(name, value)| format!(", {name} = {}", value.in_full()));
             // A definition's name, or else the first prefix, says enough and stays short.
             format!(
                 "{}{}",

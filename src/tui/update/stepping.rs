@@ -33,7 +33,7 @@ impl App {
             return Some((&self.exploring.picker, &exploration.machine, exploration.position()));
         }
         let game = self.game().ok().filter(|_| self.is_asked() && !playing.stopping)?;
-        let position = playing.draft.as_ref().map_or(&game.board().pair[playing.side], |draft| draft.end());
+        let position = playing.position(game, playing.side);
         Some((&playing.pickers[playing.side], &game.machines[playing.side], position))
     }
 
