@@ -13,8 +13,10 @@ mod system;
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashMap;
 
-pub use eval::{Bindings, Fault, Given, Oracle};
+pub use eval::Bindings;
+pub use oracle::{Certain, Fault, Given, Oracle};
 pub use program::{Domain, Locals, Node, NodeId, NodeKind, Program};
 pub use scope::fold;
 pub use shape::Shape;
@@ -136,16 +138,16 @@ impl Model {
         let mut channels: IndexMap<Name, Option<bool>> =
             self.channels.keys().map(|name| (name.clone(), Some(true))).collect();
         let mut pending: Vec<&Process> = self.processes.values().map(|definition| &definition.body).collect();
-        let mut renames: Vec<(&Ident, &Ident)> = Vec::new();
+        let mut renames: FxHashMap<&Name, Vec<&Name>> = FxHashMap::default();
         for system in self.systems.values().chain(self.checks.iter().flat_map(Query::systems)) {
             system.for_each(&mut |part| match part {
                 SystemExpr::Process(process, _) => pending.push(process),
                 SystemExpr::With(_, settings) => {
-                    renames.extend(
-                        settings.iter().filter_map(|one| {
-                            if let Setting::Rename(old, new) = one { Some((old, new)) } else { None }
-                        }),
-                    );
+                    for setting in settings {
+                        if let Setting::Rename(old, new) = setting {
+                            renames.entry(&old.name).or_default().push(&new.name);
+                        }
+                    }
                 }
                 _ => {}
             });
@@ -159,9 +161,11 @@ impl Model {
             }
             pending.extend(process.parts());
         }
-        for (old, new) in renames {
-            if channels.contains_key(&old.name) {
-                channels.entry(new.name.clone()).or_default();
+        let mut known: Vec<Name> = channels.keys().cloned().collect();
+        while let Some(old) = known.pop() {
+            for new in renames.remove(&old).into_iter().flatten() {
+                channels.entry(new.clone()).or_default();
+                known.push(new.clone());
             }
         }
         channels

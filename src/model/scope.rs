@@ -28,7 +28,8 @@ pub fn fold(expr: &Expr) -> Expr {
 pub struct Scope {
     settings: IndexMap<Name, Expr>,
     pub constants: IndexMap<Name, Expr>,
-    renames: IndexMap<Name, Name>,
+    /// What each renamed name becomes, step by step from the innermost renaming outwards.
+    renames: IndexMap<Name, Vec<Name>>,
 }
 
 /// Constants that do not fold are copied into their uses, which must not double at every step.
@@ -54,14 +55,21 @@ impl Scope {
                 Setting::Constant(name, value) => {
                     drop(constants.insert(name.name.clone(), self.constant(model, value)?))
                 }
-                Setting::Rename(old, new) => drop(renames.insert(old.name.clone(), self.rename(&new.name))),
+                Setting::Rename(old, new) => {
+                    drop(renames.insert(old.name.clone(), self.names(&new.name).cloned().collect()))
+                }
             }
         }
         Ok(Scope { renames, ..Scope::root(model, constants)? })
     }
 
     pub fn rename(&self, name: &Name) -> Name {
-        self.renames.get(name).unwrap_or(name).clone()
+        self.names(name).next_back().unwrap_or(name).clone()
+    }
+
+    /// The name as it is written, then after each renaming that changes it.
+    pub fn names<'a>(&'a self, name: &'a Name) -> impl DoubleEndedIterator<Item = &'a Name> {
+        [name].into_iter().chain(self.renames.get(name).into_iter().flatten())
     }
 
     /// The constant or symbol of this name.

@@ -124,3 +124,21 @@ fn the_work_of_loading_is_in_proportion_to_the_file() {
     let model = crate::budget::with_fuel(10_000_000, || load(&text)).unwrap();
     assert!(model.open("S2999").is_ok() && model.open("Last").is_err());
 }
+
+#[test]
+fn a_channel_that_is_renamed_again_keeps_the_latest_declaration() {
+    for (channels, system, input) in [
+        ("{a: [1], b: [2]}", "P[a -> b][b -> c]", "c?2"),
+        ("{b: [2]}", "P[a -> b][b -> c]", "c?2"),
+        ("{a: [1]}", "P[a -> b][b -> c]", "c?1"),
+        ("{a: [1], b: [2], c: [3]}", "P[a -> b][b -> c][c -> d]", "d?3"),
+        ("{a: [1], b: [2]}", "P[a -> b][b -> a]", "a?1"),
+    ] {
+        let text = format!("channels: {channels}\nprocesses: P = a?x.nil\nsystems: S = {system}");
+        let model = crate::testing::load(&text);
+        let system = model.open("S").unwrap();
+        let start = crate::semantics::State::initial(&system, &mut Given(&[])).unwrap();
+        assert_eq!(start.offers(&system).enabled[0].action.text(None), input, "{text}");
+        assert!(model.channel_names().contains_key(&input[..1]), "{text}");
+    }
+}

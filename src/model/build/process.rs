@@ -124,8 +124,9 @@ impl<'a> Builder<'a> {
         let subject = Ident { name: self.scopes[scope].rename(&text.subject().name), span: text.subject().span };
         let devices = if matches!(text, Prefix::Read(..)) { &self.sensors } else { &self.actuators };
         let device = devices.get(&subject.name).copied().unwrap_or(usize::MAX);
-        // A renamed channel keeps its declaration unless the new name has its own.
-        let declared = [&subject.name, &text.subject().name].into_iter().find_map(|name| self.model.channels.get(name));
+        // Each renaming keeps the declaration unless the new name has its own.
+        let declared =
+            self.scopes[scope].names(&text.subject().name).rev().find_map(|name| self.model.channels.get(name));
         let mut constant = |expr: &Expr| self.resolve(expr, scope, |_| None);
         let domain = declared.filter(|_| matches!(text, Prefix::Input(_, Some(_)))).map(|domain| match domain {
             Domain::Values(values) => Domain::Values(values.iter().map(constant).collect()),
