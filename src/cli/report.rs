@@ -54,6 +54,9 @@ fn as_json(query: &str, answer: &Answer) -> Json {
     put("query", json!(query));
     put("verdict", json!(answer.verdict.to_string()));
     put(if answer.verdict == Verdict::Unknown { "reason" } else { "summary" }, json!(answer.summary));
+    if !answer.warnings.is_empty() {
+        put("warnings", answer.warnings.iter().cloned().collect());
+    }
     if let Some(range) = &answer.range {
         put("range", json!(range.to_string()));
     }

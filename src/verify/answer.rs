@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use indexmap::IndexSet;
+
 use super::Run;
 use super::bisim::{Comparison, Member};
 use super::logic::Hml;
@@ -43,11 +45,14 @@ pub struct Answer {
     /// Only the left system satisfies it.
     pub formula: Option<Hml>,
     pub classes: Vec<Vec<Member>>,
+    /// What is most likely a slip in the query.
+    pub warnings: IndexSet<String>,
 }
 
 impl Answer {
     pub fn new(verdict: Verdict, summary: impl Into<String>) -> Answer {
-        Answer { verdict, summary: summary.into(), run: None, range: None, formula: None, classes: Vec::new() }
+        let (run, range, formula, classes, warnings) = Default::default();
+        Answer { verdict, summary: summary.into(), run, range, formula, classes, warnings }
     }
 
     /// Unknown stays unknown.
@@ -75,6 +80,7 @@ impl Answer {
     /// The summary and the evidence as lines of text, with at most `members` lines about classes.
     pub fn details(&self, members: usize, show: impl Fn(&Value) -> String) -> String {
         let mut text = self.summary.clone();
+        text.extend(self.warnings.iter().map(|warning| format!("\nwarning: {warning}")));
         if let Some(run) = &self.run {
             if self.range.is_some() {
                 text += &format!("\nfor example, {} fails {}", run.system.name, run.timing());

@@ -5,6 +5,7 @@ use crate::model::{Fault, Model, NodeKind, Oracle, System};
 use crate::polyhedra::{Linear, Polyhedron};
 use crate::semantics::{Action, Offer, Rigour, State};
 use crate::syntax::{Event, Expr, ExprKind, Ident, Problem, Target};
+use crate::value::{Name, Value};
 
 #[derive(Debug, Clone)]
 pub struct Goal {
@@ -33,6 +34,12 @@ pub fn check_channel(model: &Model, system: &System, channel: &Ident, value: Opt
         }
         _ => Ok(()),
     }
+}
+
+/// The query stands, but a symbol that the channel never carries is most likely a slip.
+pub fn stray_symbol(system: &System, channel: &Name, value: Option<&Value>) -> Option<String> {
+    let Some(Value::Symbol(symbol)) = value else { return None };
+    (!system.may_carry(channel, symbol)).then(|| format!("in {}, `{channel}` never carries `{symbol}`", system.name))
 }
 
 fn resolve_event(model: &Model, system: &System, event: &Event) -> Result<Event, Problem> {
@@ -72,12 +79,7 @@ impl Event {
     }
 
     /// Whether a matching step in `state`, which moved `value`, has the event's value too.
-    pub fn accepts(
-        &self,
-        state: &State,
-        value: Option<&crate::value::Value>,
-        oracle: &mut dyn Oracle,
-    ) -> Result<bool, Fault> {
+    pub fn accepts(&self, state: &State, value: Option<&Value>, oracle: &mut dyn Oracle) -> Result<bool, Fault> {
         let (Event::Output(_, Some(wanted)) | Event::Input(_, Some(wanted)) | Event::Write(_, Some(wanted))) = self
         else {
             return Ok(true);
@@ -113,6 +115,22 @@ impl Goal {
             .map(|expr| resolve(expr).and_then(|expr| system.require_number(&expr).map(|()| expr)))
             .transpose()?;
         Ok(Goal { target, measure })
+    }
+
+    /// What is most likely a slip in the target, though it has a meaning.
+    pub fn warning(&self, system: &System) -> Option<String> {
+        match self.target.as_ref()? {
+            Target::Event(Event::Input(channel, value) | Event::Output(channel, value)) => {
+                stray_symbol(system, &channel.name, value.as_ref()?.as_literal())
+            }
+            Target::Event(Event::Write(actuator, value)) => match value.as_ref()?.as_literal()? {
+                Value::Symbol(symbol) if !system.may_hold(&actuator.name, symbol) => {
+                    Some(format!("in {}, `{}` is never set to `{symbol}`", system.name, actuator.name))
+                }
+                _ => None,
+            },
+            _ => None,
+        }
     }
 
     /// Why a pure process that computes nothing, and so cannot fail, never gets here, if its text shows that.

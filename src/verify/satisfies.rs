@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+
 use super::automaton::{Automaton, Counters};
-use super::goal::check_channel;
+use super::goal::{check_channel, stray_symbol};
 use super::logic::Hml;
 use super::space::{Finite, States};
 use super::{Answer, Verdict};
@@ -12,7 +14,12 @@ use crate::model::{Fault, Model, System};
 use crate::semantics::Label;
 use crate::syntax::{Formula, Ident, Observation, Problem};
 
-pub fn resolve(model: &Model, system: &System, formula: &Formula) -> Result<Hml, Problem> {
+pub fn resolve(
+    model: &Model,
+    system: &System,
+    formula: &Formula,
+    warnings: &mut IndexSet<String>,
+) -> Result<Hml, Problem> {
     Hml::from_syntax(formula, &mut |observation| match observation {
         Observation::Tick => Ok(Label::Tick),
         Observation::Tau => Ok(Label::Tau),
@@ -30,7 +37,9 @@ pub fn resolve(model: &Model, system: &System, formula: &Formula) -> Result<Hml,
                     .ok_or_else(|| Problem::new(expr.span, "the value of an action must be an exact constant"))
             };
             let make = if matches!(observation, Observation::Output(..)) { Label::Output } else { Label::Input };
-            Ok(make(channel.name.clone(), value.as_ref().map(constant).transpose()?))
+            let value = value.as_ref().map(constant).transpose()?;
+            warnings.extend(stray_symbol(system, &channel.name, value.as_ref()));
+            Ok(make(channel.name.clone(), value))
         }
     })
 }
@@ -54,6 +63,7 @@ pub fn check(system: &Arc<System>, formula: &Hml) -> Answer {
 
 /// The same for a system from a file, whose labels are just text.
 pub fn check_finite(lts: &Arc<Lts>, formula: &Formula) -> Result<Answer, Problem> {
+    let mut warnings: IndexSet<String> = IndexSet::new();
     let formula = Hml::from_syntax(formula, &mut |observation| {
         let name = match observation {
             Observation::Tau => return Ok(Label::Tau),
@@ -63,11 +73,12 @@ pub fn check_finite(lts: &Arc<Lts>, formula: &Formula) -> Result<Answer, Problem
             }
             Observation::Tick => Ident::from(&"tick".into()),
         };
-        if lts.labels[1..].contains(&name.name) {
-            Ok(Label::Text(name.name))
-        } else {
-            Err(Problem::unknown("action", &name, &lts.labels[1..]))
+        // A formula that tells two files apart may well name an action that only the other has.
+        if !lts.labels[1..].contains(&name.name) {
+            let help = Problem::unknown("action", &name, &lts.labels[1..]).help.map(|help| format!("; {help}"));
+            warnings.insert(format!("the file has no action `{}`{}", name.name, help.unwrap_or_default()));
         }
+        Ok::<Label, Problem>(Label::Text(name.name))
     })?;
-    Ok(answer(formula.holds(&mut Finite(lts.clone()), &[lts.initial].into())))
+    Ok(Answer { warnings, ..answer(formula.holds(&mut Finite(lts.clone()), &[lts.initial].into())) })
 }

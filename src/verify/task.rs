@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+
 use super::logic::Hml;
 use super::reach::{self, Finding};
 use super::{Answer, Goal, Run, Verdict, bisim, satisfies};
@@ -25,6 +27,7 @@ pub struct Task {
     systems: Vec<Arc<System>>,
     goal: Goal,
     formula: Hml,
+    warnings: IndexSet<String>,
 }
 
 /// What a property looks for.
@@ -87,13 +90,14 @@ impl Task {
             QueryKind::Range(_, measure, at) => Goal::new(model, &systems[0], at.as_ref(), Some(measure))?,
             _ => Goal { target: None, measure: None },
         };
+        let mut warnings: IndexSet<String> = goal.warning(&systems[0]).into_iter().collect();
         let formula = match &query.kind {
             QueryKind::Satisfies(_, formula) => {
-                satisfies::resolve(model, &systems[0], formula).map_err(|problem| vec![problem])?
+                satisfies::resolve(model, &systems[0], formula, &mut warnings).map_err(|problem| vec![problem])?
             }
             _ => Hml::constant(true),
         };
-        Ok(Task { model: model.clone(), query, systems, goal, formula })
+        Ok(Task { model: model.clone(), query, systems, goal, formula, warnings })
     }
 
     /// May run for ever, so it belongs under `budget::watched`.
@@ -133,7 +137,7 @@ impl Task {
             }
             QueryKind::Satisfies(..) => satisfies::check(system, &self.formula),
         };
-        answer.negated_if(self.query.negated)
+        Answer { warnings: self.warnings.clone(), ..answer }.negated_if(self.query.negated)
     }
 
     /// The values of the constant for which some run reaches the target are its range at the target.

@@ -11,6 +11,8 @@ type Kinds = u8;
 const NUMBER: Kinds = 1;
 const TRUTH: Kinds = 2;
 const SYMBOL: Kinds = 4;
+/// The one symbol that `Flow::traced` names.
+const TRACED: Kinds = 8;
 
 fn describe(kinds: Kinds) -> String {
     let nouns = [(NUMBER, "a number"), (TRUTH, "true or false"), (SYMBOL, "a symbol")];
@@ -28,6 +30,7 @@ enum Cell {
 
 struct Flow<'a> {
     system: &'a System,
+    traced: Option<&'a Name>,
     kinds: FxHashMap<Cell, Kinds>,
     /// The definitions to visit again when a cell gains a kind.
     readers: FxHashMap<Cell, FxHashSet<NodeId>>,
@@ -51,15 +54,26 @@ impl System {
         self.require(expr, NUMBER)
     }
 
+    /// Whether the text lets a symbol flow to a channel.
+    pub fn may_carry(&self, channel: &Name, symbol: &Name) -> bool {
+        Flow::settled(self, Some(symbol)).read(Cell::Channel(channel.clone())) & TRACED != 0
+    }
+
+    /// Whether the text lets a symbol flow to an actuator.
+    pub fn may_hold(&self, actuator: &Name, symbol: &Name) -> bool {
+        let index = self.actuators.iter().position(|own| own.name == *actuator);
+        index.is_some_and(|index| Flow::settled(self, Some(symbol)).read(Cell::Actuator(index)) & TRACED != 0)
+    }
+
     fn require(&self, expr: &Expr, wanted: Kinds) -> Result<(), Vec<Problem>> {
-        let mut flow = Flow::settled(self);
+        let mut flow = Flow::settled(self, None);
         flow.need(expr, wanted, &[]);
         super::outcome(flow.problems)
     }
 }
 
 pub fn check(system: &System, problems: &mut Vec<Problem>) {
-    let mut flow = Flow::settled(system);
+    let mut flow = Flow::settled(system, None);
     flow.plant();
     let mut bodies: Vec<NodeId> = flow.bodies.iter().copied().collect();
     bodies.sort_unstable();
@@ -68,10 +82,11 @@ pub fn check(system: &System, problems: &mut Vec<Problem>) {
 }
 
 impl<'a> Flow<'a> {
-    fn settled(system: &'a System) -> Flow<'a> {
+    fn settled(system: &'a System, traced: Option<&'a Name>) -> Flow<'a> {
         let root = system.program.root;
         let mut flow = Flow {
             system,
+            traced,
             kinds: [(Cell::Reading, NUMBER)].into_iter().collect(),
             readers: FxHashMap::default(),
             current: root,
@@ -125,7 +140,9 @@ impl<'a> Flow<'a> {
     fn kinds(&mut self, expr: &Expr, locals: &[(usize, Cell)]) -> Kinds {
         let (op, operands) = match &*expr.kind {
             ExprKind::Literal(Value::Bool(_)) => return TRUTH,
+            ExprKind::Literal(Value::Symbol(name)) if self.traced == Some(name) => return SYMBOL | TRACED,
             ExprKind::Literal(Value::Symbol(_)) => return SYMBOL,
+            ExprKind::Estimate(estimate) => return self.kinds(&Expr::literal(estimate.value.clone()), locals),
             ExprKind::Name(_) => return 0,
             ExprKind::Slot(Slot::Actuator(index), _) => return self.read(Cell::Actuator(*index)),
             ExprKind::Slot(Slot::Local(level), _) => {

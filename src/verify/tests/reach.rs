@@ -225,3 +225,29 @@ fn fixed_variables_and_endless_pure_processes_are_decided() {
     expect(&model, "E : always 0 < x <= 8", "holds");
     expect(&model, "Srv : never deadlock", "holds");
 }
+
+#[test]
+fn a_symbol_that_cannot_get_there_is_a_warning() {
+    let model = model(
+        "symbols: [on, off, idle]\nplants: {E: {actuators: {a: off}}}
+processes: |\n  P(m) = c!m. write a(m). tick. P(on)\nsystems: S = E >< P(off)",
+    );
+    let warnings = |query: &str| ask(&model, query).warnings.into_iter().collect::<String>();
+    assert_eq!(warnings("S : never c!idle"), "in S, `c` never carries `idle`");
+    assert_eq!(warnings("S : satisfies [[c!idle]]false and [[c!idle]]true"), "in S, `c` never carries `idle`");
+    assert_eq!(warnings("S : never write a(idle)"), "in S, `a` is never set to `idle`");
+    assert_eq!(warnings("S : never c!on") + &warnings("S : never write a(on)"), "");
+    expect(&model, "S : never c!idle", "holds");
+}
+
+#[test]
+fn an_action_that_a_file_lacks_is_a_warning() {
+    let mut builder = crate::lts::Builder::default();
+    let label = builder.label("send");
+    builder.add(0, label, 1);
+    let query = Model::parser("file : satisfies <<sent>>true").whole_query().unwrap();
+    let crate::syntax::QueryKind::Satisfies(_, formula) = query.kind else { unreachable!() };
+    let answer = check_finite(&Arc::new(builder.finish(2, 0)), &formula).unwrap();
+    assert_eq!(answer.verdict, Verdict::Fails);
+    assert_eq!(answer.warnings[0], "the file has no action `sent`; did you mean `send`?");
+}
