@@ -1,20 +1,22 @@
 //! What an expression evaluates to.
 
+use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use crate::number::Number;
+use crate::number::{Enclosure, Number};
 use crate::polyhedra::Linear;
 
 pub type Name = Arc<str>;
 
 /// A real number, known or still *open*: an affine form over choices that have not been made yet.
 /// A state of a run holds known numbers only; open ones let one state stand for a set of them.
-#[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Real {
     pub form: Linear,
-    /// It came through `sqrt` or its kin, so its digits are not all true.
-    pub approximate: bool,
+    /// The true value is at most this far from the form. It is zero only for a number that was never rounded.
+    error: f64,
 }
 
 impl Real {
@@ -27,16 +29,73 @@ impl Real {
         &self.form.constant
     }
 
+    /// Whether it came through `sqrt` or its kin, so that its digits are not all true.
+    pub fn is_rounded(&self) -> bool {
+        self.error != 0.0
+    }
+
+    /// Around the true value less the form.
+    pub fn error(&self) -> Enclosure {
+        Enclosure::within(self.error)
+    }
+
+    /// Around the true value of a known number.
+    pub fn enclosure(&self) -> Enclosure {
+        self.number().enclosure() + self.error()
+    }
+
+    /// With a further error, which may be none.
+    pub fn off_by(self, more: Enclosure) -> Real {
+        if more == Enclosure::ZERO { self } else { self.rounded_by(more) }
+    }
+
+    /// With a further error. It counts as rounded even if that is zero.
+    pub fn rounded_by(self, more: Enclosure) -> Real {
+        Real { error: (self.error() + more).magnitude().max(f64::MIN_POSITIVE), ..self }
+    }
+
+    /// The size of the error is left out, so that a run whose digits come round is seen to repeat. Two rounded
+    /// numbers that are equal in this sense need not be equal in truth, and no proof compares them.
+    fn identity(&self) -> (&Linear, bool) {
+        (&self.form, self.is_rounded())
+    }
+
     /// A short text for the screen.
     pub fn brief(&self) -> String {
         let digits = self.number().brief();
-        if self.approximate { format!("≈{}", digits.replace('…', "")) } else { digits }
+        if self.is_rounded() { format!("≈{}", digits.replace('…', "")) } else { digits }
+    }
+}
+
+impl PartialEq for Real {
+    fn eq(&self, other: &Real) -> bool {
+        self.identity() == other.identity()
+    }
+}
+
+impl Eq for Real {}
+
+impl Hash for Real {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.identity().hash(state);
+    }
+}
+
+impl Ord for Real {
+    fn cmp(&self, other: &Real) -> Ordering {
+        self.identity().cmp(&other.identity())
+    }
+}
+
+impl PartialOrd for Real {
+    fn partial_cmp(&self, other: &Real) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 
 impl From<Linear> for Real {
     fn from(form: Linear) -> Real {
-        Real { form, approximate: false }
+        Real { form, error: 0.0 }
     }
 }
 
@@ -62,6 +121,10 @@ impl Value {
         self.real()?.known()
     }
 
+    pub fn is_rounded(&self) -> bool {
+        self.real().is_some_and(Real::is_rounded)
+    }
+
     pub fn is_open(&self) -> bool {
         self.real().is_some_and(|real| real.known().is_none())
     }
@@ -71,9 +134,9 @@ impl Value {
         self.real().filter(|_| !self.is_open()).map_or_else(|| self.to_string(), Real::brief)
     }
 
-    /// Every digit of an exact number; those of an approximate one mean little.
+    /// Every digit of an exact number; those of a rounded one mean little.
     pub fn in_full(&self) -> String {
-        if self.real().is_some_and(|real| real.approximate) { self.brief() } else { self.to_string() }
+        if self.is_rounded() { self.brief() } else { self.to_string() }
     }
 }
 

@@ -79,7 +79,7 @@ fn as_json(query: &str, answer: &Answer) -> Json {
         Some(run) => {
             put("ticks", json!(run.ticks()));
             put("shortest", json!(run.shortest));
-            put("approximate", json!(run.approximate));
+            put("approximate", json!(run.is_rounded()));
             put("trace", trace(run));
         }
         None => {}

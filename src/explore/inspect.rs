@@ -29,7 +29,7 @@ pub fn readings(system: &System, state: &State, sensor: usize) -> Option<(Interv
     let cases = branches(&Polyhedron::default(), 0, Rigour::Display, MAX_CASES, |oracle| {
         state.read_sensor(system, sensor, oracle)
     })?;
-    let approximate = cases.iter().any(|(_, reading)| reading.as_ref().is_ok_and(|real| real.approximate));
+    let approximate = cases.iter().any(|(_, reading)| reading.as_ref().is_ok_and(|real| real.is_rounded()));
     let ranges: Option<Intervals> =
         cases.iter().map(|(piece, reading)| piece.range(&reading.as_ref().ok()?.form)).collect();
     Some((ranges?, approximate))

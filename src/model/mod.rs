@@ -1,8 +1,10 @@
 //! From a model file to a checked model, and from that to a system with constants and renamings applied.
 
+mod arithmetic;
 mod build;
 mod check;
 mod eval;
+mod oracle;
 mod program;
 mod read;
 mod scope;

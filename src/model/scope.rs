@@ -1,10 +1,12 @@
 //! The constants and renamings that are in force in one part of a system.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
 use indexmap::IndexMap;
 
-use super::{Bindings, Given, Model};
+use super::{Bindings, Certain, Given, Model};
 use crate::budget;
-use crate::syntax::{Expr, ExprKind, Op, Problem, Setting};
+use crate::syntax::{Estimate, Expr, ExprKind, Op, Problem, Setting};
 use crate::value::{Name, Value};
 
 /// Computes what does not depend on the state. What would fail is left for the step that needs it.
@@ -16,11 +18,19 @@ pub fn fold(expr: &Expr) -> Expr {
         (Op::And, Some(Value::Bool(false))) | (Op::Or, Some(Value::Bool(true))) => return operands.swap_remove(0),
         _ => {}
     }
-    let closed = operands.iter().all(|operand| operand.as_literal().is_some());
+    let is_closed = |operand: &Expr| match &*operand.kind {
+        // Only a test can make something exact of rounded operands, and looking deeper at every level is quadratic.
+        ExprKind::Apply(..) => {
+            matches!(op, Op::Compare(_))
+                && !operand.any_leaf(|leaf| !matches!(leaf, ExprKind::Literal(_) | ExprKind::Estimate(_)))
+        }
+        leaf => matches!(leaf, ExprKind::Literal(_) | ExprKind::Estimate(_)),
+    };
+    let closed = operands.iter().all(is_closed);
     let applied = Expr::new(ExprKind::Apply(op.clone(), operands), expr.span);
-    let value = closed.then(|| Bindings::default().value(&applied, &mut Given(&[])).ok()).flatten();
-    // An approximation keeps its expression, so that a proof can say what stopped it.
-    let value = value.filter(|value| value.real().is_none_or(|real| !real.approximate));
+    let value = closed.then(|| Bindings::default().value(&applied, &mut Certain::default()).ok()).flatten();
+    // A rounded value keeps its expression, which can give more digits and tell a proof what stopped it.
+    let value = value.filter(|value| !value.is_rounded());
     value.map_or(applied, |value| Expr::new(ExprKind::Literal(value), expr.span))
 }
 
@@ -34,6 +44,8 @@ pub struct Scope {
 
 /// Constants that do not fold are copied into their uses, which must not double at every step.
 const MAX_CONSTANT_SIZE: usize = 2_000;
+/// A longer one that needs no state is replaced by its rounded value.
+const MAX_COPIED_SIZE: usize = 60;
 
 impl Scope {
     pub fn root(model: &Model, settings: IndexMap<Name, Expr>) -> Result<Scope, Problem> {
@@ -99,6 +111,14 @@ impl Scope {
         let value = Bindings::default()
             .value(&folded, &mut Given(&[]))
             .map_err(|fault| Problem::new(expr.span, fault.to_string()))?;
-        Ok(if size <= 60 { folded } else { Expr::new(ExprKind::Literal(value), expr.span) })
+        if size <= MAX_COPIED_SIZE {
+            return Ok(folded);
+        }
+        let doubtful = Bindings::default().value(&folded, &mut Certain::default()).is_err();
+        if !doubtful && !value.is_rounded() {
+            return Ok(Expr::new(ExprKind::Literal(value), expr.span));
+        }
+        let source = BuildHasherDefault::<DefaultHasher>::default().hash_one(folded.fingerprint());
+        Ok(Expr::new(ExprKind::Estimate(Estimate { value, doubtful, source }), expr.span))
     }
 }

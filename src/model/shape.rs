@@ -2,7 +2,7 @@
 
 use super::check::Meaning;
 use super::{Domain, Model, NodeKind, System, build};
-use crate::syntax::{Expr, ExprKind, Ident, Prefix, Setting, SystemExpr};
+use crate::syntax::{Expr, Ident, Prefix, Setting, SystemExpr};
 use crate::value::Name;
 
 /// `(parts[0] ++ parts[1] ++ …) \ hidden`, or with no parts a system that is not taken apart.
@@ -169,17 +169,8 @@ impl System {
 
     /// Equal only for systems that are the same but for the names of variables, devices, definitions and locals.
     pub fn fingerprint(&self) -> String {
-        let expr = |expr: &Expr| {
-            let slot = |leaf: &Expr| {
-                if let ExprKind::Slot(slot, _) = *leaf.kind {
-                    Some(Expr::new(ExprKind::Name(format!("${slot:?}").into()), leaf.span))
-                } else {
-                    None
-                }
-            };
-            expr.map_leaves(&mut |leaf| slot(leaf)).to_string()
-        };
-        let exprs = |all: &mut dyn Iterator<Item = &Expr>| all.map(expr).collect::<Vec<String>>().join("; ");
+        let exprs =
+            |all: &mut dyn Iterator<Item = &Expr>| all.map(Expr::fingerprint).collect::<Vec<String>>().join("; ");
         let mut text = [
             exprs(&mut self.variables.iter().flat_map(|one| [&one.init, &one.uncertainty, &one.next])),
             exprs(&mut self.actuators.iter().map(|one| &one.init)),
@@ -219,7 +210,7 @@ impl System {
                         domain.collect::<String>()
                     )
                 }
-                NodeKind::If(test, ..) => format!("if {}", expr(test)),
+                NodeKind::If(test, ..) => format!("if {}", test.fingerprint()),
                 NodeKind::Fix(..) | NodeKind::Loop(..) => "go".to_owned(),
                 NodeKind::Call(_, _, arguments) => format!("call {}", exprs(&mut arguments.iter())),
                 NodeKind::Restrict(_, channels) => format!("hide {channels:?}"),

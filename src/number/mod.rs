@@ -1,5 +1,7 @@
 //! Exact rationals: a pair of machine words that falls back to big integers.
 
+mod enclosure;
+mod function;
 mod text;
 
 use std::cmp::Ordering;
@@ -9,6 +11,9 @@ use std::sync::Arc;
 use dashu_base::BitTest;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
+
+pub use enclosure::Enclosure;
+pub use function::{DIGITS, Function};
 
 /// An exact rational number.
 #[derive(Clone, PartialEq, Eq, Hash)]

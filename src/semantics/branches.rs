@@ -3,15 +3,17 @@
 use crate::model::{Fault, Oracle};
 use crate::number::Number;
 use crate::polyhedra::{Dim, Interval, Linear, Polyhedron};
+use crate::syntax::Expr;
 use crate::value::Real;
 
-/// How far approximate numbers are trusted.
+/// How far rounded numbers are trusted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Rigour {
-    /// Not at all.
+    /// Not at all, because the result must be an exact set.
     Proof,
-    /// Except where rounding may decide a comparison.
+    /// As far as their enclosures decide.
     Witness,
+    /// By their midpoints.
     Display,
 }
 
@@ -26,9 +28,18 @@ pub struct Splitter {
     asked: usize,
 }
 
+/// The ends of the part of an interval that lies in it however its own ends were rounded.
+pub fn surely(low: &Real, high: &Real) -> Result<(Real, Real), Fault> {
+    let error = |end: &Real| Number::exactly(end.error().high).map(Linear::from).ok_or(Fault::Doubt(None));
+    let inner = (Real::from(low.form.plus(&error(low)?)), Real::from(high.form.minus(&error(high)?)));
+    let crossed = inner.1.minus(&inner.0).known().is_some_and(Number::is_negative);
+    if crossed { Err(Fault::Doubt(None)) } else { Ok(inner) }
+}
+
 impl Oracle for Splitter {
     fn draw(&mut self, index: usize, low: &Real, high: &Real) -> Result<Real, Fault> {
         let choice = Linear::dim(self.first_choice + index);
+        let (low, high) = if self.rigour == Rigour::Display { (low.clone(), high.clone()) } else { surely(low, high)? };
         self.region.constrain(&choice.minus(&low.form), &Interval::above(Number::ZERO, false));
         self.region.constrain(&choice.minus(&high.form), &Interval::below(Number::ZERO, false));
         Ok(if low.form == high.form { low.form.clone() } else { choice }.into())
@@ -49,12 +60,12 @@ impl Oracle for Splitter {
         Ok(answer)
     }
 
-    fn approximate(&mut self, expr: &crate::syntax::Expr) -> Result<(), Fault> {
-        if self.rigour == Rigour::Proof { Err(Fault::NonLinear(expr.to_string())) } else { Ok(()) }
+    fn rounded(&mut self, expr: &Expr, real: Real) -> Result<Real, Fault> {
+        if self.rigour == Rigour::Proof { Err(Fault::NonLinear(expr.to_string())) } else { Ok(real) }
     }
 
-    fn close_call(&mut self) -> Result<(), Fault> {
-        if self.rigour == Rigour::Display { Ok(()) } else { Err(Fault::close_call()) }
+    fn doubt(&mut self) -> Result<(), Fault> {
+        if self.rigour == Rigour::Display { Ok(()) } else { Err(Fault::Doubt(None)) }
     }
 }
 

@@ -51,8 +51,8 @@ impl Oracle for Survey {
         Ok(low.clone())
     }
 
-    fn non_negative(&mut self, form: &Linear) -> Result<bool, Fault> {
-        Ok(!form.constant.is_negative())
+    fn doubt(&mut self) -> Result<(), Fault> {
+        Ok(())
     }
 }
 
@@ -121,7 +121,7 @@ fn knob<'a>(
     let mut offsets = cases.map(|(step, _)| {
         let result =
             if offer.action == Action::Tick { &step.next.variables[index] } else { step.value.as_ref()?.real()? };
-        Some(Real { form: result.form.minus(&Linear::dim(index)), ..*result }).filter(|offset| offset.known().is_some())
+        Some(result.minus(&Linear::dim(index).into())).filter(|offset| offset.known().is_some())
     });
     let first = offsets.next().flatten();
     let offset = first.filter(|first| offsets.all(|offset| offset.as_ref() == Some(first)));

@@ -272,8 +272,8 @@ fn bounded(term: Term) -> Result<Term, Fault> {
 fn ticks(count: &Expr, bindings: Bindings<'_>, oracle: &mut dyn Oracle) -> Result<u64, Fault> {
     let real = bindings.real(count, oracle)?;
     let broken = || Fault::Error(format!("the delay `{count}` is not a whole number of ticks from 0 up"));
-    if let Some(known) = real.known() {
-        return known.to_i64().and_then(|whole| u64::try_from(whole).ok()).ok_or_else(broken);
+    if real.known().is_some() {
+        return real.whole(oracle)?.and_then(|whole| u64::try_from(whole).ok()).ok_or_else(broken);
     }
     for whole in 0..=MAX_OPEN_DELAY {
         let case: Real = Number::from(whole).into();

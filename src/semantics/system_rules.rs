@@ -37,10 +37,10 @@ impl State {
         Bindings { variables: &self.variables, actuators: &self.actuators, ..Bindings::default() }
     }
 
-    pub fn is_approximate(&self) -> bool {
+    pub fn is_rounded(&self) -> bool {
         let mut found = false;
         self.map_values(&mut |value| {
-            found |= value.real().is_some_and(|real| real.approximate);
+            found |= value.is_rounded();
             value.clone()
         });
         found
@@ -131,15 +131,20 @@ impl State {
         oracle.draw(index, &radius.negated(), &radius)
     }
 
-    /// An exact step, with every premise checked.
+    /// A step by its given choices, with every premise checked. What rounding leaves open, midpoints decide.
     pub fn apply(&self, system: &System, step: &Move) -> Result<Step, Fault> {
-        if !self.invariant(system, &mut Given(&[]))? {
+        self.take(system, step, &mut Given(&step.choices))
+    }
+
+    /// The same by the choices of an oracle.
+    pub fn take(&self, system: &System, step: &Move, oracle: &mut dyn Oracle) -> Result<Step, Fault> {
+        if !self.invariant(system, oracle)? {
             return Err(Fault::Error("the invariant is broken, so nothing can move".to_owned()));
         }
         let offers = self.offers(system).enabled;
         let offer = offers.iter().find(|offer| offer.action == step.action && offer.nth == step.nth);
         let offer = offer.ok_or_else(|| Fault::Error(format!("`{}` is not possible here", step.action.text(None))))?;
-        self.fire(system, offer, &mut Given(&step.choices))
+        self.fire(system, offer, oracle)
     }
 
     /// The state with each number and value replaced: variables, then actuators, then the process from left to right.

@@ -63,7 +63,7 @@ fn latex_text(text: &str) -> String {
 fn latex_value(value: &Value) -> String {
     let Some(real) = value.real() else { return format!(r"\textsf{{{}}}", latex_text(&value.to_string())) };
     let digits = real.number().to_string();
-    format!("${}{digits}$", if real.approximate { r"\approx " } else { "" })
+    format!("${}{digits}$", if real.is_rounded() { r"\approx " } else { "" })
 }
 
 fn latex_label(label: &Label) -> String {

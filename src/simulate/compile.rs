@@ -83,6 +83,10 @@ impl Oracle for Notes {
         Ok(self.answers[index])
     }
 
+    fn doubt(&mut self) -> Result<(), Fault> {
+        Ok(())
+    }
+
     fn opaque(&mut self, expr: &Expr, op: &Op, operands: &[Real]) -> Result<Real, Fault> {
         Ok(self.fresh(|to| {
             Asked::Apply(to, op.clone(), operands.iter().map(|real| real.form.clone()).collect(), expr.to_string())

@@ -8,7 +8,7 @@ use super::engine::{Engine, Observer, generator};
 use crate::budget::{self, Fuel};
 use crate::model::{Fault, Given, Oracle};
 use crate::number::Number;
-use crate::polyhedra::{Intervals, Linear};
+use crate::polyhedra::Intervals;
 use crate::semantics::{Action, Move, State};
 use crate::value::Real;
 
@@ -94,8 +94,8 @@ impl Oracle for Placed<'_> {
         Ok(self.choices[self.choices.len() - 1].clone().into())
     }
 
-    fn non_negative(&mut self, form: &Linear) -> Result<bool, Fault> {
-        Given(&[]).non_negative(form)
+    fn doubt(&mut self) -> Result<(), Fault> {
+        Ok(())
     }
 }
 

@@ -20,6 +20,17 @@ pub enum ExprKind {
     Noise(Option<Ident>),
     Slot(Slot, Name),
     Apply(Op, Vec<Expr>),
+    Estimate(Estimate),
+}
+
+/// What is kept of a constant that has no exact value, and is too long to copy into its uses.
+#[derive(Debug)]
+pub struct Estimate {
+    pub value: Value,
+    /// Midpoints decided a test on the way to it.
+    pub doubtful: bool,
+    /// A hash of its definition. Equal values do not make two estimates the same, but this does.
+    pub source: u64,
 }
 
 /// Where a resolved name finds its value.
@@ -94,6 +105,16 @@ impl Expr {
 
     pub fn as_literal(&self) -> Option<&Value> {
         if let ExprKind::Literal(value) = &*self.kind { Some(value) } else { None }
+    }
+
+    /// A text that two expressions share only if they compute the same thing from the same slots.
+    pub fn fingerprint(&self) -> String {
+        let named = |leaf: &Expr| match &*leaf.kind {
+            ExprKind::Slot(slot, _) => Some(format!("${slot:?}")),
+            ExprKind::Estimate(estimate) => Some(format!("${}", estimate.source)),
+            _ => None,
+        };
+        self.map_leaves(&mut |leaf| Some(Expr::new(ExprKind::Name(named(leaf)?.into()), leaf.span))).to_string()
     }
 
     /// Calls `visit` on everything that is not an application, left to right.

@@ -9,7 +9,7 @@ mod query;
 mod span;
 mod system;
 
-pub use expr::{Comparison, Expr, ExprKind, Op, Slot};
+pub use expr::{Comparison, Estimate, Expr, ExprKind, Op, Slot};
 pub use formula::{Formula, Modality, Observation};
 pub use parse::{Parser, is_name};
 pub use print::Style;

@@ -5,8 +5,8 @@ use std::fmt;
 use pretty::RcDoc;
 
 use super::{
-    Comparison, Event, Expr, ExprKind, Formula, Ident, Observation, Op, Prefix, Process, Setting, SystemExpr, Target,
-    is_name,
+    Comparison, Estimate, Event, Expr, ExprKind, Formula, Ident, Observation, Op, Prefix, Process, Setting, SystemExpr,
+    Target, is_name,
 };
 
 /// How numbers are written.
@@ -65,7 +65,7 @@ impl Expr {
 
     fn at(&self, needed: Level, style: Style) -> String {
         let (level, text) = match &*self.kind {
-            ExprKind::Literal(value) => {
+            ExprKind::Literal(value) | ExprKind::Estimate(Estimate { value, .. }) => {
                 let text = if style == Style::Brief { value.brief() } else { value.to_string() };
                 let signed = if text.starts_with('-') { Level::Negate } else { Level::Atom };
                 (if text.contains('/') { Level::Product } else { signed }, text)

@@ -7,7 +7,6 @@ use crate::budget;
 use crate::lts::{Builder, Lts};
 use crate::model::{Fault, Given, Oracle, System};
 use crate::number::Number;
-use crate::polyhedra::Linear;
 use crate::semantics::{Label, State};
 use crate::text::counted;
 use crate::value::Real;
@@ -29,8 +28,8 @@ impl Oracle for Odometer<'_> {
         Ok(choice.min(high.number().clone()).into())
     }
 
-    fn non_negative(&mut self, form: &Linear) -> Result<bool, Fault> {
-        Given(&[]).non_negative(form)
+    fn doubt(&mut self) -> Result<(), Fault> {
+        Ok(())
     }
 }
 

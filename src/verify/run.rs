@@ -3,9 +3,13 @@
 use std::sync::Arc;
 
 use super::Goal;
-use crate::model::{Fault, System};
-use crate::number::Number;
+use crate::model::{Certain, Fault, System};
+use crate::number::{DIGITS, Number};
 use crate::semantics::{Action, Move, Rigour, State, Step};
+use crate::value::Value;
+
+/// Enclosures widen at every tick, so a long run may need many more digits than it shows.
+const PRECISIONS: [i64; 3] = [DIGITS, 60, 280];
 
 #[derive(Debug, Clone)]
 pub struct Run {
@@ -16,29 +20,51 @@ pub struct Run {
     pub event: Option<(Move, Step)>,
     /// No run with fewer ticks reaches the target.
     pub shortest: bool,
-    /// Found by trial, in a model whose numbers may be rounded.
-    pub approximate: bool,
 }
 
 impl Run {
-    /// Takes the moves from `start`, and checks that they end at the goal.
-    pub fn replay(system: &Arc<System>, start: State, moves: Vec<Move>, goal: &Goal) -> Result<Run, Fault> {
-        let mut run =
-            Run { system: system.clone(), start, steps: Vec::new(), event: None, shortest: true, approximate: false };
+    /// Takes the moves from a state, or else from the initial one, and checks that they end at the goal. Every test
+    /// on the way is decided exactly or by enclosures.
+    pub fn replay(system: &Arc<System>, from: Option<&State>, moves: &[Move], goal: &Goal) -> Result<Run, Fault> {
+        let mut attempts = PRECISIONS.into_iter().map(|digits| Run::replay_to(digits, system, from, moves, goal));
+        attempts.find(|run| !matches!(run, Err(Fault::Doubt(_)))).unwrap_or(Err(Fault::Doubt(None)))
+    }
+
+    /// The same, with so many digits for each rounded number.
+    pub fn replay_to(
+        digits: i64,
+        system: &Arc<System>,
+        from: Option<&State>,
+        moves: &[Move],
+        goal: &Goal,
+    ) -> Result<Run, Fault> {
+        let take =
+            |state: &State, step: &Move| state.take(system, step, &mut Certain { choices: &step.choices, digits });
+        let start = from
+            .map_or_else(|| State::initial(system, &mut Certain { choices: &[], digits }), |state| Ok(state.clone()))?;
+        let mut run = Run { system: system.clone(), start, steps: Vec::new(), event: None, shortest: true };
         for step in moves {
-            let result = run.end().apply(system, &step)?;
-            run.steps.push((step, result));
+            let result = take(run.end(), step)?;
+            run.steps.push((step.clone(), result));
         }
-        let hit = goal.hits(system, run.end(), 0, Rigour::Witness).0.into_iter().next();
-        let hit =
-            hit.ok_or_else(|| Fault::Error("a run that was found did not replay; please report this".to_owned()))?;
+        let (hits, faults) = goal.hits(system, run.end(), 0, Rigour::Witness);
+        let Some(hit) = hits.into_iter().next() else {
+            let lost = || Fault::Limit("a run that was found did not replay; please report this".to_owned());
+            return Err(faults.into_iter().next().map_or_else(lost, |(_, fault)| fault));
+        };
         if let Some(offer) = hit.event {
             let order: Vec<usize> = (0..system.variables.len().max(1)).collect();
             let choices = hit.set.pick(&order, |_, range| range.shortest(&Number::ZERO)).unwrap_or_default();
             let step = Move::new(offer.action, offer.nth, choices);
-            run.event = Some((step.clone(), run.end().apply(system, &step)?));
+            run.event = Some((step.clone(), take(run.end(), &step)?));
         }
         Ok(run)
+    }
+
+    /// Whether some of its values are shown rounded. The run itself is certain.
+    pub fn is_rounded(&self) -> bool {
+        let rounded = |step: &Step| step.next.is_rounded() || step.value.as_ref().is_some_and(Value::is_rounded);
+        self.start.is_rounded() || self.all_steps().any(|(_, step)| rounded(step))
     }
 
     /// The state that is at the target.
@@ -56,12 +82,12 @@ impl Run {
     }
 
     /// One row for each time slot: its number, the variables in it, and its steps. The first row is the heading.
-    pub fn table(&self, show: impl Fn(&crate::value::Value) -> String) -> Vec<Vec<String>> {
+    pub fn table(&self, show: impl Fn(&Value) -> String) -> Vec<Vec<String>> {
         let names = self.system.variables.iter().map(|variable| variable.name.to_string());
         let mut rows: Vec<Vec<String>> =
             vec![["tick".to_owned()].into_iter().chain(names).chain(["steps".to_owned()]).collect()];
         let slot = |time: usize, state: &State| {
-            let values = state.variables.iter().map(|real| show(&crate::value::Value::Real(real.clone())));
+            let values = state.variables.iter().map(|real| show(&Value::Real(real.clone())));
             [time.to_string()].into_iter().chain(values).chain([String::new()]).collect::<Vec<String>>()
         };
         rows.push(slot(0, &self.start));

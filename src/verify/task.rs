@@ -9,7 +9,7 @@ use super::reach::{self, Finding};
 use super::{Answer, Goal, Run, Verdict, bisim, satisfies};
 use crate::budget;
 use crate::diagnostic::Error;
-use crate::model::{Bindings, Given, Model, System};
+use crate::model::{Bindings, Certain, Model, System};
 use crate::number::Number;
 use crate::polyhedra::{Interval, Intervals};
 use crate::syntax::{
@@ -52,11 +52,10 @@ fn reaching(property: &Property) -> String {
 impl Run {
     /// As in "a run … after 3 ticks".
     pub fn timing(&self) -> String {
-        let standing = match (self.approximate, self.shortest) {
-            (true, _) => " (approximate: found by random search with rounded numbers, and a shorter run may exist)",
-            (false, false) => " (a shorter run may exist)",
-            (false, true) if self.ticks() == 0 => "",
-            (false, true) => ", and none sooner",
+        let standing = match (self.shortest, self.ticks()) {
+            (_, 0) => "",
+            (true, _) => ", and none sooner",
+            (false, _) => " (a shorter run may exist)",
         };
         format!("after {}{standing}", counted(self.ticks(), "tick"))
     }
@@ -146,7 +145,7 @@ impl Task {
         let reaching = reach::range(system, &self.goal)?;
         let end = |end: &Expr| {
             Bindings::default()
-                .real(end, &mut Given(&[]))
+                .real(end, &mut Certain::default())
                 .map(|real| real.number().clone())
                 .map_err(|fault| fault.to_string())
         };

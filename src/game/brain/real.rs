@@ -70,7 +70,7 @@ impl Real {
     fn singles(&mut self, pair: &[Position; 2]) -> Option<[States; 2]> {
         let [left, right] = [0, 1].map(|side| {
             let (space, state) =
-                (&mut self.contest.spaces[side], pair[side].state().filter(|state| !state.is_approximate())?);
+                (&mut self.contest.spaces[side], pair[side].state().filter(|state| !state.is_rounded())?);
             let inside = |(location, point): &(usize, Vec<_>)| {
                 self.contest.within.as_ref().is_none_or(|within| within[side].contains(*location, point))
             };

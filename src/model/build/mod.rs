@@ -190,7 +190,7 @@ impl<'a> Builder<'a> {
             let agreed = values.all(|value| {
                 value
                     .as_literal()
-                    .map_or_else(|| value.to_string() == first.to_string(), |own| Some(own) == first.as_literal())
+                    .map_or_else(|| value.fingerprint() == first.fingerprint(), |own| Some(own) == first.as_literal())
             });
             self.system.constants.insert(name.clone(), agreed.then(|| first.clone()));
         }

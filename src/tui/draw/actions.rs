@@ -9,6 +9,7 @@ use crate::number::Number;
 use crate::semantics::{Action, Fate, Knob, Thread};
 use crate::syntax::Style;
 use crate::tui::theme::{ACCENT, BAD, BOLD, DIM, FOCUS, PLAIN, SELECTED};
+use crate::value::Real;
 
 /// A knob without an offset is the bare noise.
 fn knob_name(knob: &Knob) -> String {
@@ -16,11 +17,8 @@ fn knob_name(knob: &Knob) -> String {
 }
 
 fn shown(knob: &Knob, number: &Number) -> String {
-    crate::value::Real {
-        form: number.clone().into(),
-        approximate: knob.offset.as_ref().is_some_and(|offset| offset.approximate),
-    }
-    .brief()
+    let error = knob.offset.as_ref().map(Real::error).unwrap_or_default();
+    Real::from(number.clone()).off_by(error).brief()
 }
 
 fn heading(row: &Row) -> String {

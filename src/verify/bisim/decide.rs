@@ -9,7 +9,7 @@ use super::relation::Relation;
 use super::traces::Traces;
 use super::{Comparison, Judge};
 use crate::budget::{self, Fuel, with_fuel};
-use crate::model::{Fault, Given, System};
+use crate::model::{Certain, Fault, System};
 use crate::semantics::State;
 use crate::text::counted;
 use crate::verify::automaton::{Automaton, Counters};
@@ -59,7 +59,9 @@ impl Contest {
         weak: bool,
         counters: Counters,
     ) -> Result<Contest, Fault> {
-        if states.iter().any(|state| state.is_approximate()) {
+        // The states may come from the explorer, which lets midpoints decide how a system starts.
+        systems.iter().try_for_each(|system| State::initial(system, &mut Certain::default()).map(drop))?;
+        if states.iter().any(|state| state.is_rounded()) {
             return Err(Fault::NonLinear("a rounded starting value".to_owned()));
         }
         let mut spaces = systems.map(|system| Automaton::new(system.clone(), counters));
@@ -180,7 +182,7 @@ pub fn settled(systems: [&Arc<System>; 2], states: [&State; 2], weak: bool) -> R
 
 /// Compares two systems without taking them apart. Without `explain` there is no formula.
 pub fn as_wholes(systems: [&Arc<System>; 2], weak: bool, explain: bool) -> Comparison {
-    let [left, right] = systems.map(|system| State::initial(system, &mut Given(&[])));
+    let [left, right] = systems.map(|system| State::initial(system, &mut Certain::default()));
     let (mut contest, mut ruling) = match left.and_then(|left| settled(systems, [&left, &right?], weak)) {
         Ok(settled) => settled,
         Err(Fault::Error(cause)) => return Comparison::Unknown(format!("a step can fail: {cause}")),

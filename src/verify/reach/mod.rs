@@ -19,7 +19,7 @@ pub use universe::Universe;
 use super::automaton::{Automaton, Counters};
 use super::{Goal, Run};
 use crate::budget::{self, Fuel};
-use crate::model::{Fault, Given, System};
+use crate::model::{Certain, Fault, System};
 use crate::semantics::State;
 use crate::text::counted;
 use probe::Probe;
@@ -73,7 +73,7 @@ fn lifting_counters<T>(
 
 /// The shortest run to the goal from `from`, or else from the initial state.
 pub fn find(system: &Arc<System>, from: Option<&State>, goal: &Goal) -> Finding {
-    let start = match from.map_or_else(|| State::initial(system, &mut Given(&[])), |state| Ok(state.clone())) {
+    let start = match from.map_or_else(|| State::initial(system, &mut Certain::default()), |state| Ok(state.clone())) {
         Ok(start) => start,
         Err(fault) => return Finding::Unknown(format!("the system cannot start: {fault}")),
     };
@@ -84,11 +84,13 @@ pub fn find(system: &Arc<System>, from: Option<&State>, goal: &Goal) -> Finding 
         match &obstacle.fault {
             Fault::NonLinear(_) => {
                 budget::note(format!("{}, and random runs found nothing", obstacle.reason()));
-                if from.is_none() && !random::starts_soundly(system) {
-                    return Finding::Unknown(obstacle.reason());
-                }
-                random::search(system, &start, goal).map_or_else(
-                    |tried| Finding::Unknown(format!("{}; {tried}", obstacle.reason())),
+                random::search(system, from, goal).map_or_else(
+                    |failure| {
+                        Finding::Unknown(failure.map_or_else(
+                            || format!("{}, and random runs found nothing", obstacle.reason()),
+                            |failure| failure.reason(),
+                        ))
+                    },
                     |run| Finding::Found(Box::new(run)),
                 )
             }
@@ -99,7 +101,7 @@ pub fn find(system: &Arc<System>, from: Option<&State>, goal: &Goal) -> Finding 
 
 fn exactly(automaton: &mut Automaton, start: &State, given: bool, goal: &Goal) -> Result<Finding, Obstacle> {
     let at_once = |fault: Fault| Obstacle { fault, ticks: 0 };
-    if given && start.is_approximate() {
+    if given && start.is_rounded() {
         return Err(at_once(Fault::NonLinear("this state's rounded values".to_owned())));
     }
     let starts = if given { vec![automaton.single(start)] } else { automaton.initial().map_err(at_once)? };

@@ -1,4 +1,4 @@
-//! A search by exact random runs, for models outside linear arithmetic. It can find a run but prove nothing.
+//! A search by random runs, for models outside linear arithmetic. Midpoints guide it, and a replay decides.
 //!
 //! Runs restart from states that were new when found, often from the most extreme ones, and hold each noise at
 //! one end of its interval for a while: most targets lie at the edge of what is reachable.
@@ -9,17 +9,18 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use rustc_hash::FxHashMap;
 
+use super::Obstacle;
 use crate::model::{Fault, Given, Oracle, System};
 use crate::number::Number;
-use crate::polyhedra::Linear;
-use crate::semantics::{Action, Move, Rigour, State};
-use crate::text::counted;
+use crate::semantics::{Action, Move, Rigour, State, surely};
 use crate::value::{Real, Value};
 use crate::verify::{Goal, Run};
 
 const STEPS: usize = 60_000;
 /// How many more steps look for a shorter run once there is one.
 const STEPS_TO_IMPROVE: usize = 10_000;
+/// After this many runs that midpoints misled, the search gives up.
+const MAX_MISLED: usize = 20;
 
 struct Trail {
     state: State,
@@ -36,6 +37,7 @@ struct Leaning<'a> {
 
 impl Oracle for Leaning<'_> {
     fn draw(&mut self, index: usize, low: &Real, high: &Real) -> Result<Real, Fault> {
+        let (low, high) = surely(low, high).unwrap_or_else(|_| (low.clone(), high.clone()));
         let share = match self.leanings[index % self.leanings.len()] {
             0 => 0,
             1 => 20,
@@ -46,13 +48,8 @@ impl Oracle for Leaning<'_> {
         Ok(choice.into())
     }
 
-    fn non_negative(&mut self, form: &Linear) -> Result<bool, Fault> {
-        Given(&[]).non_negative(form)
-    }
-
-    /// A run that hangs on a rounding error may not exist.
-    fn close_call(&mut self) -> Result<(), Fault> {
-        Err(Fault::close_call())
+    fn doubt(&mut self) -> Result<(), Fault> {
+        Ok(())
     }
 }
 
@@ -62,22 +59,24 @@ fn cell(state: &State) -> State {
     state.map_values(&mut |value| value.known().map_or(value.clone(), |number| Value::from(coarse(number))))
 }
 
-/// Whether the conditionals that lead to the initial state go the same way without rounding.
-pub fn starts_soundly(system: &System) -> bool {
-    let mut dice = Pcg64Mcg::seed_from_u64(1);
-    State::initial(system, &mut Leaning { dice: &mut dice, leanings: &[0], choices: Vec::new() }).is_ok()
+fn moves_to(trails: &[Trail], end: usize) -> Vec<Move> {
+    let back = std::iter::successors(trails[end].from.as_ref(), |(parent, _)| trails[*parent].from.as_ref());
+    let mut moves: Vec<Move> = back.map(|(_, step)| step.clone()).collect();
+    moves.reverse();
+    moves
 }
 
-/// A run to the goal, or else what was tried.
-pub fn search(system: &Arc<System>, start: &State, goal: &Goal) -> Result<Run, String> {
+/// A run to the goal, or else the earliest step that was found to fail.
+pub fn search(system: &Arc<System>, from: Option<&State>, goal: &Goal) -> Result<Run, Option<Obstacle>> {
+    let start = from.cloned().or_else(|| State::initial(system, &mut Given(&[])).ok()).ok_or(None)?;
     let mut dice = Pcg64Mcg::seed_from_u64(1);
     let mut trails: Vec<Trail> = vec![Trail { state: start.clone(), ticks: 0, from: None }];
     let mut cells: FxHashMap<State, usize> = FxHashMap::default();
     let mut novel: Vec<usize> = vec![0];
     let mut extremes: Vec<usize> = vec![0; 2 * start.variables.len()];
-    let mut best: Option<usize> = None;
+    let (mut best, mut failure, mut misled): (Option<Run>, Option<Obstacle>, usize) = (None, None, 0);
     let (mut steps, mut allowed): (usize, usize) = (0, STEPS);
-    while steps < allowed {
+    while steps < allowed && misled < MAX_MISLED {
         let pool: &[usize] = match dice.random_range(0..4) {
             0 => &[0],
             1 if !extremes.is_empty() => &extremes,
@@ -92,14 +91,31 @@ pub fn search(system: &Arc<System>, start: &State, goal: &Goal) -> Result<Run, S
         for _ in 0..1 << dice.random_range(3..10) {
             steps += 1;
             let Trail { state, ticks, .. } = &trails[at];
-            if best.is_some_and(|best| trails[best].ticks <= *ticks) {
+            if best.as_ref().is_some_and(|best| best.ticks() <= *ticks) {
                 break;
             }
-            if !goal.hits(system, state, 0, Rigour::Witness).0.is_empty() {
-                (best, allowed) = (Some(at), allowed.min(steps + STEPS_TO_IMPROVE));
+            let (hits, faults) = goal.hits(system, state, 0, Rigour::Display);
+            if !hits.is_empty() {
+                match Run::replay(system, from, &moves_to(&trails, at), goal) {
+                    Ok(run) => (best, allowed) = (Some(run), allowed.min(steps + STEPS_TO_IMPROVE)),
+                    Err(_) => misled += 1,
+                }
                 break;
             }
-            let Some((step, next)) = random_step(system, state, &leanings, &mut dice) else { break };
+            let (step, next) = match random_step(system, state, &leanings, &mut dice) {
+                Some((step, Ok(next))) if !faults.iter().any(|(_, fault)| matches!(fault, Fault::Error(_))) => {
+                    (step, next)
+                }
+                Some((step, next)) if failure.as_ref().is_none_or(|known| *ticks < known.ticks) => {
+                    let moves = [moves_to(&trails, at), next.err().map(|_| step).into_iter().collect()].concat();
+                    match Run::replay(system, from, &moves, goal) {
+                        Err(fault @ Fault::Error(_)) => failure = Some(Obstacle { fault, ticks: *ticks }),
+                        _ => misled += 1,
+                    }
+                    break;
+                }
+                _ => break,
+            };
             let ticks = ticks + usize::from(step.action == Action::Tick);
             let sooner = cells.entry(cell(&next)).or_insert(usize::MAX);
             novel.extend((ticks < *sooner).then_some(trails.len()));
@@ -116,24 +132,22 @@ pub fn search(system: &Arc<System>, start: &State, goal: &Goal) -> Result<Run, S
             at = trails.len() - 1;
         }
     }
-    let longest = trails.iter().map(|trail| trail.ticks).max().unwrap_or(0);
-    let end = best.ok_or_else(|| format!("random runs of up to {} found nothing", counted(longest, "tick")))?;
-    let mut moves: Vec<Move> =
-        std::iter::successors(trails[end].from.as_ref(), |(parent, _)| trails[*parent].from.as_ref())
-            .map(|(_, step)| step.clone())
-            .collect();
-    moves.reverse();
-    let run = Run::replay(system, start.clone(), moves, goal).map_err(|fault| fault.to_string())?;
-    Ok(Run { shortest: false, approximate: true, ..run })
+    best.map(|run| Run { shortest: false, ..run }).ok_or(failure)
 }
 
-fn random_step(system: &System, state: &State, leanings: &[u8], dice: &mut Pcg64Mcg) -> Option<(Move, State)> {
+fn random_step(
+    system: &System,
+    state: &State,
+    leanings: &[u8],
+    dice: &mut Pcg64Mcg,
+) -> Option<(Move, Result<State, Fault>)> {
     let offers = state.offers(system).enabled;
     let offer = offers.get(dice.random_range(0..offers.len().max(1)))?;
     // The last leaning is that of readings and inputs.
     let leanings = if offer.action == Action::Tick { leanings } else { &leanings[leanings.len() - 1..] };
     let mut oracle = Leaning { dice, leanings, choices: Vec::new() };
-    state.invariant(system, &mut oracle).ok().filter(|holds| *holds)?;
-    let next = state.fire(system, offer, &mut oracle).ok()?.next;
+    let alive = state.invariant(system, &mut oracle);
+    (alive != Ok(false)).then_some(())?;
+    let next = alive.and_then(|_| state.fire(system, offer, &mut oracle)).map(|step| step.next);
     Some((Move::new(offer.action.clone(), offer.nth, oracle.choices), next))
 }

@@ -112,5 +112,5 @@ pub fn from_backward(
         (longest, moves)
     };
     let moves = [false, true].map(walk).into_iter().min_by_key(|(longest, _)| *longest.max(&5)).map(|(_, moves)| moves);
-    Run::replay(&automaton.system, start.clone(), moves.unwrap_or_default(), goal)
+    Run::replay(&automaton.system, Some(start), &moves.unwrap_or_default(), goal)
 }

@@ -6,6 +6,7 @@ use crate::model::Model;
 mod bisim;
 mod naive;
 mod reach;
+mod rounding;
 
 /// With fuel for some seconds, so that a search which does not end fails the test.
 fn ask(model: &Arc<Model>, query: &str) -> Answer {

@@ -147,9 +147,9 @@ processes: A = c?v. write f(v / 3). tick. write f(0). read s(r). out!(r - v). ti
 }
 
 #[test]
-fn a_non_linear_model_gets_an_approximate_run_or_names_its_expression() {
+fn a_non_linear_model_gets_a_certain_run_or_names_its_expression() {
     let model = Arc::new(case("draining_tank.yaml"));
-    assert!(ask(&model, "Plant : always level < 6.5").run.is_some_and(|run| run.approximate && !run.shortest));
+    assert!(ask(&model, "Plant : always level < 6.5").run.is_some_and(|run| run.is_rounded()));
     assert!(ask(&model, "Plant : range level").summary.contains("`sqrt(level)`"));
 }
 
