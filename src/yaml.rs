@@ -5,6 +5,8 @@ use std::fmt;
 
 use serde::de::{self, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor};
 
+use crate::text::ends_line;
+
 /// Flow collections cost the YAML scanner time that is quadratic in their depth.
 const MAX_BRACKETS: usize = 2_000;
 const MAX_ITEMS: usize = 1_200_000;
@@ -15,6 +17,8 @@ const EXPANSION: &str = "aliases expand to far more than the size of the file";
 pub struct Node {
     pub id: usize,
     pub content: Content,
+    /// The scalar with the line ends that YAML folded away after a `#`, where that is another text.
+    unfolded: Option<String>,
 }
 
 #[derive(Debug, Clone)]
@@ -30,6 +34,37 @@ pub enum Content {
 }
 
 impl Node {
+    fn new(id: usize, content: Content) -> Node {
+        Node { id, content, unfolded: None }
+    }
+
+    /// A scalar as a parser must see it: each `#` comment ends where its line ends in the file.
+    pub fn code(&self) -> Option<&str> {
+        self.unfolded.as_deref().or(self.text())
+    }
+
+    fn has_comment(&self) -> bool {
+        match &self.content {
+            Content::List(items) => items.iter().any(Node::has_comment),
+            Content::Map(entries) => entries.iter().any(|(_, value)| value.has_comment()),
+            _ => self.text().is_some_and(|text| text.contains('#')),
+        }
+    }
+
+    /// `twin` is the same node, read from the `spaced` text.
+    fn unfold(&mut self, twin: Node) {
+        match (&mut self.content, twin.content) {
+            (Content::Scalar(own), Content::Scalar(text)) if *own != text => self.unfolded = Some(text),
+            (Content::List(items), Content::List(twins)) => {
+                items.iter_mut().zip(twins).for_each(|(item, twin)| item.unfold(twin))
+            }
+            (Content::Map(entries), Content::Map(twins)) => {
+                entries.iter_mut().zip(twins).for_each(|((_, value), (_, twin))| value.unfold(twin))
+            }
+            _ => {}
+        }
+    }
+
     pub fn text(&self) -> Option<&str> {
         if let Content::Scalar(text) = &self.content { Some(text) } else { None }
     }
@@ -64,7 +99,7 @@ impl<'a> Reader<'a> {
 
     fn leaf<E: de::Error>(self, content: Content) -> Result<Node, E> {
         let size = if let Content::Scalar(text) = &content { text.len() } else { 0 };
-        Ok(Node { id: self.enter(size)?, content })
+        Ok(Node::new(self.enter(size)?, content))
     }
 
     fn child(self, index: usize, is_key: bool) -> Reader<'a> {
@@ -121,7 +156,7 @@ impl<'de> Visitor<'de> for Reader<'_> {
         let id = self.enter(0)?;
         let (tag, value): (String, A::Variant) = access.variant()?;
         value.newtype_variant::<de::IgnoredAny>()?;
-        Ok(Node { id, content: Content::Tagged(tag) })
+        Ok(Node::new(id, Content::Tagged(tag)))
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<Node, A::Error> {
@@ -130,7 +165,7 @@ impl<'de> Visitor<'de> for Reader<'_> {
         while let Some(item) = access.next_element_seed(self.child(items.len(), false))? {
             items.push(item);
         }
-        Ok(Node { id, content: Content::List(items) })
+        Ok(Node::new(id, Content::List(items)))
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Node, A::Error> {
@@ -140,7 +175,7 @@ impl<'de> Visitor<'de> for Reader<'_> {
             let value = access.next_value_seed(self.child(entries.len(), false))?;
             entries.push((key, value));
         }
-        Ok(Node { id, content: Content::Map(entries) })
+        Ok(Node::new(id, Content::Map(entries)))
     }
 }
 
@@ -148,14 +183,23 @@ fn pass(text: &str, shape: Option<&Node>, stop_at: Option<usize>) -> Result<Node
     let (count, budget) = (Cell::new(0), Cell::new(2 * text.len() + 1_000_000));
     let reader = Reader { count: &count, budget: &budget, shape, stop_at };
     let mut documents = serde_yaml::Deserializer::from_str(text);
-    let first =
-        documents.next().map_or(Ok(Node { id: 0, content: Content::Null }), |first| reader.deserialize(first))?;
+    let first = documents.next().map_or(Ok(Node::new(0, Content::Null)), |first| reader.deserialize(first))?;
     for later in documents {
         if !matches!(Reader { shape: None, ..reader }.deserialize(later)?.content, Content::Null) {
             return Err(de::Error::custom("the file holds more than one YAML document; remove the `---` between them"));
         }
     }
     Ok(first)
+}
+
+/// Whether the line above is `key: plain text # comment`, and this one is indented as if it went on with the text.
+fn follows_comment(before: &str) -> bool {
+    let mut lines = before.rsplit('\n');
+    let (Some(own), Some(above)) = (lines.next(), lines.next()) else { return false };
+    let value = above.split_once(" #").and_then(|(start, _)| start.split_once(": ")).map(|(_, value)| value.trim());
+    own.trim().is_empty()
+        && own.len() > above.len() - above.trim_start().len()
+        && value.is_some_and(|value| value.starts_with(char::is_alphabetic))
 }
 
 fn explain(text: &str, error: &serde_yaml::Error) -> YamlError {
@@ -169,6 +213,8 @@ fn explain(text: &str, error: &serde_yaml::Error) -> YamlError {
         Some("YAML is indented with spaces; this line has a tab")
     } else if line.starts_with("```") {
         Some("remove the ``` lines around the text")
+    } else if follows_comment(&text[..offset]) {
+        Some("a `#` ends a value that has no quotes; for several lines with comments, write `|` after the key")
     } else if whole.contains("mapping values are not allowed") {
         Some("check the indentation; a value that holds `: ` needs quotes, or a `|` block")
     } else if whole.contains("did not find expected") || whole.contains("could not find expected") {
@@ -205,9 +251,25 @@ pub fn affordable(text: &str) -> Result<(), YamlError> {
     Ok(())
 }
 
+/// The text with an empty line after each line that holds a `#`. No style of scalar folds such a line end away,
+/// and the document keeps its shape.
+fn spaced(text: &str) -> String {
+    let lines = text.replace("\r\n", "\n");
+    let space = |line: &str| match line.strip_suffix(ends_line) {
+        Some(start) if start.contains('#') => format!("{start}\n\n"),
+        _ => line.to_owned(),
+    };
+    lines.split_inclusive(ends_line).map(space).collect()
+}
+
 pub fn parse(text: &str) -> Result<Node, YamlError> {
     affordable(text)?;
-    pass(text, None, None).and_then(|shape| pass(text, Some(&shape), None)).map_err(|error| invalid(text, &error))
+    let refuse = |error: serde_yaml::Error| invalid(text, &error);
+    let mut root = pass(text, None, None).and_then(|shape| pass(text, Some(&shape), None)).map_err(refuse)?;
+    if root.has_comment() {
+        root.unfold(pass(&spaced(text), None, None).map_err(refuse)?);
+    }
+    Ok(root)
 }
 
 /// A document of a fixed shape, in which every number that must stay exact is read as a string.

@@ -148,3 +148,24 @@ fn a_closed_pipe_ends_quietly_and_a_verdict_survives_it() {
         assert_eq!((child.wait().unwrap().code(), said.as_str()), (Some(status), ""));
     }
 }
+
+#[test]
+fn a_comment_ends_where_its_line_ends_in_the_file() {
+    assert_eq!(run(&["check", "tests/faults/folded_checks.yaml"]).status, 1);
+    assert_eq!(run(&["check", "tests/faults/folded_process.yaml", "A ~~ a!.nil"]).status, 1);
+    for processes in [
+        ">-\n  A = a!.nil # one\n  # two\n  || b!.nil",
+        "'A = a!.nil # it''s one\n  || b!.nil'",
+        "\"A = a!.nil # \\\"one\\\"\n  || b!.nil\"",
+        "A = a!.nil#one\n  || b!.nil",
+        "|\n  A = a!.nil # one\u{2028}  || b!.nil",
+    ] {
+        let done = check(format!("processes: {processes}").as_bytes(), &["A : possibly b!"]);
+        assert_eq!(done.status, 0, "{processes}: {}", done.err);
+    }
+    let law =
+        "plants:\n  E:\n    variables:\n      x:\n        init: >\n          1 # and\n          + 2\n        next: x\n";
+    assert!(check(law.as_bytes(), &["E : range x"]).out.contains("[3, 3]"));
+    assert!(check(b"processes: >\n  A = a!.nil # one\n  || B", &[]).err.contains("<stdin>:3:6"));
+    assert!(check(b"processes: A = a!.nil # one\n  || b!.nil", &[]).err.contains("write `|` after the key"));
+}

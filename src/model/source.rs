@@ -35,7 +35,7 @@ impl Source {
     /// Gives a node's text its addresses.
     pub fn register(&mut self, node: &yaml::Node) -> Span {
         let base = self.fragments.last().map_or(1, |last| last.base + last.text.len() + 1);
-        let text = node.text().unwrap_or_default().to_owned();
+        let text = node.code().unwrap_or_default().to_owned();
         let span = Span { start: base, end: base + text.len() };
         self.fragments.push(Fragment { base, node: node.id, text });
         span

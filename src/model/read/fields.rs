@@ -51,7 +51,7 @@ impl Reader {
     }
 
     pub fn expr(&mut self, node: &Node) -> Option<Expr> {
-        let Some(text) = node.text() else {
+        let Some(text) = node.code() else {
             self.mismatch(node, "an expression");
             return None;
         };

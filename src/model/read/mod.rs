@@ -57,10 +57,8 @@ impl Reader {
     }
 
     fn block(&mut self, model: &mut Model, key: &str, node: &Node) {
-        let Some(text) = self.scalar(node, &format!("a text block: write `{key}: |` and indent the lines below it"))
-        else {
-            return;
-        };
+        let what = format!("a text block: write `{key}: |` and indent the lines below it");
+        let Some(text) = self.scalar(node, &what).and(node.code()) else { return };
         let parser = Parser::new(text, self.source.register(node).start);
         match key {
             "processes" => {

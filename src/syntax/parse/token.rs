@@ -57,7 +57,7 @@ pub fn skip(mut input: &str) -> &str {
     loop {
         input = input.trim_start_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'));
         let Some(comment) = input.strip_prefix('#') else { return input };
-        input = comment.find('\n').map_or("", |end| &comment[end..]);
+        input = comment.find(crate::text::ends_line).map_or("", |end| &comment[end..]);
     }
 }
 
