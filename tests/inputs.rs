@@ -80,6 +80,13 @@ fn what_is_ambiguous_is_named() {
     for (from, to, cause) in [
         ("step: -0.5", "step: -0,5", "decimal"),
         ("x >= 0", "x >= 0,5", "decimal point"),
+        ("x >= 0", "x >= 1_000", "no separators: write 1000"),
+        ("x >= 0", "x >= 1 000", "no separators: write 1000"),
+        ("x >= 0", "x >= 1,000", "write 1000, or 1.000"),
+        ("x >= 0", "x >= 0x1F", "in decimal"),
+        ("x >= 0", "x >= 2x", "needs a `*`"),
+        ("# é", "symbols: [on, null]", "`null` needs quotes"),
+        ("      x:", "      Null:", "`null` needs quotes"),
         ("  E:", "\tE:", "this line has a tab"),
         ("plants", "Plants", "lower case"),
         ("x >= 0", "!x", "tag"),

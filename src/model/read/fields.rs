@@ -29,6 +29,10 @@ impl Reader {
                     Some(help.to_owned()),
                 );
             }
+            Content::Null => {
+                let help = "YAML reads `null`, `~` and an empty place as no value; a name `null` needs quotes";
+                self.complain(node, format!("expected {what}"), Some(help.to_owned()));
+            }
             _ => self.complain(node, format!("expected {what}"), None),
         }
     }
@@ -63,7 +67,10 @@ impl Reader {
     }
 
     pub fn name(&mut self, node: &Node) -> Option<Ident> {
-        let text = node.text().unwrap_or_default().trim();
+        let Some(text) = node.text().map(str::trim) else {
+            self.mismatch(node, "a name");
+            return None;
+        };
         if !is_name(text) || text == "noise" {
             let help = "a name is a letter followed by letters, digits or `_`, and is not a keyword";
             let message =

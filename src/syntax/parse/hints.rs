@@ -2,12 +2,35 @@
 
 use super::token;
 
+fn digit(c: char) -> bool {
+    c.is_ascii_digit()
+}
+
+/// A number that goes on in a way that other languages, or other countries, allow.
+fn misspelt_number(before: &str, next: &str) -> Option<String> {
+    let start = before.strip_suffix(' ').filter(|_| next.starts_with(digit)).unwrap_or(before);
+    let lead = start.trim_end_matches(digit);
+    let whole = Some(&start[lead.len()..]).filter(|whole| !whole.is_empty() && !lead.ends_with(char::is_alphabetic))?;
+    let rest = next.strip_prefix([',', '_', '\'', '’']).unwrap_or(next);
+    let group = &rest[..rest.len() - rest.trim_start_matches(digit).len()];
+    Some(match (next.chars().next()?, group.len()) {
+        ('x' | 'X' | 'b' | 'o', _) if whole == "0" && next[1..].starts_with(|c: char| c.is_ascii_hexdigit()) => {
+            "numbers are written in decimal".to_owned()
+        }
+        (_, 0) => return None,
+        (',', 3) if !whole.starts_with('0') => {
+            format!("a number has no comma: write {whole}{group}, or {whole}.{group} with a decimal point")
+        }
+        (',', _) => format!("write a decimal point, not a comma: {whole}.{group}"),
+        ('0'..='9', 1 | 2 | 4..) => return None,
+        _ => format!("a number has no separators: write {whole}{group}"),
+    })
+}
+
 /// `what` was expected between the texts `before` and `next`.
 pub fn hint(what: &str, before: &str, next: &str) -> Option<String> {
-    let digit = |c: char| c.is_ascii_digit();
-    if before.ends_with(digit) && next.strip_prefix(',').is_some_and(|rest| rest.starts_with(digit)) {
-        let whole = &before[before.trim_end_matches(digit).len()..];
-        return Some(format!("write a decimal point, not a comma: {whole}.{}", token::any(&next[1..])?));
+    if let Some(help) = misspelt_number(before, next) {
+        return Some(help);
     }
     let wants_process = what.contains("process") || what.contains("system");
     let after_name = before.ends_with(|c: char| c.is_alphanumeric());
