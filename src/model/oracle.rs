@@ -38,6 +38,11 @@ pub trait Oracle {
         Err(Fault::Error("an exact step met an open number".to_owned()))
     }
 
+    /// Whether only the cases that runs come to are worked out, so that a split into very many costs little.
+    fn follows_one_run(&self) -> bool {
+        false
+    }
+
     /// A result that is not affine in its open operands.
     fn opaque(&mut self, expr: &Expr, _op: &Op, _operands: &[Real]) -> Result<Real, Fault> {
         Err(Fault::NonLinear(expr.to_string()))

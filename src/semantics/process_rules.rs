@@ -13,8 +13,10 @@ use crate::value::{Name, Real, Value};
 const MAX_THREADS: usize = 10_000;
 const MAX_DEPTH: usize = 500;
 
-/// An open delay is split into this many whole cases.
+/// Where every case is followed, an open delay is split into this many whole ones.
 const MAX_OPEN_DELAY: i64 = 32;
+/// Up to here floating point holds every whole number.
+const LONGEST_DELAY: i64 = 1 << 53;
 
 /// A transition of the process, before its values are chosen.
 #[derive(Debug, Clone)]
@@ -24,6 +26,8 @@ pub struct Offer {
     pub nth: usize,
     /// The threads that move: none for a tick, the sender and then the receiver for a handshake.
     pub threads: Vec<usize>,
+    /// How many transitions it stands for: copies of a thread make one offer, but each has its chance in a race.
+    pub copies: u32,
     /// The value of an input from a list.
     pub(super) listed: Option<Expr>,
 }
@@ -45,7 +49,7 @@ struct Port<'a> {
 
 impl Offer {
     fn new(action: Action, threads: Vec<usize>) -> Offer {
-        Offer { action, nth: 0, threads, listed: None }
+        Offer { action, nth: 0, threads, copies: 1, listed: None }
     }
 }
 
@@ -59,7 +63,8 @@ impl Port<'_> {
 impl Offers {
     pub fn of(program: &Program, term: &Term) -> Offers {
         let mut offers = Offers::default();
-        for port in offers.collect(program, term, &mut 0) {
+        let mut copies: FxHashMap<usize, u32> = FxHashMap::default();
+        for port in offers.collect(program, term, &mut 0, &mut copies) {
             let Some(Domain::Values(values)) = port.domain else {
                 offers.enabled.push(port.offer());
                 continue;
@@ -81,12 +86,20 @@ impl Offers {
         for offer in &mut offers.enabled {
             let count = counts.entry(offer.action.clone()).or_default();
             offer.nth = std::mem::replace(count, *count + 1);
+            offer.copies = offer.threads.iter().filter_map(|thread| copies.get(thread)).product();
         }
         offers
     }
 
     /// Adds the silent offers of a term whose first thread has the index `next`, and gives its open ports.
-    fn collect<'a>(&mut self, program: &'a Program, term: &Term, next: &mut usize) -> Vec<Port<'a>> {
+    /// `copies` counts the threads that stand for several.
+    fn collect<'a>(
+        &mut self,
+        program: &'a Program,
+        term: &Term,
+        next: &mut usize,
+        copies: &mut FxHashMap<usize, u32>,
+    ) -> Vec<Port<'a>> {
         match term {
             // (Outp), (Inpp), (Write) and (Read)
             Term::Thread(own) => {
@@ -109,7 +122,7 @@ impl Offers {
             }
             // (ChnRes)
             Term::Restrict(inner, hidden) => {
-                let mut ports = self.collect(program, inner, next);
+                let mut ports = self.collect(program, inner, next, copies);
                 self.restricted
                     .extend(ports.extract_if(.., |port| hidden.contains(port.channel)).map(|port| port.offer()));
                 ports
@@ -118,16 +131,21 @@ impl Offers {
             Term::Parallel(parts) => {
                 let mut ports: Vec<Port<'a>> = Vec::new();
                 let mut waiting: FxHashMap<(&Name, bool), Vec<usize>> = FxHashMap::default();
-                let mut seen: FxHashSet<&Thread> = FxHashSet::default();
+                let mut firsts: FxHashMap<&Thread, usize> = FxHashMap::default();
                 for part in parts.iter() {
                     // A copy of a sibling adds nothing up to structural congruence. Threads that hold numbers are all
                     // kept, so that an open state has the same offers as each state that it stands for.
                     let plain = |thread: &Thread| thread.locals.iter().flatten().all(|value| value.real().is_none());
-                    if matches!(part, Term::Thread(thread) if plain(thread) && !seen.insert(thread)) {
+                    let first = match part {
+                        Term::Thread(thread) if plain(thread) => *firsts.entry(thread).or_insert(*next),
+                        _ => *next,
+                    };
+                    if first != *next {
+                        *copies.entry(first).or_insert(1) += 1;
                         *next += 1;
                         continue;
                     }
-                    let own = self.collect(program, part, next);
+                    let own = self.collect(program, part, next, copies);
                     for port in &own {
                         for partner in waiting.get(&(port.channel, !port.sends)).into_iter().flatten() {
                             let threads =
@@ -275,11 +293,20 @@ fn ticks(count: &Expr, bindings: Bindings<'_>, oracle: &mut dyn Oracle) -> Resul
     if real.known().is_some() {
         return real.whole(oracle)?.and_then(|whole| u64::try_from(whole).ok()).ok_or_else(broken);
     }
-    for whole in 0..=MAX_OPEN_DELAY {
-        let case: Real = Number::from(whole).into();
-        if case.at_least(&real, oracle)? {
-            return if real.at_least(&case, oracle)? { Ok(whole.unsigned_abs()) } else { Err(broken()) };
-        }
+    let whole = |number: i64| Real::from(Number::from(number));
+    // The delay lies above `short` and is at most `long`: first `long` grows, then the two close in.
+    let (mut short, mut long): (i64, i64) = (-1, 0);
+    while !whole(long).at_least(&real, oracle)? {
+        (short, long) = match long {
+            ..MAX_OPEN_DELAY => (long, long + 1),
+            _ if !oracle.follows_one_run() => return Err(Fault::NonLinear(format!("tick^({count})"))),
+            ..LONGEST_DELAY => (long, 2 * long),
+            _ => return Err(Fault::Limit(format!("the delay `{count}` is longer than {LONGEST_DELAY} ticks"))),
+        };
     }
-    Err(Fault::NonLinear(format!("tick^({count})")))
+    while long - short > 1 {
+        let middle = short.midpoint(long);
+        (short, long) = if whole(middle).at_least(&real, oracle)? { (short, middle) } else { (middle, long) };
+    }
+    if real.at_least(&whole(long), oracle)? { Ok(long.unsigned_abs()) } else { Err(broken()) }
 }

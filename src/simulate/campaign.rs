@@ -44,7 +44,9 @@ pub struct Totals {
     /// The run, and what went wrong in it.
     pub first_failure: Option<(u64, String)>,
     pub measures: Vec<Measured>,
+    /// A name without a value counts the action with any value.
     pub events: Frequencies,
+    families: Frequencies,
     pub samples: Vec<(Frequency, Spread)>,
 }
 
@@ -79,6 +81,13 @@ impl Totals {
             }
         }
         outcome.events.iter().for_each(|(event, count)| self.events.entry(event.clone()).or_default().add(*count));
+        for (family, count) in &outcome.families {
+            let total = self.families.entry(family.clone()).or_default();
+            total.add(*count);
+            if let Some(listed) = self.events.get_mut(family) {
+                *listed = *total;
+            }
+        }
         for ((frequency, spread), (count, values)) in self.samples.iter_mut().zip(&outcome.samples) {
             frequency.add(*count);
             spread.merge(values);

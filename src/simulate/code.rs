@@ -68,6 +68,8 @@ pub enum Instruction {
     },
     /// Goes to one of this many jumps that follow.
     Choose(u32),
+    /// The same where the chances differ. It holds the running sums of the weights.
+    Weigh(Box<[u64]>),
     Jump(Address),
     Measure(u32, Register),
     Sample(u32, Register),
@@ -82,6 +84,17 @@ pub enum Instruction {
 }
 
 impl Instruction {
+    pub fn choice(weights: &[u32]) -> Instruction {
+        if weights.iter().all(|weight| *weight == weights[0]) {
+            return Instruction::Choose(weights.len() as u32);
+        }
+        let add = |sum: &mut u64, weight: &u32| {
+            *sum += u64::from(*weight);
+            Some(*sum)
+        };
+        Instruction::Weigh(weights.iter().scan(0, add).collect())
+    }
+
     pub fn retarget(&mut self, old: Address, new: Address) {
         let targets: Vec<&mut Address> = match self {
             Instruction::Test(_, to)
@@ -96,13 +109,21 @@ impl Instruction {
     }
 }
 
+/// The names under which a step is counted.
+#[derive(Debug, Clone)]
+pub struct Event {
+    /// With the value, where the model fixes that: `write a(1)`.
+    pub name: Arc<str>,
+    /// Whatever the value: `write a`.
+    pub family: Arc<str>,
+}
+
 /// What is the same every time that a step ends one way. It costs one count at run time.
 #[derive(Debug, Clone, Default)]
 pub struct Leaf {
     /// None for a deadlock.
     pub step: Option<(Action, usize)>,
-    /// The name under which it is counted.
-    pub event: Option<Arc<str>>,
+    pub event: Option<Event>,
     /// The measures that are constant here.
     pub constants: Vec<(usize, Number)>,
     /// The samples whose target this is.

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::code::{Address, Instruction, Leaf, Register, scale};
+use super::code::{Address, Event, Instruction, Leaf, Register, scale};
 use super::emit::Emitter;
 use super::plan::Study;
 use crate::model::{Fault, Oracle};
@@ -87,6 +87,10 @@ impl Oracle for Notes {
         Ok(())
     }
 
+    fn follows_one_run(&self) -> bool {
+        true
+    }
+
     fn opaque(&mut self, expr: &Expr, op: &Op, operands: &[Real]) -> Result<Real, Fault> {
         Ok(self.fresh(|to| {
             Asked::Apply(to, op.clone(), operands.iter().map(|real| real.form.clone()).collect(), expr.to_string())
@@ -107,7 +111,8 @@ pub struct Stepped {
 /// How a path ends.
 enum Ending {
     Step(Box<Stepped>),
-    Choice(usize),
+    /// With the weight of each step.
+    Choice(Vec<u32>),
     Stop,
 }
 
@@ -195,7 +200,7 @@ impl Program {
             (Phase::Finish, _) => Ok(Ending::Stop),
             (Phase::Take(index), offers) => self.step(state, Some(&offers[index]), oracle),
             (_, [only]) => self.step(state, Some(only), oracle),
-            (_, offers) => Ok(Ending::Choice(offers.len())),
+            (_, offers) => Ok(Ending::Choice(offers.iter().map(|offer| offer.copies).collect())),
         }
     }
 
@@ -209,7 +214,10 @@ impl Program {
                 value.real().is_none() || (value.known().is_some() && matches!(offer.action, Action::Write(_)))
             })
         };
-        let event = offer.filter(|_| !ticks).map(|offer| offer.action.text(named(offer).map(Value::brief)).into());
+        let event = offer.filter(|_| !ticks).map(|offer| Event {
+            name: offer.action.text(named(offer).map(Value::brief)).into(),
+            family: offer.action.text(None).into(),
+        });
         let mut leaf = Leaf { step: offer.map(|offer| (offer.action.clone(), offer.nth)), event, ..Leaf::default() };
         let mut measures: Vec<(usize, Linear)> = Vec::new();
         let mut samples: Vec<(usize, Linear)> = Vec::new();
@@ -288,9 +296,9 @@ impl Program {
         }
         match ending {
             Ok(Ending::Step(step)) => emitter.end(*step, next),
-            Ok(Ending::Choice(count)) => {
-                emitter.push(Instruction::Choose(count as u32));
-                (0..count)
+            Ok(Ending::Choice(weights)) => {
+                emitter.push(Instruction::choice(&weights));
+                (0..weights.len())
                     .for_each(|index| emitter.going(Instruction::Jump, (location, Phase::Take(index), Vec::new())));
             }
             Ok(Ending::Stop) => emitter.push(Instruction::Stop),

@@ -50,6 +50,8 @@ pub struct Outcome {
     /// The sum, least and greatest value of each measure.
     pub measures: Vec<[f64; 3]>,
     pub events: BTreeMap<Arc<str>, u64>,
+    /// The same by action, whatever its value.
+    pub families: BTreeMap<Arc<str>, u64>,
     /// How often each sample's target was met, and the values there.
     pub samples: Vec<(u64, Spread)>,
 }
@@ -109,7 +111,8 @@ impl Engine {
             vec![[0.0, f64::INFINITY, f64::NEG_INFINITY]; study.measures.len()],
             vec![Default::default(); study.samples.len()],
         );
-        let mut outcome = Outcome { end: End::Finished, ticks: 0, measures, events: BTreeMap::new(), samples };
+        let (events, families) = Default::default();
+        let mut outcome = Outcome { end: End::Finished, ticks: 0, measures, events, families, samples };
         // Constant measures are added up exactly, so that their sum does not depend on the order of the leaves.
         let mut constants: Vec<Number> = vec![Number::ZERO; study.measures.len()];
         self.registers.fill(0.0);
@@ -157,7 +160,10 @@ impl Engine {
         for index in self.visited.drain(..) {
             let (leaf, count) =
                 (&self.program.leaves[index as usize], std::mem::take(&mut self.counts[index as usize]));
-            leaf.event.iter().for_each(|event| *outcome.events.entry(event.clone()).or_default() += count);
+            if let Some(event) = &leaf.event {
+                *outcome.events.entry(event.name.clone()).or_default() += count;
+                *outcome.families.entry(event.family.clone()).or_default() += count;
+            }
             leaf.samples.iter().for_each(|sample| outcome.samples[*sample].0 += count);
             for (measure, constant) in &leaf.constants {
                 constants[*measure] = &constants[*measure] + &(constant * &Number::from(count as i64));
@@ -249,6 +255,10 @@ impl Engine {
                     }
                 }
                 Instruction::Choose(count) => at += (((dice.next_u64() >> 32) * u64::from(*count)) >> 32) as Address,
+                Instruction::Weigh(sums) => {
+                    let lot = ((u128::from(dice.next_u64()) * u128::from(sums[sums.len() - 1])) >> 64) as u64;
+                    at += sums.partition_point(|sum| *sum <= lot) as Address;
+                }
                 Instruction::Jump(to) => at = *to,
                 Instruction::Measure(index, from) => {
                     let (value, [sum, least, greatest]) =

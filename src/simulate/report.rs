@@ -3,9 +3,11 @@
 use super::{Plan, Ratio, Summary};
 use crate::text::{aligned, counted, digits};
 
+const NO_MEAN: &str = "no run came to a tick, so there is no mean";
+
 fn estimate(ratio: &Ratio) -> String {
     let interval = ratio.ci95().map(|width| format!(" ± {}", digits(width, 2))).unwrap_or_default();
-    ratio.mean().map_or("no ticks".to_owned(), |mean| format!("{}{interval}", digits(mean, 5)))
+    ratio.mean().map_or("none, for want of ticks".to_owned(), |mean| format!("{}{interval}", digits(mean, 5)))
 }
 
 fn extremes(least: f64, greatest: f64) -> String {
@@ -25,6 +27,9 @@ impl Summary {
 
     /// A measure's mean, and how it compares with the first system's.
     pub(super) fn verdict(&self, system: usize, measure: usize) -> String {
+        if self.systems[system].ticks == 0 {
+            return NO_MEAN.to_owned();
+        }
         format!("mean {}{}", estimate(&self.systems[system].measures[measure].mean), self.change(system, measure))
     }
 
@@ -53,6 +58,10 @@ impl Summary {
                     .map(|(run, cause)| format!("  {} failed; run {run}: {cause}", counted(totals.failures, "run"))),
             );
             for (measure, (expr, measured)) in plan.measures.iter().zip(&totals.measures).enumerate() {
+                if totals.ticks == 0 {
+                    lines.push(format!("  {expr}\n    {NO_MEAN}"));
+                    continue;
+                }
                 lines.push(format!(
                     "  {expr}\n    mean {}, {}",
                     estimate(&measured.mean),

@@ -127,3 +127,43 @@ fn a_process_that_never_repeats_and_one_that_fails_are_both_run() {
     let failed = run(&model, plan(&["E"], 2, 9, &[], &[]), 1).systems.remove(0);
     assert_eq!((failed.ticks, failed.first_failure), (6, Some((0, "no finite result in `1 / x`".to_owned()))));
 }
+
+#[test]
+fn each_copy_of_a_process_has_its_own_chance_in_a_race() {
+    let model = load(include_str!("../../tests/faults/copies.yaml"));
+    let systems = ["S", "T", "(go!.nil || B || A || B || B) \\ go"];
+    for (totals, share) in run(&model, plan(&systems, 4_000, 1, &[], &[]), 1).systems.iter().zip([0.75, 0.75, 0.25]) {
+        assert!((totals.events["a!"].runs as f64 / 4_000.0 - share).abs() < 0.03, "{}", totals.system);
+    }
+    replays(&model, plan(&["S"], 20, 2, &[], &[]));
+}
+
+#[test]
+fn a_computed_delay_of_any_length_is_waited_out() {
+    let text = include_str!("../../tests/faults/long_delay.yaml");
+    assert_eq!(run(&load(text), plan(&["S"], 1, 10_001, &[], &[]), 1).systems[0].events["a!"].count, 3);
+    for delay in [0, 1, 32, 33, 40, 63, 64, 65, 1_000] {
+        let model = load(&text.replace("init: 40", &format!("init: {delay}")));
+        let sent = |ticks| run(&model, plan(&["T"], 1, ticks, &[], &[]), 1).systems[0].events.contains_key("a!");
+        assert!(sent(delay + 1) && (delay == 0 || !sent(delay)), "{delay}");
+    }
+    let broken = run(&load(&text.replace("init: 40", "init: 40.5")), plan(&["T"], 1, 50, &[], &[]), 1);
+    assert!(broken.systems[0].first_failure.as_ref().unwrap().1.contains("not a whole number"));
+}
+
+#[test]
+fn an_event_without_a_value_is_the_total() {
+    let model = load(
+        "plants: {E: {variables: {x: {init: 0, uncertainty: 1}}, actuators: {a: 0}, sensors: {s: {measures: x}}}}\n\
+         processes: P = write a(1). tick. read s(v). write a(v). tick. P\nsystems: S = E >< P",
+    );
+    let events = &run(&model, plan(&["S"], 3, 10, &[], &[]), 1).systems[0].events;
+    assert_eq!((events["write a"].count, events["write a"].runs, events["write a(1)"].count), (30, 3, 15));
+}
+
+#[test]
+fn a_measure_of_runs_without_a_tick_says_so() {
+    let plan = plan(&["S"], 2, 5, &["x"], &[]);
+    let text = run(&load(include_str!("../../tests/faults/dead_at_start.yaml")), plan.clone(), 1).text(&plan);
+    assert!(text.ends_with("  x\n    no run came to a tick, so there is no mean"), "{text}");
+}
