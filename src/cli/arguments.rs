@@ -54,7 +54,7 @@ pub struct Arguments {
     #[command(flatten)]
     pub limits: LimitFlags,
 
-    /// The silent label of .aut files [default: tau, or i where there is no tau]
+    /// The silent label of .aut files, read or written [default: tau, or i where there is no tau]
     #[arg(long, value_name = "LABEL", global = true)]
     pub tau: Option<String>,
 

@@ -7,13 +7,13 @@ use super::arguments::Check;
 use super::report::{self, Progress};
 use super::{Done, Status};
 use crate::diagnostic::Error;
-use crate::files::{self, Input, Options, Replace, Unwritten};
+use crate::files::{self, Options, Replace, Unwritten};
 use crate::session::{Question, Session};
 use crate::text::printable;
 use crate::verify::{Answer, Verdict};
 
 pub fn run(check: &Check, options: &Options, out: &mut dyn Write) -> Done {
-    let input = Input::read(&check.model, options)?;
+    let input = super::read(&check.model, options)?;
     let model = input.model_path();
     let subject = input.subject(&options.settings)?;
     let questions: Vec<Question> = if check.queries.is_empty() {

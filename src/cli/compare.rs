@@ -5,11 +5,11 @@ use std::io::Write;
 use super::arguments::Compare;
 use super::report::{self, Progress};
 use super::{Done, Status};
-use crate::files::{Input, Options};
+use crate::files::Options;
 use crate::verify::{Answer, compare_finite};
 
 pub fn run(compare: &Compare, options: &Options, out: &mut dyn Write) -> Done {
-    let (left, right) = (Input::read(&compare.left, options)?, Input::read(&compare.right, options)?);
+    let (left, right) = (super::read(&compare.left, options)?, super::read(&compare.right, options)?);
     let names = [left.name.clone(), right.name.clone()];
     let query = format!("{} {} {}", names[0], if compare.strong { "~" } else { "~~" }, names[1]);
     let systems = [left.lts()?, right.lts()?];

@@ -46,11 +46,12 @@ pub fn explore(arguments: &Arguments, options: &Options) -> Done {
 
 pub fn game(game: &Game, arguments: &Arguments, options: &Options) -> Done {
     let input = Input::read_or_bundled(&game.model, options)?;
-    let (model, remark) = (input.model_path(), input.remark.clone());
+    let (model, mut remark) = (input.model_path(), input.remark.clone());
     let mut subject = input.subject(&options.settings)?;
     let [left, right]: [String; 2] = match (&mut subject, game.systems.as_slice()) {
         (Subject::Finite(all), [other]) => {
             let input = Input::read(Path::new(other), options)?;
+            remark = remark.or(input.remark.clone());
             all.push((input.name.clone(), input.lts()?.into()));
             [all[0].0.clone(), all[1].0.clone()]
         }

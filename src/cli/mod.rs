@@ -12,13 +12,15 @@ mod simulate;
 mod support;
 
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
 
 use crate::diagnostic::Error;
-use crate::files::Options;
+use crate::files::{Input, Options};
 use crate::syntax::Equivalence;
+use crate::text::printable;
 use crate::verify::Verdict;
 use arguments::{Arguments, Command};
 
@@ -74,6 +76,16 @@ impl Write for Output {
     fn flush(&mut self) -> io::Result<()> {
         self.forgive(io::stdout().flush(), ())
     }
+}
+
+fn warn(text: &str) {
+    // A warning that cannot be written changes nothing.
+    let _ = writeln!(io::stderr(), "warning: {}", printable(text));
+}
+
+/// Reads an input for a command that has no screen on which to show a remark about it.
+fn read(path: &Path, options: &Options) -> Result<Input, Error> {
+    Input::read(path, options).inspect(|input| input.remark.iter().for_each(|remark| warn(remark)))
 }
 
 fn equivalence(strong: bool) -> Equivalence {

@@ -64,7 +64,8 @@ impl Exploration {
     /// A step that was taken here before is followed, not repeated. One that fails changes nothing.
     pub fn step(&mut self, step: &Move) -> Result<Taken, Fault> {
         let taken = self.machine.take(self.position(), step)?;
-        self.tree.advance(self.tree.value().followed_by(step.clone(), Some(taken.clone())), |a, b| a.step == b.step);
+        self.tree
+            .advance(self.tree.value().followed_by(taken.step.clone(), Some(taken.clone())), |a, b| a.step == b.step);
         self.displaced = None;
         Ok(taken)
     }
@@ -73,7 +74,7 @@ impl Exploration {
     pub fn graft(&mut self, parent: Id, step: Move) -> Id {
         let from = &self.tree[parent].value;
         let taken = from.position.as_ref().and_then(|position| self.machine.take(position, &step).ok());
-        let visit = from.followed_by(step, taken);
+        let visit = from.followed_by(taken.as_ref().map_or(step, |taken| taken.step.clone()), taken);
         self.tree.grow(parent, visit)
     }
 

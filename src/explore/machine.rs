@@ -6,7 +6,7 @@ use crate::lts::StateId;
 use crate::model::{Fault, Given, System};
 use crate::polyhedra::Polyhedron;
 use crate::semantics::{Action, Fate, Knob, Label, Move, Outcome, State, outcomes};
-use crate::syntax::Style;
+use crate::syntax::{Style, sorted_actions};
 use crate::value::Value;
 use crate::verify::Finite;
 
@@ -106,6 +106,7 @@ impl Machine {
     }
 
     pub fn take(&self, from: &Position, step: &Move) -> Result<Taken, Fault> {
+        let step = &respelled(step);
         let (value, next) = match (self, from) {
             (Machine::Ccps(system), Position::Ccps(state)) => {
                 state.apply(system, step).map(|result| (result.value, Position::Ccps(result.next)))?
@@ -179,6 +180,16 @@ impl Machine {
                 system.actuators.iter().zip(&state.actuators).map(|(one, value)| (one.name.to_string(), value.clone())),
             )
             .collect()
+    }
+}
+
+/// A step may name a multi-action with its actions in any order.
+pub fn respelled(step: &Move) -> Move {
+    match &step.action {
+        Action::Listed(Label::Text(label)) => {
+            Move { action: Action::Listed(Label::Text(sorted_actions(label).into())), ..step.clone() }
+        }
+        _ => step.clone(),
     }
 }
 

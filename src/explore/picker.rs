@@ -1,5 +1,6 @@
 //! Choosing one exact step from a menu: a row, and a value for each of its knobs.
 
+use super::machine::respelled;
 use super::random::{Dice, sample};
 use super::{Menu, Row};
 use crate::number::Number;
@@ -95,6 +96,7 @@ impl Picker {
 
     /// Selects exactly this step, if the menu has it.
     pub fn select_move(&mut self, step: &Move) -> bool {
+        let step = respelled(step);
         let fits =
             |row: &Row| row.action == step.action && row.nth == step.nth && row.outcome.choices.contains(&step.choices);
         let Some(row) = self.menu.rows.iter().position(fits) else { return false };

@@ -81,7 +81,9 @@ impl Input {
                 || path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("aut"));
             if is_aut { read_aut(&mut text.as_bytes(), 0)? } else { Content::Text(text.into_owned()) }
         };
-        Ok(Input { name, content, path: (!piped).then(|| path.to_owned()), remark: None })
+        let caveat = if let Content::Aut(lts) = &content { lts.caveat() } else { None };
+        let remark = caveat.map(|caveat| format!("{name}: {caveat}"));
+        Ok(Input { name, content, path: (!piped).then(|| path.to_owned()), remark })
     }
 
     /// The file or, when there is none, the bundled model of that name.

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Builder, LabelId, Lts, StateId, TAU};
 use crate::diagnostic::{Error, Place};
+use crate::syntax::sorted_actions;
 use crate::text::{counted, decode};
 use crate::value::Name;
 
@@ -161,10 +162,11 @@ impl Body {
     fn new_label(&mut self, written: &[u8]) -> Option<LabelId> {
         let text = decode(written).ok()?;
         let label = match text.trim().strip_prefix('"') {
-            Some(quoted) => self.builder.label(quoted.strip_suffix('"')?),
+            Some(quoted) => quoted.strip_suffix('"')?,
             None if text.trim().is_empty() || text.trim().ends_with('"') => return None,
-            None => self.builder.label(text.trim()),
+            None => text.trim(),
         };
+        let label = self.builder.label(&sorted_actions(label));
         self.labels.insert(written.into(), label);
         Some(label)
     }
@@ -219,7 +221,7 @@ impl Lts {
             let read = match &mut body {
                 _ if matches!(bytes[line.at..], [] | [0x1a]) => Ok(()),
                 Some(body) => body.transition(&mut line),
-                None => Body::header(&mut line, silent.unwrap_or("tau"), size)
+                None => Body::header(&mut line, &sorted_actions(silent.unwrap_or("tau")), size)
                     .map(|new| (body, header) = (Some(new), Some(place(0)))),
             };
             read.map_err(|(at, message)| Error::at(place(at), message, None))
@@ -236,6 +238,12 @@ impl Lts {
         let has_tau = body.labels.values().any(|label| *label == TAU);
         let lts = body.builder.finish(body.states as usize, body.initial);
         Ok(if silent.is_none() && !has_tau { lts.hiding("i") } else { lts })
+    }
+
+    /// What other tools would read differently in this system's file.
+    pub fn caveat(&self) -> Option<String> {
+        let label: String = self.labels.iter().find(|label| label.contains('"'))?.chars().take(60).collect();
+        Some(format!("the label `{label}` holds a quote; it is read whole here, but mCRL2 ends a label there"))
     }
 
     /// The system with a visible label made the silent one, where there was none.

@@ -130,6 +130,15 @@ impl Session {
         Session::restored(&self.doings(), subject)
     }
 
+    /// What keeps the branch up to the cursor from being the one that was saved, in words.
+    pub fn misfit_of_branch(&self) -> Option<String> {
+        let (tree, wanted) = (&self.exploration().tree, self.exploration().wanted());
+        if let Some(id) = tree.path(wanted).into_iter().find(|id| tree[*id].value.position.is_none()) {
+            return Some(format!("step {id}, `{}`,", tree[id].value.step.as_ref()?));
+        }
+        self.shelved.0.first().filter(|_| tree.size() == 1).map(|history| format!("the history of {}", history.system))
+    }
+
     /// What does not apply to the model as it is, in words; the first of it comes first.
     pub fn misfits(&self) -> Vec<String> {
         let histories = self.explorations.iter().flat_map(|exploration| {

@@ -2,6 +2,7 @@
 
 mod expr;
 mod formula;
+mod multi_action;
 mod parse;
 mod print;
 mod process;
@@ -11,6 +12,7 @@ mod system;
 
 pub use expr::{Comparison, Estimate, Expr, ExprKind, Op, Slot};
 pub use formula::{Formula, Modality, Observation};
+pub use multi_action::sorted_actions;
 pub use parse::{Parser, is_name};
 pub use print::Style;
 pub use process::{Definition, Prefix, Process};

@@ -11,7 +11,7 @@ use nom::sequence::delimited;
 
 use super::token::{after, sign, skip};
 use super::{Parsed, Parser, absent};
-use crate::syntax::{Formula, Ident, Modality, Observation};
+use crate::syntax::{Formula, Ident, Modality, Observation, sorted_actions};
 
 /// Opening and closing brackets, the doubled ones first.
 const BRACKETS: [(&str, &str); 4] = [("<<", ">>"), ("[[", "]]"), ("<", ">"), ("[", "]")];
@@ -69,9 +69,13 @@ impl<'a> Parser<'a> {
         // A quote inside a label is doubled.
         let quoted = nom::multi::many1(delimited(char('"'), take_while(|c| c != '"'), char('"')));
         match opt(quoted).parse(skip(input))? {
-            (rest, Some(parts)) => {
-                Ok((rest, Observation::Text(Ident { name: parts.join("\"").into(), span: self.span(input, rest) })))
-            }
+            (rest, Some(parts)) => Ok((
+                rest,
+                Observation::Text(Ident {
+                    name: sorted_actions(&parts.join("\"")).into(),
+                    span: self.span(input, rest),
+                }),
+            )),
             _ => self.ident(input).map(|(rest, name)| (rest, Observation::Text(name))),
         }
     }
