@@ -73,7 +73,7 @@ fn explained<T>(result: Result<T, Error>) -> Option<T> {
 /// Runs it on, and requires that what was done survives its file.
 fn exercise(mut session: Session) {
     with_fuel(FUEL, || session.exploration_mut().run(3, &mut dice(1), &|| false));
-    assert!(session.trace(TraceFormat::Json).starts_with('{'));
+    assert!(session.exploration().trace(TraceFormat::Json).starts_with('{'));
     let stored = Stored::parse("again.yaml", &session.stored(String::new()).text()).unwrap();
     let again = Session::restored(&stored, stored.subject(&[]).unwrap()).unwrap();
     assert_eq!(again.exploration().tree.size(), session.exploration().tree.size());

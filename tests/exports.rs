@@ -71,3 +71,40 @@ fn a_branch_that_does_not_apply_is_not_exported() {
         assert!(done.status == 2 && done.out.is_empty() && done.err.contains(cause), "{}", done.err);
     }
 }
+
+#[test]
+fn latex_needs_no_package_for_a_greek_name() {
+    let table = run(&["export", "tests/faults/greek_session.yaml", "--format", "latex"]).out;
+    assert!(table.is_ascii() && table.contains(r"\textit{$\theta$}"), "{table}");
+}
+
+#[test]
+fn a_variable_never_doubles_a_heading_and_a_dash_is_standard_output() {
+    let table = run(&["export", "tests/faults/step_session.yaml", "--format", "csv"]).out;
+    assert!(table.starts_with("node,tick,label,action,step,step (value),process,"), "{table}");
+    let folder = tempfile::tempdir().unwrap();
+    let simulate = |flag| {
+        let model = b"plants: {E: {variables: {run: {init: 7, next: run}}}}\nsystems: S = E";
+        run_in(folder.path(), &["simulate", "-", "--runs=1", "--ticks=1", flag, "-"], model)
+    };
+    let done = simulate("--csv");
+    assert_eq!(done.out, "system,run,tick,run (value)\nS,0,0,7\nS,0,1,7\n");
+    assert!(done.err.contains("1 run of 1 tick") && simulate("--svg").status == 2);
+    let cast = run_in(folder.path(), &["replay", "-", "--cast", "-"], include_bytes!("faults/step_session.yaml")).out;
+    assert!(cast.starts_with("{\"version\":2") && cast.lines().last().unwrap().contains("[?25h"), "the cursor is back");
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
+}
+
+#[test]
+fn reports_can_be_had_in_ascii() {
+    let model = "plants: {E: {variables: {θ: {init: 0, uncertainty: 1, next: 0}}}}\nsystems: S = E";
+    let report = |arguments: &[&str]| {
+        let done = piped(&[arguments, &["--ascii"]].concat(), model);
+        assert!(done.out.is_ascii() && done.err.is_ascii(), "{}{}", done.out, done.err);
+        done.out
+    };
+    assert!(report(&["check", "-", "S : range θ", "S : range φ"]).contains("theta in [-1, 1]"));
+    assert!(report(&["simulate", "-", "--measure", "θ"]).contains(" +- "));
+    let json: serde_json::Value = serde_json::from_str(&report(&["check", "-", "S : range θ", "--json"])).unwrap();
+    assert_eq!(json["query"], "S : range θ");
+}

@@ -1,5 +1,6 @@
 //! The arguments of each command.
 
+use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -58,7 +59,7 @@ pub struct Arguments {
     #[arg(long, value_name = "LABEL", global = true)]
     pub tau: Option<String>,
 
-    /// Draw with ASCII characters only
+    /// Draw and report with ASCII characters only
     #[arg(long, global = true)]
     pub ascii: bool,
 
@@ -76,6 +77,14 @@ pub struct Arguments {
 }
 
 impl Arguments {
+    /// A terminal whose locale is not UTF-8 gets ASCII unasked. With no locale at all, UTF-8 is the better guess.
+    pub fn wants_ascii(&self) -> bool {
+        let set = |name: &str| std::env::var(name).ok().filter(|value| !value.is_empty());
+        let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(set);
+        let foreign = locale.is_some_and(|locale| !locale.to_lowercase().replace('-', "").contains("utf8"));
+        self.ascii || (foreign && std::io::stdout().is_terminal())
+    }
+
     pub fn replace(&self) -> Replace {
         if self.force { Replace::Anything } else { Replace::Nothing }
     }
@@ -252,7 +261,7 @@ pub struct Simulate {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
 
-    /// Write every run's variables, tick by tick
+    /// Write every run's variables, tick by tick; `-` is standard output, and sends the report to standard error
     #[arg(long, value_name = "FILE")]
     pub csv: Option<PathBuf>,
 
@@ -274,7 +283,7 @@ pub struct Replay {
     #[arg(long)]
     pub verify: bool,
 
-    /// Write it as asciicast v2, without a terminal
+    /// Write it as asciicast v2, without a terminal; `-` is standard output
     #[arg(long, value_name = "FILE")]
     pub cast: Option<PathBuf>,
 

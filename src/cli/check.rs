@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::arguments::Check;
+use super::arguments::{Arguments, Check};
 use super::report::{self, Progress};
 use super::{Done, Status};
 use crate::diagnostic::Error;
@@ -12,7 +12,7 @@ use crate::session::{Question, Session};
 use crate::text::printable;
 use crate::verify::{Answer, Verdict};
 
-pub fn run(check: &Check, options: &Options, out: &mut dyn Write) -> Done {
+pub fn run(check: &Check, arguments: &Arguments, options: &Options, out: &mut dyn Write) -> Done {
     let input = super::read(&check.model, options)?;
     let model = input.model_path();
     let subject = input.subject(&options.settings)?;
@@ -44,7 +44,7 @@ pub fn run(check: &Check, options: &Options, out: &mut dyn Write) -> Done {
             }
             Err(error) => {
                 refused = true;
-                writeln!(io::stderr(), "{error}")?;
+                super::tell(arguments, &error.to_string());
             }
         }
     }

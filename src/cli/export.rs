@@ -47,7 +47,7 @@ fn branch(export: &Export, input: Input, format: TraceFormat, options: &Options,
         }
         (None, None) => {}
     }
-    out.write_all(session.trace(format).as_bytes())?;
+    out.write_all(session.exploration().trace(format).as_bytes())?;
     Ok(Status::Success)
 }
 

@@ -12,7 +12,7 @@ use crate::session::{Session, Subject};
 use crate::tui::{self, App, Theme};
 
 pub fn theme(arguments: &Arguments) -> Theme {
-    Theme { ascii: arguments.ascii, colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) }
+    Theme { ascii: arguments.wants_ascii(), colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) }
 }
 
 pub fn run(mut app: App, arguments: &Arguments) -> Done {

@@ -6,6 +6,7 @@ mod compare;
 mod examples;
 mod export;
 mod interactive;
+mod output;
 mod replay;
 mod report;
 mod simulate;
@@ -20,9 +21,10 @@ use clap::Parser;
 use crate::diagnostic::Error;
 use crate::files::{Input, Options};
 use crate::syntax::Equivalence;
-use crate::text::printable;
+use crate::text::{ascii_columns, printable};
 use crate::verify::Verdict;
 use arguments::{Arguments, Command};
+use output::Output;
 
 /// The exit status.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -54,28 +56,10 @@ enum Failure {
 
 type Done = Result<Status, Failure>;
 
-/// Standard output.
-struct Output {
-    outlasts_reader: bool,
-}
-
-impl Output {
-    fn forgive<T>(&self, result: io::Result<T>, instead: T) -> io::Result<T> {
-        match result {
-            Err(error) if self.outlasts_reader && error.kind() == io::ErrorKind::BrokenPipe => Ok(instead),
-            other => other,
-        }
-    }
-}
-
-impl Write for Output {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.forgive(io::stdout().write(bytes), bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.forgive(io::stdout().flush(), ())
-    }
+/// Writes to standard error. If that fails, there is nowhere left to say so.
+fn tell(arguments: &Arguments, text: &str) {
+    let respell = if arguments.wants_ascii() { ascii_columns } else { str::to_owned };
+    text.lines().for_each(|line| _ = writeln!(io::stderr(), "{}", respell(line)));
 }
 
 fn warn(text: &str) {
@@ -92,19 +76,17 @@ fn equivalence(strong: bool) -> Equivalence {
     if strong { Equivalence::Strong } else { Equivalence::Weak }
 }
 
-fn dispatch(arguments: Arguments) -> Done {
-    // Where the exit status is a verdict, it must be the true one even if nobody reads to the end.
-    let verdict = matches!(arguments.command, Some(Command::Check(_) | Command::Compare(_) | Command::Replay(_)));
-    let mut out = io::BufWriter::new(Output { outlasts_reader: verdict });
+fn dispatch(arguments: &Arguments) -> Done {
+    let mut out = io::BufWriter::new(Output::new(arguments));
     let options = Options { settings: arguments.set.clone(), tau: arguments.tau.clone() };
     let status = match &arguments.command {
-        None => interactive::explore(&arguments, &options),
-        Some(Command::Game(game)) => interactive::game(game, &arguments, &options),
-        Some(Command::Check(check)) => check::run(check, &options, &mut out),
+        None => interactive::explore(arguments, &options),
+        Some(Command::Game(game)) => interactive::game(game, arguments, &options),
+        Some(Command::Check(check)) => check::run(check, arguments, &options, &mut out),
         Some(Command::Compare(compare)) => compare::run(compare, &options, &mut out),
         Some(Command::Export(export)) => export::run(export, &options, &mut out),
-        Some(Command::Simulate(simulate)) => simulate::run(simulate, &arguments, &options, &mut out),
-        Some(Command::Replay(replay)) => replay::run(replay, &arguments, &options, &mut out),
+        Some(Command::Simulate(simulate)) => simulate::run(simulate, arguments, &options, &mut out),
+        Some(Command::Replay(replay)) => replay::run(replay, arguments, &options, &mut out),
         Some(Command::Examples { dir }) => examples::run(dir.as_deref(), &mut out),
         Some(Command::Completions { shell }) => support::completions(*shell, &mut out),
         Some(Command::Man) => support::man(&mut out),
@@ -117,12 +99,12 @@ fn dispatch(arguments: Arguments) -> Done {
 /// Runs the program on the process's own arguments, as the `ccps-tui` binary does.
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let status = match crate::stack::deeply(|| dispatch(arguments)).unwrap_or_else(|error| Err(error.into())) {
+    let status = match crate::stack::deeply(|| dispatch(&arguments)).unwrap_or_else(|error| Err(error.into())) {
         Ok(status) => status,
         // Whoever was reading has seen enough.
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Status::Success,
         Err(failure) => {
-            let _ = writeln!(io::stderr(), "{failure}");
+            tell(&arguments, &failure.to_string());
             Status::BadInput
         }
     };

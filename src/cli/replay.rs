@@ -21,6 +21,7 @@ pub fn run(replay: &Replay, arguments: &Arguments, options: &Options, out: &mut 
     let held = match &replay.cast {
         _ if on_screen => return interactive::run(app, arguments),
         Some(file) => match app.cast(replay.columns, replay.rows) {
+            Ok(cast) if files::is_dash(file) => return Ok(out.write_all(cast.as_bytes()).map(|()| Status::Success)?),
             Ok(cast) => files::write(file, arguments.replace(), &cast)
                 .map(|()| Ok(format!("wrote {}", file.display())))
                 .map_err(Error::from)?,

@@ -20,7 +20,8 @@ impl Progress {
     /// A spinner appears on standard error if that is a terminal and the work takes a while.
     pub fn during<T>(title: &str, limits: Limits, work: impl FnOnce() -> T) -> Result<T, Stopped> {
         let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}")
-            .unwrap_or_else(|_| ProgressStyle::default_spinner());
+            .unwrap_or_else(|_| ProgressStyle::default_spinner())
+            .tick_chars("-\\|/ ");
         let bar = ProgressBar::new_spinner().with_style(style);
         let (shown, title) = (bar.clone(), printable(title));
         let observe = move |note: &str| {

@@ -5,7 +5,7 @@ mod sessions;
 mod write;
 
 pub use sessions::{Opened, save};
-pub use write::{Replace, Unwritten, make_folder, write, write_with};
+pub use write::{Replace, Unwritten, is_dash, make_folder, write, write_with};
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, ErrorKind, Read};
@@ -55,7 +55,7 @@ fn starts_like_aut(bytes: &[u8]) -> bool {
 impl Input {
     /// `-` is standard input.
     pub fn read(path: &Path, options: &Options) -> Result<Input, Error> {
-        let piped = path == Path::new("-");
+        let piped = is_dash(path);
         let name = if piped { "<stdin>".to_owned() } else { path.display().to_string() };
         let failed = |error: std::io::Error| {
             let bundled = bundled(path).filter(|_| error.kind() == ErrorKind::NotFound);

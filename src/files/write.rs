@@ -15,6 +15,7 @@ pub enum Replace {
 impl Replace {
     /// For refusing before long work or a terminal is started, not after.
     pub fn check(self, path: &Path) -> Result<(), Error> {
+        refuse_dash(path)?;
         if self == Replace::Nothing && path.exists() {
             return Err(Unwritten::Exists(path.display().to_string()).into());
         }
@@ -37,7 +38,18 @@ impl From<Unwritten> for Error {
     }
 }
 
+/// Whether the path stands for standard input or output.
+pub fn is_dash(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+fn refuse_dash(path: &Path) -> Result<(), Unwritten> {
+    let cause = || io::Error::other("this cannot go to standard output; give a name, or `./-` if you mean that one");
+    if is_dash(path) { Err(Unwritten::Failed("-".to_owned(), cause())) } else { Ok(()) }
+}
+
 pub fn make_folder(path: &Path) -> Result<(), Unwritten> {
+    refuse_dash(path)?;
     std::fs::create_dir_all(path).map_err(|error| Unwritten::Failed(path.display().to_string(), error))
 }
 
@@ -51,6 +63,7 @@ pub fn write_with(
     replace: Replace,
     content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Unwritten> {
+    refuse_dash(path)?;
     let attempt = || {
         if replace == Replace::Nothing && path.symlink_metadata().is_ok() {
             return Err(ErrorKind::AlreadyExists.into());

@@ -3,11 +3,12 @@
 mod convert;
 mod stored;
 mod subject;
+mod table;
 mod trace;
 
 pub use stored::{Cue, Stored};
 pub use subject::{Question, Subject};
-pub use trace::{TraceFormat, csv_text};
+pub use table::{Table, TraceFormat};
 
 use crate::diagnostic::Error;
 use crate::explore::{Exploration, Machine};

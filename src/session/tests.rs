@@ -151,6 +151,6 @@ fn text_stays_text_in_every_export() {
     let mut session = reopened(FROZEN).unwrap();
     session.exploration_mut().tree.set_note(1, Some("=cmd|\\input{x} & 100%,\"\x1b".to_owned()));
     for format in [TraceFormat::Csv, TraceFormat::Json, TraceFormat::Latex] {
-        insta::assert_snapshot!(format!("{format:?}"), session.trace(format));
+        insta::assert_snapshot!(format!("{format:?}"), session.exploration().trace(format));
     }
 }

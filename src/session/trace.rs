@@ -2,27 +2,11 @@
 
 use serde_json::{Value as Json, json};
 
-use super::Session;
-use crate::explore::Id;
+use super::table::{TraceFormat, csv_rows};
+use crate::explore::{Exploration, Id};
 use crate::semantics::Label;
-use crate::text::printable;
+use crate::text::{csv_text, latex_text, value_heading};
 use crate::value::Value;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum TraceFormat {
-    Csv,
-    Json,
-    Latex,
-}
-
-impl TraceFormat {
-    pub fn of_ending(ending: &str) -> Option<TraceFormat> {
-        [("csv", TraceFormat::Csv), ("json", TraceFormat::Json), ("tex", TraceFormat::Latex)]
-            .into_iter()
-            .find(|(own, _)| own.eq_ignore_ascii_case(ending))
-            .map(|(_, format)| format)
-    }
-}
 
 struct Line {
     node: Id,
@@ -36,28 +20,6 @@ struct Line {
     process: String,
     name: String,
     note: String,
-}
-
-/// A cell that a spreadsheet will not take for a formula, a number or a date.
-pub fn csv_text(text: &str) -> String {
-    let safe = printable(text).replace('\n', " ");
-    if safe.trim_start().starts_with(|c: char| "=+-@".contains(c) || c.is_ascii_digit()) {
-        format!("'{safe}")
-    } else {
-        safe
-    }
-}
-
-fn latex_text(text: &str) -> String {
-    let escape = |c: char| match c {
-        '\\' => r"\textbackslash{}".to_owned(),
-        '~' | '^' => format!(r"\{c}{{}}"),
-        '<' | '>' | '|' => format!("${c}$"),
-        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!(r"\{c}"),
-        '\n' => " ".to_owned(),
-        c => c.to_string(),
-    };
-    printable(text).chars().map(escape).collect()
 }
 
 fn latex_value(value: &Value) -> String {
@@ -82,9 +44,9 @@ fn latex_label(label: &Label) -> String {
     }
 }
 
-impl Session {
+impl Exploration {
     fn lines(&self) -> Vec<Line> {
-        let (tree, machine) = (&self.exploration().tree, &self.exploration().machine);
+        let (tree, machine) = (&self.tree, &self.machine);
         let line = |node: Id| {
             let (visit, position) = (&tree[node].value, tree[node].value.position.as_ref()?);
             let step = visit.step.as_ref();
@@ -113,7 +75,7 @@ impl Session {
             TraceFormat::Csv => csv(&names, &lines),
             TraceFormat::Json => format!(
                 "{:#}\n",
-                json!({"system": self.exploration().machine.name(), "steps": lines.iter().map(object).collect::<Json>()})
+                json!({"system": self.machine.name(), "steps": lines.iter().map(object).collect::<Json>()})
             ),
             TraceFormat::Latex => latex(&names, &lines),
         }
@@ -131,12 +93,9 @@ fn csv(names: &[&str], lines: &[Line]) -> String {
         Some(number) => number.to_f64().to_string(),
         None => csv_text(&value.to_string()),
     };
-    let heading = ["node", "tick", "label", "action", "step"]
-        .iter()
-        .chain(names)
-        .chain(&["process", "name", "note"])
-        .map(|name| csv_text(name))
-        .collect();
+    let (before, after) = (["node", "tick", "label", "action", "step"], ["process", "name", "note"]);
+    let values = names.iter().map(|name| csv_text(&value_heading(name, &[&before[..], &after[..]].concat())));
+    let heading: Vec<String> = before.map(csv_text).into_iter().chain(values).chain(after.map(csv_text)).collect();
     let row = |line: &Line| {
         let texts = |texts: [&str; 3]| texts.map(csv_text);
         let start = [line.node.to_string(), line.ticks.to_string()].into_iter().chain(texts([
@@ -149,10 +108,7 @@ fn csv(names: &[&str], lines: &[Line]) -> String {
             .chain(texts([&line.process, &line.name, &line.note]))
             .collect::<Vec<String>>()
     };
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    // Writing equally long rows to memory cannot fail.
-    [heading].into_iter().chain(lines.iter().map(row)).for_each(|row: Vec<String>| _ = writer.write_record(row));
-    String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+    csv_rows([heading].into_iter().chain(lines.iter().map(row)))
 }
 
 fn object(line: &Line) -> Json {

@@ -12,7 +12,7 @@ mod report;
 mod statistics;
 mod svg;
 
-pub use campaign::{Campaign, Summary, Totals};
+pub use campaign::{Campaign, Summary};
 #[cfg(feature = "internals")]
 pub use engine::generator;
 pub use figures::{Figure, FigureKind, Mark, Series};

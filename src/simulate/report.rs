@@ -1,6 +1,9 @@
-//! A campaign's summary in words.
+//! A campaign's summary in words and as JSON.
 
-use super::{Plan, Ratio, Summary};
+use serde_json::{Value as Json, json};
+
+use super::campaign::{Summary, Totals};
+use super::{Plan, Ratio};
 use crate::text::{aligned, counted, digits};
 
 const NO_MEAN: &str = "no run came to a tick, so there is no mean";
@@ -31,6 +34,41 @@ impl Summary {
             return NO_MEAN.to_owned();
         }
         format!("mean {}{}", estimate(&self.systems[system].measures[measure].mean), self.change(system, measure))
+    }
+
+    /// One line for each system.
+    pub fn json(&self, plan: &Plan) -> String {
+        (0..self.systems.len()).map(|system| format!("{}\n", self.object(plan, system))).collect()
+    }
+
+    fn object(&self, plan: &Plan, system: usize) -> Json {
+        let totals: &Totals = &self.systems[system];
+        let seen = |count: u64, runs: u64| json!({"count": count, "per_tick": count as f64 / totals.ticks as f64, "share_of_runs": runs as f64 / self.runs as f64});
+        let measures = plan.measures.iter().zip(&totals.measures).enumerate().map(|(index, (expr, measured))| {
+        let mut object = json!({"expr": expr, "mean": measured.mean.mean(), "ci95": measured.mean.ci95(), "min": measured.least, "max": measured.greatest});
+        if system > 0 {
+            let (against, difference) = (&self.systems[0].system, &measured.difference);
+            object["difference"] = json!({"against": against, "mean": difference.mean(), "ci95": difference.ci95(), "relative": self.relative(system, index)});
+        }
+        object
+    });
+        let samples = plan.samples.iter().zip(&totals.samples).map(|(sample, (frequency, spread))| {
+            let mut object = seen(frequency.count, frequency.runs);
+            (object["sample"], object["mean"], object["min"], object["max"]) =
+                (json!(sample), json!(spread.mean()), json!(spread.least), json!(spread.greatest));
+            object
+        });
+        let events: serde_json::Map<String, Json> = totals
+            .events
+            .iter()
+            .map(|(event, frequency)| (event.to_string(), seen(frequency.count, frequency.runs)))
+            .collect();
+        json!({
+            "system": totals.system, "runs": self.runs, "ticks": plan.ticks, "seed": plan.seed, "first_run": plan.first,
+            "deadlocks": totals.deadlocks, "failures": totals.failures,
+            "first_failure": totals.first_failure.as_ref().map(|(run, cause)| json!({"run": run, "cause": cause})),
+            "measures": measures.collect::<Json>(), "samples": samples.collect::<Json>(), "events": events,
+        })
     }
 
     pub fn text(&self, plan: &Plan) -> String {

@@ -207,7 +207,7 @@ impl App {
             event(seconds, &String::from_utf8_lossy(&bytes));
             shown = next;
         })?;
-        event(CLOSING_WAIT, "\x1b[0m");
+        event(CLOSING_WAIT, &format!("\x1b[0m\x1b[{height};1H\x1b[?25h"));
         Ok(cast)
     }
 

@@ -3,7 +3,7 @@
 use ratatui::buffer::Buffer;
 use ratatui::style::{Color, Modifier, Style};
 
-use crate::text::printable;
+use crate::text::{ascii_words, printable};
 
 pub const PLAIN: Style = Style::new();
 pub const BOLD: Style = PLAIN.add_modifier(Modifier::BOLD);
@@ -14,24 +14,6 @@ pub const FOCUS: Style = ACCENT.add_modifier(Modifier::BOLD);
 pub const GOOD: Style = PLAIN.fg(Color::Green);
 pub const BAD: Style = PLAIN.fg(Color::Red);
 pub const CHANGED: Style = BOLD.fg(Color::Magenta);
-
-/// Glyphs that need a word in ASCII.
-const WORDS: [(char, &str); 14] = [
-    ('τ', "tau"),
-    ('∈', "in"),
-    ('→', "->"),
-    ('←', "<-"),
-    ('⏎', "Enter"),
-    ('…', ".."),
-    ('≈', "~~"),
-    ('≤', "<="),
-    ('≥', ">="),
-    ('✓', "ok"),
-    ('✗', "NO"),
-    ('∥', "||"),
-    ('±', "+-"),
-    ('Δ', "d"),
-];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Theme {
@@ -50,12 +32,16 @@ impl Theme {
     pub fn text(self, text: &str) -> String {
         let safe = printable(text).replace('\n', " ");
         if self.ascii && !safe.is_ascii() {
-            WORDS.iter().fold(safe.replace("←→", "h/l").replace("↑↓", "j/k"), |text, (glyph, word)| {
-                text.replace(*glyph, word)
-            })
+            ascii_words(&safe.replace("←→", "h/l").replace("↑↓", "j/k"))
         } else {
             safe
         }
+    }
+
+    /// The character in which to plot a series, where dots of its colour would not tell it from the others.
+    pub fn plot_sign(self, series: usize, among_several: bool) -> Option<char> {
+        const SIGNS: [char; 8] = ['*', 'o', 'x', '+', '#', '@', '%', '='];
+        (self.ascii || (among_several && !self.colour)).then_some(SIGNS[series % SIGNS.len()])
     }
 
     /// Takes colour and line drawing out of a finished frame where they are not wanted.
@@ -75,7 +61,6 @@ impl Theme {
                     '↓' => 'v',
                     '○' => 'o',
                     '░' | '⋮' => ':',
-                    '·' => '.',
                     '\u{2800}' => ' ',
                     '●' | '•' | '\u{2801}'..='\u{28ff}' => '*',
                     '\u{2580}'..='\u{259f}' => '#',

@@ -1,5 +1,6 @@
 //! Points and lines against a labelled scale.
 
+use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::{Color, Style};
 use ratatui::symbols::Marker;
@@ -13,6 +14,24 @@ pub struct Series {
     pub points: Vec<(f64, f64)>,
     pub joined: bool,
     pub style: Style,
+    /// In place of fine dots.
+    pub sign: Option<char>,
+}
+
+/// Draws series on one canvas, where their dots can share a cell.
+fn trace(all: &[Series], x: (f64, f64), y: (f64, f64), marker: Marker, field: Rect, buffer: &mut Buffer) {
+    let canvas = Canvas::default().marker(marker).x_bounds(x.into()).y_bounds(y.into());
+    let canvas = canvas.paint(|context| {
+        for Series { points, joined, style, .. } in all {
+            let color = style.fg.unwrap_or(Color::DarkGray);
+            let points: Vec<(f64, f64)> = points.iter().copied().filter(|(_, y)| y.abs() < 1e300).collect();
+            context.draw(&Points { coords: &points, color });
+            for pair in points.windows(2).filter(|_| *joined) {
+                context.draw(&Line::new(pair[0].0, pair[0].1, pair[1].0, pair[1].1, color));
+            }
+        }
+    });
+    canvas.render(field, buffer);
 }
 
 pub struct Chart<'a> {
@@ -54,19 +73,17 @@ impl Painter<'_> {
         if field.is_empty() {
             return;
         }
-        let canvas = Canvas::default().marker(Marker::Braille).x_bounds([chart.x.0, chart.x.1]).y_bounds([low, high]);
-        canvas
-            .paint(|context| {
-                for Series { points, joined, style } in chart.series {
-                    let color = style.fg.unwrap_or(Color::DarkGray);
-                    let points: Vec<(f64, f64)> = points.iter().copied().filter(|(_, y)| y.abs() < 1e300).collect();
-                    context.draw(&Points { coords: &points, color });
-                    for pair in points.windows(2).filter(|_| *joined) {
-                        context.draw(&Line::new(pair[0].0, pair[0].1, pair[1].0, pair[1].1, color));
-                    }
-                }
-            })
-            .render(field, self.buffer);
+        for group in chart.series.chunk_by(|one, next| one.sign == next.sign) {
+            let Some(sign) = group[0].sign else {
+                trace(group, chart.x, (low, high), Marker::Braille, field, self.buffer);
+                continue;
+            };
+            let mut dots = Buffer::empty(field);
+            trace(group, chart.x, (low, high), Marker::Dot, field, &mut dots);
+            for at in field.positions().filter(|at| dots[*at].symbol() != " ") {
+                self.buffer[at].set_char(sign).set_fg(dots[at].fg);
+            }
+        }
         self.shade(field, chart, low, high);
     }
 

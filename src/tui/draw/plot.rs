@@ -56,10 +56,11 @@ impl Painter<'_> {
                 };
                 Some((visit.ticks as f64, height))
             };
-            let series = [(&future, DIM), (&past, ACCENT)].map(|(ids, style)| Series {
+            let series = [(&future, DIM, '.'), (&past, ACCENT, '*')].map(|(ids, style, sign)| Series {
                 points: ids.iter().filter_map(point).collect(),
                 joined: true,
                 style,
+                sign: self.app.theme.ascii.then_some(sign),
             });
             let band =
                 self.app.exploring.band.as_ref().filter(|band| band.asked.as_ref().is_some_and(|(own, _)| own == name));

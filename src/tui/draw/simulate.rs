@@ -83,10 +83,14 @@ impl Painter<'_> {
             return self.line(inner, &Text::new(format!(" {missing}"), DIM));
         };
         let style = |colour: usize| Style::new().fg(COLOURS[colour % COLOURS.len()]);
+        let (theme, several) = (self.app.theme, figure.series.iter().any(|series| series.colour > 0));
+        let sign = |series: &crate::simulate::Series| {
+            theme.plot_sign(series.colour, several).map(|sign| if series.mark == Mark::Dashes { '-' } else { sign })
+        };
         let mut legend: Vec<Text> = Vec::new();
         for series in figure.series.iter().filter(|series| !series.name.is_empty()) {
             // The bounds of a series stand beside its name, and say which it is without colour.
-            let entry = format!(" {} {} ", ["─", "•", "╌"][series.mark as usize], series.name);
+            let entry = format!(" {} {} ", sign(series).unwrap_or(['─', '•', '╌'][series.mark as usize]), series.name);
             match legend.last_mut().filter(|line| {
                 series.mark == Mark::Dashes && line.width() + entry.chars().count() <= usize::from(inner.width)
             }) {
@@ -107,8 +111,18 @@ impl Painter<'_> {
                 .collect()
         };
         let drawn = |one: &crate::simulate::Series| match one.mark {
-            Mark::Dashes => Series { points: dashed(&one.points), joined: false, style: Style::new().fg(Color::Reset) },
-            mark => Series { points: one.points.clone(), joined: mark == Mark::Line, style: style(one.colour) },
+            Mark::Dashes => Series {
+                points: dashed(&one.points),
+                joined: false,
+                style: Style::new().fg(Color::Reset),
+                sign: sign(one),
+            },
+            mark => Series {
+                points: one.points.clone(),
+                joined: mark == Mark::Line,
+                style: style(one.colour),
+                sign: sign(one),
+            },
         };
         self.chart(field, &Chart { x, series: &figure.series.iter().map(drawn).collect::<Vec<Series>>(), band: &[] });
         self.footnote(inner, &format!("{} from {} to {}", figure.x_label, digits(x.0, 4), digits(x.1, 4)));

@@ -27,3 +27,12 @@ fn a_run_opens_as_a_branch_and_a_wrong_plan_changes_nothing() {
 fn a_huge_measure_can_be_plotted() {
     open("first", None).keys("4m1e30⏎:plot comparison⏎").shows("4/4");
 }
+
+#[test]
+fn series_differ_without_colour() {
+    for theme in [Theme { ascii: true, colour: true }, Theme { ascii: false, colour: false }] {
+        let mut app = open("engine", None);
+        app.theme = theme;
+        app.keys("4p").shows("* temp at write cool(on)").shows("o temp at write cool(off)").shows("****").shows("oooo");
+    }
+}

@@ -1,5 +1,12 @@
 //! Text as people save it, and text that is safe to show.
 
+mod ascii;
+mod greek;
+mod latex;
+
+pub use ascii::{ascii_columns, ascii_json, ascii_words};
+pub use latex::latex_text;
+
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -73,6 +80,22 @@ pub fn aligned(rows: &[Vec<String>]) -> String {
 
 pub fn padded(text: &str, width: usize) -> String {
     format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
+}
+
+/// A cell that a spreadsheet will not take for a formula, a number or a date.
+pub fn csv_text(text: &str) -> String {
+    let safe = printable(text).replace('\n', " ");
+    if safe.trim_start().starts_with(|c: char| "=+-@".contains(c) || c.is_ascii_digit()) {
+        format!("'{safe}")
+    } else {
+        safe
+    }
+}
+
+/// The heading of a column for one of the model's values. No name holds a space, so it differs from all others.
+pub fn value_heading(name: &str, other_columns: &[&str]) -> String {
+    let taken = other_columns.iter().any(|other| other.eq_ignore_ascii_case(name));
+    if taken { format!("{name} (value)") } else { name.to_owned() }
 }
 
 /// A float with about this many significant digits, and no zeros at the end.
