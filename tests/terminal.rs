@@ -103,10 +103,7 @@ fn work_is_recovered_after_a_kill() {
                 && std::fs::read_to_string(file.path()).is_ok_and(|text| text.contains("precious"))
         })
     };
-    assert!((0..3_000).any(|_| saved() || {
-        std::thread::sleep(std::time::Duration::from_millis(10));
-        false
-    }));
+    assert!(common::soon(saved));
     std::process::Command::new("sh")
         .args(["-c", &format!("kill -9 {}", pty.child.process_id().unwrap())])
         .status()

@@ -13,8 +13,23 @@ pub fn completions(shell: Shell, out: &mut dyn Write) -> Done {
     // The generator panics if it cannot write.
     let mut script: Vec<u8> = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "ccps-tui", &mut script);
-    out.write_all(&script)?;
+    out.write_all(mended(shell, &String::from_utf8_lossy(&script)).as_bytes())?;
     Ok(Status::Success)
+}
+
+/// The generated scripts complete nothing after a subcommand.
+fn mended(shell: Shell, script: &str) -> String {
+    match shell {
+        // The hyphen of the program's name is spelled in two ways, so no case matches.
+        Shell::Bash => script.replace("ccps__subcmd__tui", "ccps__tui"),
+        // The subcommand is taken for the optional model before it. They share the first place instead.
+        Shell::Zsh => {
+            let lines = script.lines().filter(|line| !line.starts_with("'::model -- "));
+            let script: String = lines.map(|line| format!("{line}\n")).collect();
+            script.replace("$line[2]", "$line[1]").replace(":_ccps-tui_commands\"", ":{_ccps-tui_commands; _files}\"")
+        }
+        _ => script.to_owned(),
+    }
 }
 
 /// One page, with a section for each command.

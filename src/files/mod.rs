@@ -2,9 +2,11 @@
 
 pub mod autosave;
 mod sessions;
+mod watch;
 mod write;
 
 pub use sessions::{Opened, save};
+pub use watch::Watch;
 pub use write::{Replace, Unwritten, is_dash, make_folder, write, write_with};
 
 use std::fs::File;

@@ -162,6 +162,7 @@ pub struct App {
     pub(super) waiting: VecDeque<Event>,
     pub(super) reload_due: bool,
     pub(super) suspend_due: bool,
+    pub(super) repaint_due: bool,
     pub(super) quit: bool,
 }
 
@@ -199,6 +200,7 @@ impl App {
             waiting: VecDeque::new(),
             reload_due: false,
             suspend_due: false,
+            repaint_due: false,
             quit: false,
         };
         app.adopt(opened);

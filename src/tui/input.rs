@@ -34,6 +34,9 @@ fn key_name(key: &KeyEvent) -> String {
 
 impl App {
     pub fn handle(&mut self, event: Event) {
+        // Some terminals send Ctrl-h for their Backspace key.
+        let is_backspace = matches!(&event, Event::Key(key) if key.is_press() && key_name(key) == "Ctrl-h");
+        let event = if is_backspace { Event::Key(KeyCode::Backspace.into()) } else { event };
         let key = match &event {
             Event::Key(key) if key.kind == KeyEventKind::Release => return,
             Event::Key(key) => key_name(key),
@@ -43,6 +46,7 @@ impl App {
         match (key.as_str(), event) {
             ("Ctrl-c", _) => self.quit = true,
             ("Ctrl-z", _) => self.suspend_due = true,
+            ("Ctrl-l", _) => self.repaint_due = true,
             _ if self.replay.is_some() => self.press_in_replay(&key),
             ("Esc", _) if self.jobs.cancel(Lane::Session) => self.waiting.clear(),
             (_, event) if self.is_busy() => {
@@ -77,6 +81,10 @@ impl App {
             return match key {
                 "Enter" | "Space" => self.confirm(),
                 "q" | "?" => self.perform("back"),
+                "1" | "2" | "3" | "4" => {
+                    self.overlay = None;
+                    self.press(key);
+                }
                 _ => command
                     .into_iter()
                     .filter(|command| IN_OVERLAY.contains(&command.name))

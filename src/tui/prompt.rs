@@ -13,6 +13,8 @@ pub struct Prompt {
     /// The command whose argument is asked for; none for a whole command line.
     pub command: Option<&'static Command>,
     pub input: Input,
+    /// The text is only a suggestion, which typing replaces.
+    pub suggested: bool,
     /// How far back in the typed lines Up has gone.
     recalled: usize,
     /// What Tab could not decide between.
@@ -30,6 +32,11 @@ impl Prompt {
         Prompt { input: Input::from(text), ..Prompt::default() }
     }
 
+    pub fn suggesting(command: &str, argument: &str) -> Prompt {
+        let command = commands::GROUPS.iter().flat_map(|group| group.commands).find(|own| own.name == command);
+        Prompt { command, suggested: true, ..Prompt::filled(argument) }
+    }
+
     /// What stands before the typed text in the command line.
     pub fn lead(&self) -> String {
         self.command.map(|command| format!("{} ", command.name)).unwrap_or_default()
@@ -40,6 +47,10 @@ impl App {
     pub(super) fn edit_prompt(&mut self, key: &str, event: &Event) {
         let Some(mut prompt) = self.prompt.take() else { return };
         prompt.candidates.clear();
+        let types = key.chars().count() == 1 || matches!(event, Event::Paste(_));
+        if !matches!(event, Event::Mouse(_)) && std::mem::take(&mut prompt.suggested) && types {
+            prompt.input.reset();
+        }
         match (key, event) {
             ("Esc", _) => return,
             ("Backspace" | "Enter", _) if prompt.input.value().is_empty() => return,

@@ -1,25 +1,23 @@
 //! The real terminal: taking it over, giving it back, and the loop that sleeps until something happens.
 
 use std::io::{self, IsTerminal, Write};
-use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Sender, channel};
-use std::time::Duration;
+use std::path::PathBuf;
+use std::sync::mpsc::Sender;
 
 use crossterm::event::{
     self, DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture, Event, MouseEventKind,
 };
-use crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode};
+use crossterm::terminal::{
+    Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode,
+};
 use crossterm::{cursor, execute};
-use notify::Watcher;
 use ratatui::Terminal;
 use ratatui::backend::CrosstermBackend;
 
 use super::App;
 use super::jobs::{Message, THREAD_NAME};
 use crate::diagnostic::Error;
-
-/// An editor saves in several writes; the file is read once they have stopped for this long.
-const QUIET: Duration = Duration::from_millis(60);
+use crate::files::Watch;
 
 fn take_over() -> io::Result<()> {
     enable_raw_mode()?;
@@ -33,10 +31,12 @@ fn give_back() {
 }
 
 pub fn need_terminal() -> Result<(), Error> {
-    io::stdout()
-        .is_terminal()
-        .then_some(())
-        .ok_or_else(|| Error::new("this needs a terminal; `ccps-tui check MODEL` works without one"))
+    let lack = match (io::stdout().is_terminal(), std::env::var_os("TERM").is_some_and(|name| name == "dumb")) {
+        (false, _) => "a terminal",
+        (true, true) => "a terminal that can move its cursor, and TERM is `dumb`",
+        (true, false) => return Ok(()),
+    };
+    Err(Error::new(format!("this needs {lack}; `ccps-tui check MODEL` works without one")))
 }
 
 /// Runs the interface until the user leaves it.
@@ -61,15 +61,23 @@ fn serve(app: &mut App) -> io::Result<()> {
     let mut terminal =
         std::mem::ManuallyDrop::new(Terminal::new(CrosstermBackend::new(io::BufWriter::new(io::stdout())))?);
     let mut mouse = false;
-    let mut watched: (Option<PathBuf>, Option<notify::RecommendedWatcher>) = (None, None);
+    let mut watched: (Option<PathBuf>, Option<Watch>) = (None, None);
     app.keep_up();
     while !app.quit {
-        if std::mem::take(&mut app.suspend_due) {
-            give_back();
-            stop()?;
-            take_over()?;
+        match std::mem::take(&mut app.suspend_due) {
+            true if has_shell() => {
+                give_back();
+                stop()?;
+                take_over()?;
+                (mouse, app.repaint_due) = (false, true);
+            }
+            true => app.complain("There is no shell to return to; q leaves, and keeps your work."),
+            false => {}
+        }
+        if std::mem::take(&mut app.repaint_due) {
+            // `Terminal::clear` would ask for the cursor's place, and the reader of keys would take the answer.
+            execute!(io::stdout(), Clear(ClearType::All))?;
             *terminal = Terminal::new(CrosstermBackend::new(io::BufWriter::new(io::stdout())))?;
-            mouse = false;
         }
         if app.mouse != std::mem::replace(&mut mouse, app.mouse) {
             if mouse {
@@ -79,7 +87,9 @@ fn serve(app: &mut App) -> io::Result<()> {
             }
         }
         if watched.0 != app.path {
-            let watcher = app.path.as_ref().map(|path| watch(path, app.jobs.sender.clone())).transpose();
+            let sender = app.jobs.sender.clone();
+            let changed = move || _ = sender.send(Message::FileChanged);
+            let watcher = app.path.clone().map(|path| Watch::new(path, changed)).transpose();
             let watcher = watcher.inspect_err(|error| {
                 app.complain(format!("Cannot watch the file ({error}); use :reload after saving."))
             });
@@ -111,7 +121,8 @@ fn listen(sender: &Sender<Message>) -> io::Result<()> {
     {
         use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
         let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP])?;
-        let sender = sender.clone();
+        let (sender, hung_up) = (sender.clone(), sender.clone());
+        std::thread::Builder::new().spawn(move || await_hangup().map(|()| hung_up.send(Message::Ended).ok()))?;
         std::thread::Builder::new().spawn(move || {
             signals.forever().try_for_each(|signal| {
                 sender.send(if signal == SIGTSTP { Message::Suspend } else { Message::Ended }).ok()
@@ -121,30 +132,31 @@ fn listen(sender: &Sender<Message>) -> io::Result<()> {
     Ok(())
 }
 
-/// Returns when the shell continues the program.
-fn stop() -> io::Result<()> {
-    #[cfg(unix)]
-    signal_hook::low_level::raise(signal_hook::consts::SIGSTOP)?;
-    Ok(())
+/// Returns once the terminal has closed. No signal need come, and the reader of keys then spins without an error.
+#[cfg(unix)]
+fn await_hangup() -> Option<()> {
+    use rustix::event::{PollFd, PollFlags, poll};
+    let terminal = io::stdout();
+    let mut watched = [PollFd::new(&terminal, PollFlags::empty())];
+    rustix::io::retry_on_intr(|| poll(&mut watched, None)).ok()?;
+    watched[0].revents().intersects(PollFlags::HUP | PollFlags::ERR).then_some(())
 }
 
-/// Watches the directory, because editors replace the file itself.
-fn watch(path: &Path, sender: Sender<Message>) -> notify::Result<notify::RecommendedWatcher> {
-    let path = path.canonicalize()?;
-    let (name, (changes, changed)) = (path.file_name().map(ToOwned::to_owned), channel::<()>());
-    let mut watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
-        if event.is_ok_and(|event| {
-            !event.kind.is_access() && event.paths.iter().any(|path| path.file_name() == name.as_deref())
-        }) {
-            let _ = changes.send(());
-        }
-    })?;
-    watcher.watch(path.parent().unwrap_or(&path), notify::RecursiveMode::NonRecursive)?;
-    std::thread::Builder::new().spawn(move || {
-        while changed.recv().is_ok() {
-            while changed.recv_timeout(QUIET).is_ok() {}
-            let _ = sender.send(Message::FileChanged);
-        }
-    })?;
-    Ok(watcher)
+/// Only a shell with job control can bring a stopped program back, and it gives each job a group of its own.
+fn has_shell() -> bool {
+    #[cfg(unix)]
+    return rustix::process::getsid(None).is_ok_and(|session| session != rustix::process::getpgrp());
+    #[cfg(not(unix))]
+    false
+}
+
+/// Returns when the shell continues the program. The whole group stops, or a script around it would wait for ever.
+fn stop() -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        let mut continued = signal_hook::iterator::Signals::new([signal_hook::consts::SIGCONT])?;
+        rustix::process::kill_current_process_group(rustix::process::Signal::STOP)?;
+        continued.forever().next();
+    }
+    Ok(())
 }

@@ -28,6 +28,23 @@ pub fn run(arguments: &[&str]) -> Run {
     run_in(Path::new(ROOT), arguments, b"")
 }
 
+pub fn path_with_program() -> String {
+    let folder = Path::new(env!("CARGO_BIN_EXE_ccps-tui")).parent().unwrap();
+    format!("{}:{}", folder.display(), std::env::var("PATH").unwrap())
+}
+
+pub fn is_installed(shell: &str) -> bool {
+    std::process::Command::new(shell).args(["-c", "true"]).status().is_ok()
+}
+
+/// Waits for something that happens outside the screen.
+pub fn soon(happened: impl Fn() -> bool) -> bool {
+    (0..3_000).any(|_| {
+        std::thread::sleep(Duration::from_millis(10));
+        happened()
+    })
+}
+
 /// The program in an 80x24 pseudo-terminal.
 pub struct Pty {
     pub child: Box<dyn Child + Send + Sync>,
@@ -47,12 +64,19 @@ impl Pty {
     }
 
     pub fn spawn(folder: &Path, arguments: &[&str]) -> Pty {
+        Pty::of(env!("CARGO_BIN_EXE_ccps-tui"), folder, arguments)
+    }
+
+    /// Any program, which finds ours in its path.
+    pub fn of(program: &str, folder: &Path, arguments: &[&str]) -> Pty {
         let pair =
             native_pty_system().openpty(PtySize { rows: 24, cols: 80, pixel_width: 0, pixel_height: 0 }).unwrap();
-        let mut command = CommandBuilder::new(env!("CARGO_BIN_EXE_ccps-tui"));
+        let mut command = CommandBuilder::new(program);
         command.args(arguments);
         command.cwd(folder);
         command.env("TERM", "xterm");
+        command.env("LC_ALL", "C.UTF-8");
+        command.env("PATH", path_with_program());
         // Work that is saved automatically stays out of the real state folder, and out of the repository.
         let scratch = tempfile::tempdir().unwrap();
         command.env("CCPS_TUI_STATE", if folder == Path::new(ROOT) { scratch.path() } else { folder }.join("state"));

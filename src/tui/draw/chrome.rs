@@ -101,6 +101,9 @@ impl Painter<'_> {
             (Some(command), Some(knob)) if command.name == "value" => {
                 format!("{} ∈ {}; {}", knob.name, knob.whole().render(Number::brief), command.help)
             }
+            (Some(command), _) if prompt.suggested => {
+                format!("Enter takes this name, and typing replaces it. {}: {}", command.usage(), command.help)
+            }
             (Some(command), _) => format!("{}: {}", command.usage(), command.help),
             (None, _) => "A command such as `run 50`, or any query. Tab completes, Up recalls.".to_owned(),
         }
@@ -119,7 +122,10 @@ impl Painter<'_> {
         let hidden = prompt.input.cursor() - visible.count();
         let shown = |text: &str| text.chars().skip(hidden).collect::<String>();
         let column = lead.width() + self.app.theme.text(&shown(&before)).width();
-        self.line(area, &Text::new(lead, ACCENT).and(shown(prompt.input.value()), PLAIN));
+        self.line(
+            area,
+            &Text::new(lead, ACCENT).and(shown(prompt.input.value()), if prompt.suggested { SELECTED } else { PLAIN }),
+        );
         (!area.is_empty()).then(|| Position::new(area.x + column as u16, area.y))
     }
 

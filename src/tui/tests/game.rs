@@ -63,3 +63,9 @@ fn a_real_label_must_be_matched_exactly() {
 fn an_unsolved_game_says_that_the_computer_may_err() {
     open("pendulum", None).keys(":play Clock ~~ Clock[dt = 0.21]⏎⏎").shows("may err").shows("round 2");
 }
+
+#[test]
+fn a_list_lets_the_keys_of_the_views_through() {
+    let screen = open("engine", None).keys("2").shows("Which game?").keys("1").shows("Actions").text();
+    assert!(!screen.contains("Which game?"));
+}

@@ -132,3 +132,10 @@ fn a_system_too_large_for_a_session_says_so() {
     app.keys(&format!("⏎:save {}⏎", path.display()));
     assert!(app.status.text.contains("at most 500000 transitions") && !path.exists());
 }
+
+#[test]
+fn typing_replaces_a_suggested_name_and_an_arrow_keeps_it() {
+    let mut app = open("engine", None);
+    app.keys(":record⏎").shows(":record engine.demo.yaml").keys("demo.yaml").shows(":record demo.yaml");
+    app.keys("⎋S←←←←←2").shows(":save engine.session2.yaml");
+}

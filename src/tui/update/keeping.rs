@@ -62,6 +62,8 @@ impl App {
             .into_iter()
             .find(|view| view.title().eq_ignore_ascii_case(&session.view))
             .unwrap_or(View::Explore);
+        // The working directory itself may be replaced, and a relative path would stay in the old one.
+        let model = model.map(|path| std::path::absolute(&path).unwrap_or(path));
         (self.session, self.path, self.follows_file, self.broken) = (session, model, !model_differs, None);
         (self.exploring, self.classes) = Default::default();
         self.set_view(view);
@@ -168,7 +170,7 @@ impl App {
             .as_ref()
             .map(|(path, _)| path.clone()))
         else {
-            self.prompt = Some(Prompt::filled(&format!("save {}", self.suggested_name("session.yaml"))));
+            self.prompt = Some(Prompt::suggesting("save", &self.suggested_name("session.yaml")));
             return Ok(());
         };
         let (session, model, own) = (self.snapshot(), self.path.clone(), self.keeper.own.clone());

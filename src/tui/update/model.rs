@@ -148,7 +148,7 @@ impl App {
         let mend = asked || self.broken.is_some();
         self.jobs.start(Lane::Session, "Reloading", move |worker| {
             let replayed = worker.cancellable(|| {
-                let input = Input::read(&path, &Default::default())?;
+                let input = Input { name: model.file().to_owned(), ..Input::read(&path, &Default::default())? };
                 let Content::Text(text) = &input.content else {
                     return Err(Error::new(format!("{} is no longer a model", input.name)));
                 };

@@ -78,7 +78,7 @@ impl App {
     /// Starts a recording, or with no file stops the one that is running.
     pub fn record(&mut self, file: &str, replace: Replace) -> Outcome {
         if file.is_empty() && self.recorder.is_none() {
-            self.prompt = Some(Prompt::filled(&format!("record {}", self.suggested_name("demo.yaml"))));
+            self.prompt = Some(Prompt::suggesting("record", &self.suggested_name("demo.yaml")));
             return Ok(());
         }
         self.stop_recording()?;
