@@ -16,7 +16,10 @@ pub fn run(replay: &Replay, arguments: &Arguments, options: &Options, out: &mut 
     stored.settings.extend(options.settings.iter().cloned());
     let on_screen = !replay.verify && replay.cast.is_none();
     let theme = if on_screen { interactive::theme(arguments) } else { Theme { ascii: arguments.ascii, colour: true } };
-    let mut app = App::replaying(stored, theme).map_err(|error| error.in_file(&input.name))?;
+    let subject = input.subject_of(&stored, &[]);
+    let mut app = subject
+        .and_then(|subject| App::replaying(stored, subject, theme))
+        .map_err(|error| error.in_file(&input.name))?;
     app.limits = replay.limits.get();
     let held = match &replay.cast {
         _ if on_screen => return interactive::run(app, arguments),

@@ -1,12 +1,14 @@
 //! Everything that a user has done with one model, and its saved form.
 
 mod convert;
+mod situation;
 mod stored;
 mod subject;
 mod table;
 mod trace;
 
-pub use stored::{Cue, Stored};
+pub use situation::Situation;
+pub use stored::{Cue, Stored, StoredAut};
 pub use subject::{Question, Subject};
 pub use table::{Table, TraceFormat};
 

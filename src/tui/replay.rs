@@ -15,12 +15,16 @@ use super::jobs::Lane;
 use super::{App, Theme};
 use crate::diagnostic::Error;
 use crate::files::Opened;
-use crate::session::{Cue, Session, Stored};
+use crate::session::{Cue, Session, Stored, Subject};
 
 const USUAL_WAIT: f64 = 1.0;
 const LONGEST_WAIT: f64 = 600.0;
 /// How long a cast shows its last frame.
 const CLOSING_WAIT: f64 = 4.0;
+
+/// A caption shows for this many seconds, and as long again as it takes to read at this many characters a second.
+const GLANCE: f64 = 4.0;
+const READING_SPEED: f64 = 15.0;
 
 /// Done with a cue, or the reason why it does not hold.
 type Held = Result<(), String>;
@@ -34,6 +38,8 @@ pub struct Replay {
     pub paused: bool,
     pub speed: f64,
     pub caption: String,
+    /// The seconds until the caption has been read.
+    caption_lasts: f64,
 }
 
 impl Replay {
@@ -43,6 +49,16 @@ impl Replay {
 
     pub fn last_command(&self) -> &str {
         self.done.checked_sub(1).map_or("", |last| &self.cues[last].command)
+    }
+
+    /// Lets the wait for the next cue go by. A caption stays until the next one, or until it has been read.
+    fn pass_time(&mut self, caption: Option<String>) {
+        self.caption_lasts -= self.wait().unwrap_or(self.caption_lasts);
+        if let Some(caption) = caption {
+            (self.caption_lasts, self.caption) = (GLANCE + caption.chars().count() as f64 / READING_SPEED, caption);
+        } else if self.caption_lasts <= 0.0 {
+            self.caption.clear();
+        }
     }
 
     /// The seconds before the next cue, if there is one.
@@ -70,12 +86,19 @@ fn walk(session: &Session) -> Vec<Cue> {
 
 impl App {
     /// It has no file but the recording: nothing is watched, and nothing saved.
-    pub fn replaying(stored: Stored, theme: Theme) -> Result<App, Error> {
-        let session = Session::restored(&stored, stored.subject(&[])?)?;
+    pub fn replaying(stored: Stored, subject: Subject, theme: Theme) -> Result<App, Error> {
+        let session = Session::restored(&stored, subject)?;
         let cues = if stored.recording.is_empty() { walk(&session) } else { stored.recording };
         let mut app = App::new(Opened::from(session), theme);
-        app.replay =
-            Some(Replay { cues, done: 0, unchecked: false, paused: false, speed: 1.0, caption: String::new() });
+        app.replay = Some(Replay {
+            cues,
+            done: 0,
+            unchecked: false,
+            paused: false,
+            speed: 1.0,
+            caption: String::new(),
+            caption_lasts: 0.0,
+        });
         app.say("");
         Ok(app)
     }
@@ -93,8 +116,8 @@ impl App {
         else {
             return Ok(());
         };
+        replay.pass_time(cue.caption);
         (replay.done, replay.unchecked) = (replay.done + 1, true);
-        cue.caption.into_iter().for_each(|caption| replay.caption = caption);
         let name = commands::name_in(&cue.command);
         if commands::reaches_outside(&cue.command) {
             return Err(self.failed("a recording may not do that"));
@@ -111,8 +134,8 @@ impl App {
         let (expected, situation) = (replay.cues[replay.done - 1].expect.clone(), self.situation());
         match (self.refused.take(), expected) {
             (Some(cause), _) => Err(self.failed(&cause)),
-            (_, Some(expected)) if expected != situation => {
-                Err(self.failed(&format!("expected `{expected}`, but it is `{situation}`")))
+            (_, Some(expected)) if !situation.meets(&expected) => {
+                Err(self.failed(&format!("expected `{expected}`, but it is `{}`", situation.text)))
             }
             _ => Ok(()),
         }
@@ -125,14 +148,19 @@ impl App {
         }
         let checked = self.check_cue();
         self.hold(checked);
-        let Some(wait) =
-            self.replay.as_ref().filter(|replay| !replay.paused).and_then(|replay| Some(replay.wait()? / replay.speed))
-        else {
+        let Some(wait) = self.replay.as_ref().filter(|replay| !replay.paused).and_then(|replay| {
+            let closing = (!replay.caption.is_empty()).then_some(replay.caption_lasts.min(LONGEST_WAIT));
+            Some(replay.wait().or(closing)? / replay.speed)
+        }) else {
             return;
         };
         self.jobs.start(Lane::Replay, "", move |worker| {
             worker.sleep(Duration::from_secs_f64(wait));
             |app: &mut App| {
+                app.replay
+                    .iter_mut()
+                    .filter(|replay| replay.wait().is_none())
+                    .for_each(|replay| replay.pass_time(None));
                 let ran = app.run_cue();
                 app.hold(ran);
             }

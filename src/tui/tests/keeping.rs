@@ -9,7 +9,8 @@ fn reopen(path: &Path) -> App {
 }
 
 fn replaying(text: &str) -> App {
-    App::replaying(Stored::parse("demo.yaml", text).unwrap(), Theme::default()).unwrap()
+    let stored = Stored::parse("demo.yaml", text).unwrap();
+    App::replaying(stored.clone(), stored.subject(&[]).unwrap(), Theme::default()).unwrap()
 }
 
 #[test]
@@ -138,4 +139,57 @@ fn typing_replaces_a_suggested_name_and_an_arrow_keeps_it() {
     let mut app = open("engine", None);
     app.keys(":record⏎").shows(":record engine.demo.yaml").keys("demo.yaml").shows(":record demo.yaml");
     app.keys("⎋S←←←←←2").shows(":save engine.session2.yaml");
+}
+
+fn recorded(mut app: App, keys: &str) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("demo.yaml");
+    app.keys(&format!(":record {}⏎{keys}:record⏎", path.display()));
+    std::fs::read_to_string(path).unwrap()
+}
+
+#[test]
+fn a_recording_pins_every_part_of_the_state_and_an_old_one_still_holds() {
+    let model = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/faults/parallel_demo.yaml"));
+    for keys in ["⏎⏎⏎", ":play Sys ~~ Sys⏎:role both⏎⏎⏎⏎"] {
+        let text = recorded(reopen(model), keys);
+        assert!(replaying(&text).verify().is_ok());
+        assert!(replaying(&text.replace("tick^2. down", "tick^9. down")).verify().unwrap_err().contains("tick^9"));
+    }
+    let old = "ccps-session: 1\nmodel: 'processes: A = a!.b!.nil || c!.nil'\nrecording: [{do: step, expect: 't = 0, b!'}]\nsystem: A";
+    assert_eq!(replaying(old).verify(), Ok(1));
+    let ranged = recorded(open("first", None), ":Kettle : range temp⏎");
+    assert!(replaying(&ranged.replace("init: 20", "init: 21")).verify().is_err());
+}
+
+#[test]
+fn a_caption_ends_when_it_has_been_read_or_cleared() {
+    let shows_at_the_end = |text: &str| {
+        let mut app = replaying(text);
+        app.verify().unwrap();
+        app.text().contains("Hello")
+    };
+    let text = recorded(open("first", None), "\"Hello⏎tt");
+    assert!(shows_at_the_end(&text) && !shows_at_the_end(&text.replace("wait: ", "wait: 9")));
+    assert!(!shows_at_the_end(&recorded(open("first", None), "\"Hello⏎t\"-⏎t")));
+}
+
+#[test]
+fn each_view_exports_what_it_shows() {
+    let (folder, mut app) = (tempfile::tempdir().unwrap(), open("first", None));
+    for (keys, file, wanted) in [
+        ("t", "branch.csv", "2,1,tick,tick,"),
+        (":play Kettle ~~ Kettle⏎⏎", "game.csv", "\n1,attacker,left,"),
+        ("", "game.tex", r"$\tau$"),
+        (":Kettle : never whistle!⏎", "answers.json", r#""verdict": "fails""#),
+        ("4", "plot.svg", "temp over time"),
+        ("", "plot.csv", "series,x,y\nrun 0,0,20\n"),
+        ("", "numbers.json", r#""runs":100"#),
+        ("", "numbers.tex", "Kettle & temp & $"),
+    ] {
+        let path = folder.path().join(file);
+        app.keys(&format!("{keys}:export {}⏎", path.display())).shows("Wrote");
+        let text = std::fs::read_to_string(path).unwrap();
+        assert!(text.contains(wanted), "{file}: {text}");
+    }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::diagnostic::Error;
 use crate::files::autosave::{self, Slot};
 use crate::files::{self, Input, Opened, Options, Replace, Unwritten};
-use crate::session::{Session, Stored, TraceFormat};
+use crate::session::{Session, Stored, Table, TraceFormat};
 use crate::tui::App;
 use crate::tui::app::{Choice, Overlay, View};
 use crate::tui::commands::Outcome;
@@ -187,11 +187,42 @@ impl App {
     }
 
     pub(in crate::tui) fn export(&mut self, file: &str, replace: Replace) -> Outcome {
-        let (path, session) = (typed_path(file), self.session.clone());
-        let format = path.extension().and_then(|ending| TraceFormat::of_ending(ending.to_str()?));
-        let format = format.ok_or_else(|| Error::new("The name must end in .csv, .json or .tex."))?;
+        let path = typed_path(file);
+        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let content = self.exported(&ending)?;
         self.writing(format!("export {}", path.display()), move || {
-            files::write(&path, replace, &session.trace(format)).map(|()| None)
+            files::write(&path, replace, &content()).map(|()| None)
         })
+    }
+
+    /// What the view shows, in the format of a file's ending. It may be slow, so it is given to the caller to run.
+    fn exported(&self, ending: &str) -> Result<Box<dyn FnOnce() -> String + Send>, Error> {
+        let endings = if self.view == View::Simulate { ".svg, .csv, .json or .tex" } else { ".csv, .json or .tex" };
+        let format =
+            TraceFormat::of_ending(ending).ok_or_else(|| Error::new(format!("The name must end in {endings}.")));
+        let text = match self.view {
+            View::Game => Table::of_game(self.game()?).text(format?),
+            View::Checks => {
+                Table::of_answers(self.checks.all.iter().map(|check| (&check.question, check.result.as_ref())))
+                    .text(format?)
+            }
+            View::Simulate => {
+                let state = &self.simulating;
+                let campaign = state.campaign.clone().ok_or_else(|| Error::new("There is no campaign."))??;
+                let figure =
+                    campaign.figure(state.kind, state.item, state.run as usize, &state.gallery, &state.summary);
+                match ending {
+                    "svg" => figure.svg().ok_or_else(|| Error::new("This plot is empty."))?,
+                    "csv" => Table::of_figure(&figure).text(format?),
+                    "json" => state.summary.json(&campaign.plan),
+                    _ => Table::of_summary(&campaign.plan, &state.summary).text(format?),
+                }
+            }
+            View::Explore | View::Replay => {
+                let (exploration, format) = (self.session.exploration().clone(), format?);
+                return Ok(Box::new(move || exploration.trace(format)));
+            }
+        };
+        Ok(Box::new(|| text))
     }
 }

@@ -6,8 +6,7 @@ use std::time::Instant;
 use super::keeping::typed_path;
 use crate::diagnostic::Error;
 use crate::files::{self, Replace, Unwritten};
-use crate::game::Turn;
-use crate::session::{Cue, Session};
+use crate::session::{Cue, Session, Situation};
 use crate::tui::App;
 use crate::tui::app::View;
 use crate::tui::commands::Outcome;
@@ -39,39 +38,13 @@ impl Recorder {
 
 impl App {
     /// Where the user is, with exact values. A replay must come to the same.
-    pub(in crate::tui) fn situation(&self) -> String {
-        let place = |machine: &crate::explore::Machine, position: &crate::explore::Position| {
-            let values =
-                machine.values(position).into_iter().map(|(name, value)| format!(", {name} = {}", value.in_full()));
-            // A definition's name, or else the first prefix, says enough and stays short.
-            format!(
-                "{}{}",
-                machine.term(position).split(['.', '[', '|']).find(|part| !part.is_empty()).unwrap_or_default().trim(),
-                values.collect::<String>()
-            )
-        };
-        match (
-            self.view,
-            self.game(),
-            self.checks.all.get(self.checks.selected).and_then(|check| check.result.as_ref()?.as_ref().ok()),
-        ) {
-            (View::Explore, ..) => format!(
-                "t = {}, {}",
-                self.tree().value().ticks,
-                place(&self.session.exploration().machine, self.session.exploration().position())
-            ),
-            (View::Game, Ok(game), _) => {
-                let [left, right] = [0, 1].map(|side| place(&game.machines[side], &game.board().pair[side]));
-                format!(
-                    "round {}, {}; {left}; {right}",
-                    game.round(game.tree.current()),
-                    if game.board().turn == Turn::Attack { "attack" } else { "answer" }
-                )
-            }
-            (View::Checks, _, Some(answer)) if answer.verdict != crate::verify::Verdict::Unknown => {
-                answer.verdict.to_string()
-            }
-            _ => String::new(),
+    pub(in crate::tui) fn situation(&self) -> Situation {
+        let answer = self.checks.all.get(self.checks.selected).and_then(|check| check.result.as_ref()?.as_ref().ok());
+        match (self.view, self.game(), answer) {
+            (View::Explore, ..) => Situation::exploring(self.session.exploration()),
+            (View::Game, Ok(game), _) => Situation::playing(game),
+            (View::Checks, _, Some(answer)) => Situation::answered(answer),
+            _ => Situation::default(),
         }
     }
 
@@ -96,7 +69,7 @@ impl App {
             cues: Vec::new(),
             last: Instant::now(),
             caption: None,
-            situation: self.situation(),
+            situation: self.situation().text,
             working: false,
         };
         match recorder.clone().write(replace) {
@@ -126,8 +99,11 @@ impl App {
         self.recorder
             .as_mut()
             .ok_or_else(|| Error::new("Captions belong to a recording; Ctrl-e starts one."))?
-            .caption = Some(text.to_owned());
-        self.say("The caption will show with the next thing that you do.");
+            .caption = Some(if text == "-" { String::new() } else { text.to_owned() });
+        self.say(format!(
+            "The caption will {} with the next thing that you do.",
+            if text == "-" { "end" } else { "show" }
+        ));
         Ok(())
     }
 
@@ -138,6 +114,10 @@ impl App {
         let waited = std::mem::replace(&mut recorder.last, Instant::now()).elapsed().as_secs_f64();
         let wait = Some((waited.clamp(0.1, LONGEST_WAIT) * 10.0).round() / 10.0);
         recorder.working = true;
+        // A step that changes nothing here may change something under another model.
+        if command.starts_with("take ") {
+            recorder.situation.clear();
+        }
         recorder.cues.push(Cue { wait, caption: recorder.caption.take(), command, expect: None });
     }
 
@@ -150,7 +130,7 @@ impl App {
 
     /// Notes where the last command has led, once its work is done.
     pub(in crate::tui) fn log_situation(&mut self) {
-        let Some(situation) = self.recorder.as_ref().filter(|_| !self.is_busy()).map(|_| self.situation()) else {
+        let Some(situation) = self.recorder.as_ref().filter(|_| !self.is_busy()).map(|_| self.situation().text) else {
             return;
         };
         self.recorder.iter_mut().for_each(|recorder| recorder.working = false);
