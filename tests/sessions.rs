@@ -103,3 +103,9 @@ fn a_campaign_gives_json_trajectories_and_plots() {
     );
     assert!(simulate().err.contains("exists already"));
 }
+
+#[test]
+fn the_frozen_session_that_refers_to_a_file_still_opens() {
+    let done = run(&["export", "tests/formats/session-2.yaml", "--format", "csv"]);
+    assert!(done.out.ends_with("tau to 2,state 2,,\n"), "{}{}", done.out, done.err);
+}

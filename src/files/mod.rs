@@ -14,9 +14,11 @@ use std::io::{BufRead, BufReader, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use xxhash_rust::xxh3::Xxh3;
+
 use crate::diagnostic::Error;
 use crate::examples::{self, Example};
-use crate::lts::Lts;
+use crate::lts::{Lts, Origin};
 use crate::model::Model;
 use crate::session::Subject;
 use crate::text;
@@ -49,6 +51,18 @@ pub struct Input {
     pub remark: Option<String>,
 }
 
+/// Hashes what is read, so that the hash is of the very bytes that were used.
+struct Hashing {
+    source: Box<dyn Read>,
+    hash: Xxh3,
+}
+
+impl Read for Hashing {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        self.source.read(buffer).inspect(|count| self.hash.update(&buffer[..*count]))
+    }
+}
+
 fn starts_like_aut(bytes: &[u8]) -> bool {
     let start = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii_start();
     start.strip_prefix(b"des").is_some_and(|rest| rest.trim_ascii_start().starts_with(b"("))
@@ -66,15 +80,15 @@ impl Input {
         };
         let source: Box<dyn Read> =
             if piped { Box::new(std::io::stdin()) } else { Box::new(File::open(path).map_err(failed)?) };
-        let mut reader = BufReader::with_capacity(1 << 16, source);
+        let mut reader = BufReader::with_capacity(1 << 16, Hashing { source, hash: Xxh3::new() });
         let read_aut = |reader: &mut dyn BufRead, size: u64| {
             Lts::read(&name, reader, size, options.tau.as_deref()).map(Content::Aut)
         };
-        let content = if starts_like_aut(reader.fill_buf().map_err(failed)?) {
+        let mut content = if starts_like_aut(reader.fill_buf().map_err(failed)?) {
             read_aut(&mut reader, path.metadata().map_or(0, |metadata| metadata.len()))?
         } else {
             let mut bytes: Vec<u8> = Vec::new();
-            reader.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
+            reader.by_ref().take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
             if bytes.len() as u64 > MAX_BYTES {
                 return Err(Error::new(format!("{name} is larger than {} MiB, the limit for a text", MAX_BYTES >> 20)));
             }
@@ -83,6 +97,11 @@ impl Input {
                 || path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("aut"));
             if is_aut { read_aut(&mut text.as_bytes(), 0)? } else { Content::Text(text.into_owned()) }
         };
+        if let Content::Aut(lts) = &mut content {
+            let (hash, tau) = (format!("xxh128:{:032x}", reader.get_ref().hash.digest128()), options.tau.clone());
+            let absolute = std::path::absolute(path).ok().filter(|path| !piped && path.is_file());
+            lts.origin = absolute.map(|path| Origin { path, hash, tau });
+        }
         let caveat = if let Content::Aut(lts) = &content { lts.caveat() } else { None };
         let remark = caveat.map(|caveat| format!("{name}: {caveat}"));
         Ok(Input { name, content, path: (!piped).then(|| path.to_owned()), remark })
@@ -118,7 +137,7 @@ impl Input {
     /// Of a saved session, the model in it.
     pub fn subject(self, settings: &[String]) -> Result<Subject, Error> {
         if let Some((stored, _)) = self.stored()? {
-            return stored.subject(settings);
+            return self.subject_of(&stored, settings);
         }
         match self.content {
             Content::Aut(_) if !settings.is_empty() => {

@@ -76,6 +76,6 @@ impl Builder {
             transitions = sorted;
         }
         transitions.words.shrink_to_fit();
-        Lts { initial, labels: labels.into_iter().collect(), offsets, transitions }
+        Lts { initial, labels: labels.into_iter().collect(), origin: None, offsets, transitions }
     }
 }

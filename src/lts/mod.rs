@@ -65,11 +65,22 @@ impl Transitions {
     }
 }
 
+/// The file that a system was read from.
+#[derive(Debug, Clone)]
+pub struct Origin {
+    pub path: std::path::PathBuf,
+    /// Of the file's bytes.
+    pub hash: String,
+    /// The silent label that was asked for.
+    pub tau: Option<String>,
+}
+
 #[derive(Debug, Clone)]
 pub struct Lts {
     pub initial: StateId,
     /// The first is the silent one.
     pub labels: Vec<Name>,
+    pub origin: Option<Origin>,
     /// Where each state's transitions start, and at last where they all end.
     offsets: Vec<u32>,
     transitions: Transitions,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::stored::{StoredAut, StoredGame, StoredHistory, StoredTree, VERSION};
+use super::stored::{FIRST_VERSION, StoredAut, StoredGame, StoredHistory, StoredTree};
 use super::{Session, Stored, Subject};
 use crate::diagnostic::Error;
 use crate::explore::{Exploration, Id};
@@ -72,6 +72,13 @@ impl StoredGame {
     }
 }
 
+impl StoredAut {
+    /// The system whose text is in the session.
+    pub fn held(&self) -> Result<Lts, Error> {
+        Lts::read(&self.file, &mut self.text.as_bytes(), 0, Some(self.tau.as_str()).filter(|tau| !tau.is_empty()))
+    }
+}
+
 impl Stored {
     /// The model or the systems in the file. Without either, `file` may name a bundled model.
     pub fn subject(&self, extra_settings: &[String]) -> Result<Subject, Error> {
@@ -79,17 +86,7 @@ impl Stored {
             return Err(damaged("each entry of `aut` needs the key `file`"));
         }
         if !self.aut.is_empty() {
-            let read = |StoredAut { file, tau, text }: &StoredAut| {
-                Ok((
-                    file.clone(),
-                    Arc::new(Lts::read(
-                        file,
-                        &mut text.as_bytes(),
-                        0,
-                        Some(tau.as_str()).filter(|tau| !tau.is_empty()),
-                    )?),
-                ))
-            };
+            let read = |one: &StoredAut| Ok((one.file.clone(), Arc::new(one.held()?)));
             return self.aut.iter().map(read).collect::<Result<_, Error>>().map(Subject::Finite);
         }
         let text = self.model.as_deref().or_else(|| Some(crate::examples::find(&self.file)?.text));
@@ -112,7 +109,7 @@ impl Session {
             }),
         };
         Stored {
-            version: VERSION,
+            version: FIRST_VERSION,
             settings: self.subject.model().map(|model| model.settings.clone()).unwrap_or_default(),
             seed: Some(self.seed),
             watches: self.watches.clone(),
@@ -136,6 +133,7 @@ impl Session {
                 file: file.clone(),
                 tau: lts.labels[0].to_string(),
                 text: String::from_utf8_lossy(&text).into_owned(),
+                ..StoredAut::default()
             }
         };
         match &self.subject {

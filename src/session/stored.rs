@@ -9,7 +9,9 @@ use crate::explore::{Id, Tree};
 use crate::text::{counted, plain_spaces};
 use crate::yaml;
 
-pub const VERSION: u64 = 1;
+/// The newest format. It adds references to `.aut` files, and only a session that needs one is written in it.
+const VERSION: u64 = 2;
+pub const FIRST_VERSION: u64 = 1;
 const KEY: &str = "ccps-session";
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -56,6 +58,9 @@ record! {
         file: String,
         tau: String,
         text: String,
+        /// In place of the text: where the file is, seen from the session's folder, and the hash of its bytes.
+        path: String,
+        hash: String,
     }
 }
 
@@ -206,6 +211,10 @@ impl Stored {
             ));
         }
         Ok(stored)
+    }
+
+    pub fn referring_to(self, aut: Vec<StoredAut>) -> Stored {
+        Stored { version: VERSION, aut, ..self }
     }
 
     pub fn text(&self) -> String {

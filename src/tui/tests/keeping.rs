@@ -124,14 +124,21 @@ fn a_reload_ends_a_recording_and_leaves_it_true() {
 }
 
 #[test]
-fn a_system_too_large_for_a_session_says_so() {
+fn a_session_refers_to_a_large_system_and_notices_a_change() {
     let folder = tempfile::tempdir().unwrap();
     let (aut, path) = (folder.path().join("long.aut"), folder.path().join("s.yaml"));
     let steps: String = (0..500_001).map(|state| format!("({state},a,{})\n", state + 1)).collect();
     std::fs::write(&aut, format!("des (0, 500001, 500002)\n{steps}")).unwrap();
     let mut app = reopen(&aut);
     app.keys(&format!("⏎:save {}⏎", path.display()));
-    assert!(app.status.text.contains("at most 500000 transitions") && !path.exists());
+    let text = std::fs::read_to_string(&path).unwrap();
+    assert!(text.len() < 1_000 && text.starts_with("ccps-session: 2") && text.contains("path: long.aut"), "{text}");
+    reopen(&path).shows("state 1").keys("⏎S").shows("Wrote");
+    let refusal = || Input::read(&path, &Default::default()).unwrap().subject(&[]).unwrap_err().to_string();
+    std::fs::write(&aut, "des (0, 0, 1)").unwrap();
+    assert!(refusal().contains("has changed"));
+    std::fs::remove_file(&aut).unwrap();
+    assert!(refusal().contains("is not there"));
 }
 
 #[test]
