@@ -197,9 +197,8 @@ fn follows_comment(before: &str) -> bool {
     let mut lines = before.rsplit('\n');
     let (Some(own), Some(above)) = (lines.next(), lines.next()) else { return false };
     let value = above.split_once(" #").and_then(|(start, _)| start.split_once(": ")).map(|(_, value)| value.trim());
-    own.trim().is_empty()
-        && own.len() > above.len() - above.trim_start().len()
-        && value.is_some_and(|value| value.starts_with(char::is_alphabetic))
+    let indent = |line: &str| line.len() - line.trim_start().len();
+    indent(own) > indent(above) && value.is_some_and(|value| value.starts_with(char::is_alphabetic))
 }
 
 fn explain(text: &str, error: &serde_yaml::Error) -> YamlError {

@@ -124,6 +124,8 @@ impl Painter<'_> {
                 sign: sign(one),
             },
         };
+        // Signs cannot share a cell, so the bounds go under the samples.
+        figure.series.sort_by_key(|series| series.mark != Mark::Dashes && sign(series).is_some());
         self.chart(field, &Chart { x, series: &figure.series.iter().map(drawn).collect::<Vec<Series>>(), band: &[] });
         self.footnote(inner, &format!("{} from {} to {}", figure.x_label, digits(x.0, 4), digits(x.1, 4)));
     }

@@ -158,7 +158,7 @@ fn recorded(mut app: App, keys: &str) -> String {
 #[test]
 fn a_recording_pins_every_part_of_the_state_and_an_old_one_still_holds() {
     let model = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/faults/parallel_demo.yaml"));
-    for keys in ["⏎⏎⏎", ":play Sys ~~ Sys⏎:role both⏎⏎⏎⏎"] {
+    for keys in ["⏎⏎⏎", ":play Sys ~~ Sys⏎:role both⏎:move left go?⏎:move right go?; sync near⏎"] {
         let text = recorded(reopen(model), keys);
         assert!(replaying(&text).verify().is_ok());
         assert!(replaying(&text.replace("tick^2. down", "tick^9. down")).verify().unwrap_err().contains("tick^9"));
