@@ -300,7 +300,7 @@ fn ticks(count: &Expr, bindings: Bindings<'_>, oracle: &mut dyn Oracle) -> Resul
         (short, long) = match long {
             ..MAX_OPEN_DELAY => (long, long + 1),
             _ if !oracle.follows_one_run() => return Err(Fault::NonLinear(format!("tick^({count})"))),
-            ..LONGEST_DELAY => (long, 2 * long),
+            MAX_OPEN_DELAY..LONGEST_DELAY => (long, 2 * long),
             _ => return Err(Fault::Limit(format!("the delay `{count}` is longer than {LONGEST_DELAY} ticks"))),
         };
     }
