@@ -87,7 +87,7 @@ fn aut_files_are_compared_reduced_and_checked() {
         "des (0, 2, 3)\n(0, \"a\", 1)\n(1, \"b\", 2)\n"
     );
     assert_eq!(run(&["check", "a.aut", "satisfies <a><hide>[a]false"]).status, 0);
-    assert_eq!(run(&["check", "a.aut", "satisfies <c>true"]).status, 2);
+    assert_eq!(run(&["check", "a.aut", "satisfies <c>true"]).status, 1);
 }
 
 #[test]
