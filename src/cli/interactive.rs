@@ -26,7 +26,7 @@ fn app(opened: Opened, arguments: &Arguments, limits: &LimitFlags) -> Result<App
     tui::need_terminal()?;
     arguments.record.iter().try_for_each(|file| arguments.replace().check(Path::new(file)))?;
     let mut app = App::new(opened, theme(arguments));
-    app.limits = limits.get();
+    app.set_limits(limits.get());
     app.keep_in(autosave::state_folder());
     arguments.record.iter().try_for_each(|file| app.record(file, arguments.replace()))?;
     Ok(app)
@@ -75,8 +75,8 @@ pub fn game(game: &Game, arguments: &Arguments, options: &Options) -> Done {
         Role::named(&game.role).unwrap_or(Role::Attacker),
     )?;
     let mut session = Session::new(subject, Some(&left))?;
-    (session.games, session.view) = (vec![started], "game".to_owned());
+    (session.games, session.view) = (vec![started.clone()], "game".to_owned());
     let mut app = app(Opened { model, remark, ..session.into() }, arguments, &game.limits)?;
-    app.start_game();
+    app.play(started)?;
     run(app, arguments)
 }

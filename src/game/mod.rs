@@ -8,7 +8,7 @@ mod rules;
 pub use brain::{Advice, Player, Standing};
 pub use options::Draft;
 pub use play::{Ending, Insight};
-pub use rules::{Board, Game, Play, Role, SIDES, Turn};
+pub use rules::{Board, Game, Play, Ply, Role, SIDES, Turn};
 
 #[cfg(test)]
 mod tests;

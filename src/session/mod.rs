@@ -122,6 +122,11 @@ impl Session {
         Ok(())
     }
 
+    /// The role of the last game, which a new one starts with.
+    pub fn role(&self) -> Role {
+        self.games.last().map_or(Role::Attacker, |game| game.role)
+    }
+
     pub fn next_seed(&mut self) -> u64 {
         let seed = self.seed;
         self.seed = seed.wrapping_add(1);

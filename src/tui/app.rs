@@ -1,256 +1,231 @@
-//! The state of the interface.
+//! The application: it holds the session and the views, joins their commands, and serves their requests.
 
-use std::collections::{HashMap, VecDeque};
-use std::path::PathBuf;
+use std::any::{Any, TypeId};
+use std::collections::VecDeque;
+use std::sync::LazyLock;
 
 use crossterm::event::Event;
 
-use super::Theme;
-use super::draw::Screen;
-use super::jobs::{Jobs, Lane, Message};
-use super::prompt::Prompt;
-use super::replay::Replay;
-use super::update::{Checks, ClassView, Keeper, Playing, Recorder, Simulating};
+use super::keep::{Keeper, Replay};
+use super::kit::theme::Theme;
+use super::kit::{Command, Context, IN_OVERLAY, Outcome, Overlay, Request, Scope, Table, Tabs};
+use super::views;
 use crate::diagnostic::Error;
-use crate::explore::{Id, Picker};
-use crate::files::Opened;
+use crate::files::{Opened, Replace, autosave};
+use crate::game::Game;
 use crate::limits::Limits;
-use crate::session::Session;
-use crate::syntax::Expr;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum View {
-    Explore,
-    Game,
-    Checks,
-    Simulate,
-    /// No view of its own: the keys while a recording plays.
-    Replay,
-}
-
-impl View {
-    pub const ALL: [View; 4] = [View::Explore, View::Game, View::Checks, View::Simulate];
-
-    pub fn title(self) -> &'static str {
-        match self {
-            View::Explore => "Explore",
-            View::Game => "Game",
-            View::Checks => "Checks",
-            View::Simulate => "Simulate",
-            View::Replay => "Replay",
-        }
-    }
-
-    /// In the order that Tab visits them; the first has the focus at the start.
-    pub fn panes(self) -> &'static [Pane] {
-        match self {
-            View::Simulate => &[Pane::Numbers, Pane::Figure],
-            View::Explore | View::Replay => {
-                &[Pane::Actions, Pane::History, Pane::Process, Pane::Environment, Pane::Plot, Pane::Why]
-            }
-            View::Game => &[Pane::Moves, Pane::Rounds, Pane::Left, Pane::Right],
-            View::Checks => &[Pane::Queries, Pane::Answer],
-        }
+fn tabs() -> Tabs {
+    Tabs {
+        all: vec![
+            Box::<views::explore::Explore>::default(),
+            Box::<views::game::Playing>::default(),
+            Box::<views::checks::Checks>::default(),
+            Box::<views::simulate::Simulate>::default(),
+        ],
+        shown: 0,
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Pane {
-    Actions,
-    History,
-    Process,
-    Environment,
-    Plot,
-    Why,
-    Moves,
-    Rounds,
-    Left,
-    Right,
-    Queries,
-    Answer,
-    Figure,
-    Numbers,
-    Overlay,
-}
+pub static COMMANDS: LazyLock<Table> = LazyLock::new(|| {
+    let tabs = tabs();
+    let of_views = tabs.all.iter().flat_map(|view| view.commands());
+    Table::new(of_views.chain(Keeper::commands()).chain(tabs.commands()).chain([Replay::commands()]))
+});
 
-/// One line of a list to choose from, and the command that it runs.
-#[derive(Debug, Clone)]
-pub struct Choice {
-    pub label: String,
-    pub detail: String,
-    pub command: String,
-}
-
-impl Choice {
-    pub fn new(label: &str, detail: &str, command: &str) -> Choice {
-        Choice { label: label.to_owned(), detail: detail.to_owned(), command: command.to_owned() }
-    }
-}
-
-#[derive(Debug, Clone)]
-pub enum Overlay {
-    Text { title: String, text: String },
-    Error { title: String, error: Error },
-    Chooser { title: String, choices: Vec<Choice>, selected: usize },
-}
-
-#[derive(Debug, Clone, Default)]
-pub struct Status {
-    pub text: String,
-    pub is_error: bool,
-}
-
-/// What the first plotted series can be at each tick, over all runs.
-#[derive(Debug, Clone, Default)]
-pub struct Band {
-    /// The series and the last tick that were asked for; none when that is still to do.
-    pub asked: Option<(String, u64)>,
-    pub ranges: Vec<(f64, f64)>,
-}
-
-/// How the Explore view shows things; none of it is part of the session.
-#[derive(Debug, Clone, Default)]
-pub struct Exploring {
-    pub picker: Picker,
-    /// The session's watches under the current system, where they make sense in it.
-    pub watches: Vec<(String, Option<Expr>)>,
-    pub folded: bool,
-    /// How many levels of definitions the Process pane spells out.
-    pub unfolding: usize,
-    /// The first series in the plot.
-    pub series: usize,
-    pub marked: Option<Id>,
-    pub band: Option<Band>,
+/// What the loop around the application is to do next.
+#[derive(Default)]
+pub struct Due {
+    pub reload: bool,
+    pub suspend: bool,
+    pub repaint: bool,
+    pub quit: bool,
 }
 
 pub struct App {
-    pub session: Session,
-    /// The model's file, which is watched for changes.
-    pub path: Option<PathBuf>,
-    /// False while a session keeps its own model although the file has another.
-    pub(super) follows_file: bool,
-    /// Why the file's latest text is not the model on screen.
-    pub(super) broken: Option<Error>,
-    pub(super) theme: Theme,
-    pub mouse: bool,
-    pub(super) view: View,
-    pub(super) focus: Pane,
-    pub(super) zoomed: bool,
-    pub(super) scroll: HashMap<Pane, usize>,
-    pub(super) exploring: Exploring,
-    pub(super) playing: Playing,
-    pub(super) checks: Checks,
-    pub(super) simulating: Simulating,
+    pub(super) cx: Context,
+    pub(super) tabs: Tabs,
     pub(super) keeper: Keeper,
-    pub(super) recorder: Option<Recorder>,
     pub(super) replay: Option<Replay>,
-    /// There is no terminal, so a replay takes no time.
-    pub(super) headless: bool,
-    /// What to record in place of the command that is running; nothing, if it is empty.
-    pub(super) logged: Option<String>,
-    /// What went wrong in the background during a replay.
-    pub(super) refused: Option<String>,
-    pub(super) classes: Option<ClassView>,
-    pub limits: Limits,
-    pub(super) overlay: Option<Overlay>,
-    pub(super) prompt: Option<Prompt>,
+    pub mouse: bool,
+    /// The lines that were typed at the prompt.
     pub(super) typed: Vec<String>,
-    pub(super) status: Status,
-    pub(super) screen: Screen,
-    pub(super) jobs: Jobs,
     /// Keys that wait for the session's job.
     pub(super) waiting: VecDeque<Event>,
-    pub(super) reload_due: bool,
-    pub(super) suspend_due: bool,
-    pub(super) repaint_due: bool,
-    pub(super) quit: bool,
+    pub(super) due: Due,
 }
 
 impl App {
     pub fn new(opened: Opened, theme: Theme) -> App {
-        let mut app = App {
-            session: opened.session.clone(),
-            path: None,
-            follows_file: true,
-            broken: None,
-            theme,
-            mouse: true,
-            view: View::Explore,
-            focus: Pane::Actions,
-            zoomed: false,
-            scroll: HashMap::new(),
-            exploring: Exploring::default(),
-            playing: Playing::default(),
-            checks: Checks::default(),
-            simulating: Simulating::default(),
-            keeper: Keeper::default(),
-            recorder: None,
-            replay: None,
-            headless: false,
-            logged: None,
-            refused: None,
-            classes: None,
-            limits: Limits::default(),
-            overlay: None,
-            prompt: None,
-            typed: Vec::new(),
-            status: Status::default(),
-            screen: Screen::default(),
-            jobs: Jobs::default(),
-            waiting: VecDeque::new(),
-            reload_due: false,
-            suspend_due: false,
-            repaint_due: false,
-            quit: false,
-        };
-        app.adopt(opened);
+        let (keeper, replay, typed, waiting, due) = Default::default();
+        let cx = Context::new(opened.session.clone(), theme);
+        let mut app = App { cx, tabs: tabs(), keeper, replay, mouse: true, typed, waiting, due };
+        app.keeper.adopt(&mut app.cx, opened);
+        app.serve_quietly();
         app
     }
 
-    pub fn say(&mut self, text: impl Into<String>) {
-        self.status = Status { text: text.into(), is_error: false };
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.cx.limits = limits;
     }
 
-    pub(super) fn complain(&mut self, text: impl Into<String>) {
-        self.status = Status { text: text.into(), is_error: true };
+    /// Starts saving automatically in this folder.
+    pub fn keep_in(&mut self, folder: Option<std::path::PathBuf>) {
+        self.keeper.keep_in(&mut self.cx, folder);
     }
 
-    pub(super) fn show(&mut self, overlay: Overlay) {
-        self.scroll.remove(&Pane::Overlay);
-        self.overlay = Some(overlay);
+    pub fn record(&mut self, file: &str, replace: Replace) -> Outcome {
+        self.keeper.record(&mut self.cx, file, replace).and(self.serve())
     }
 
-    pub(super) fn is_busy(&self) -> bool {
-        self.jobs.title(Lane::Session).is_some()
+    /// Opens a game, in which the computer moves if it has the turn.
+    pub fn play(&mut self, game: Game) -> Outcome {
+        self.cx.request(Request::Play(game.into()));
+        self.serve()
     }
 
-    pub(super) fn receive(&mut self, message: Message) {
-        match message {
-            Message::Input(event) => self.handle(event),
-            Message::FileChanged => self.reload_due = self.follows_file,
-            Message::Ended => self.quit = true,
-            Message::Suspend => self.suspend_due = true,
-            Message::Progress(id, update) if self.jobs.is_running(id) => update(self),
-            Message::Finished(id, update) if self.jobs.is_running(id) => {
-                self.keeper.touched |= self.is_busy();
-                self.jobs.finish(id);
-                update(self);
-            }
-            Message::Progress(..) | Message::Finished(..) => {}
+    /// Where a command line is looked up.
+    pub(super) fn scope(&self) -> Scope {
+        Scope::View(self.tabs.view().title())
+    }
+
+    /// Lends the state of one type, with the context.
+    pub(super) fn with<T>(&mut self, owner: TypeId, work: impl FnOnce(&mut dyn Any, &mut Context) -> T) -> Option<T> {
+        if owner == TypeId::of::<Tabs>() {
+            return Some(work(&mut self.tabs, &mut self.cx));
         }
-        while let Some(event) = if self.is_busy() { None } else { self.waiting.pop_front() } {
-            self.handle(event);
-        }
-        if !self.is_busy() && std::mem::take(&mut self.reload_due) {
-            self.reload(false);
+        let views = self.tabs.all.iter_mut().map(|view| &mut **view as &mut dyn Any);
+        let others =
+            [Some(&mut self.keeper as &mut dyn Any), self.replay.as_mut().map(|replay| replay as &mut dyn Any)];
+        let state = views.chain(others.into_iter().flatten()).find(|state| (**state).type_id() == owner)?;
+        Some(work(state, &mut self.cx))
+    }
+
+    /// Runs a command line for the user, and shows what went wrong with it.
+    pub fn perform(&mut self, line: &str) {
+        self.cx.take_recorded();
+        match self.execute(line) {
+            Ok(()) if COMMANDS.reaches_outside(line) => {}
+            Ok(()) => self.keeper.log(self.cx.take_recorded().unwrap_or_else(|| line.trim().to_owned())),
+            Err(error) => self.cx.show_error(error),
         }
         self.keep_up();
     }
 
-    /// Waits until no job is running. This is how the interface works without a terminal.
-    pub fn settle(&mut self) {
-        while let Some(message) = if self.jobs.is_idle() { None } else { self.jobs.next(true) } {
-            self.receive(message);
+    fn execute(&mut self, line: &str) -> Outcome {
+        let (name, argument) = Table::split(line);
+        self.cx.say("");
+        match COMMANDS.named(self.scope(), name) {
+            Some(command) => self.run(command, argument),
+            None if name.is_empty() => Ok(()),
+            // A query needs no command before it.
+            None if [name, argument].concat().contains([':', '~', '≈']) => {
+                self.execute(&format!("check {}", line.trim().trim_start_matches(':')))
+            }
+            None => Err(COMMANDS.refusal(self.scope(), name)),
+        }
+    }
+
+    pub(super) fn run(&mut self, command: &Command, argument: &str) -> Outcome {
+        if command.needs_argument() && argument.is_empty() {
+            return Err(Error::new(format!("Usage: {}", command.usage())));
+        }
+        if command.argument.is_empty() && !argument.is_empty() {
+            return Err(Error::new(format!(":{} takes no argument", command.name)));
+        }
+        let ran = self.with(command.owner, |state, cx| (command.run)(state, cx, argument));
+        ran.unwrap_or(Ok(())).and(self.serve())
+    }
+
+    /// Serves all requests, and gives the first failure.
+    fn serve(&mut self) -> Outcome {
+        let mut outcome: Outcome = Ok(());
+        while let Some(request) = self.cx.next_request() {
+            outcome = outcome.and(self.serve_one(request));
+        }
+        self.tabs.settle(&mut self.cx);
+        outcome
+    }
+
+    /// For requests that no running command has made.
+    pub(super) fn serve_quietly(&mut self) {
+        while let Err(error) = self.serve() {
+            self.cx.report(error);
+        }
+    }
+
+    fn serve_one(&mut self, request: Request) -> Outcome {
+        let cx = &mut self.cx;
+        match request {
+            Request::Refresh(change) => self.tabs.all.iter_mut().for_each(|view| view.refresh(cx, change)),
+            Request::Show(name) => self.tabs.show(cx, &name),
+            Request::Command(line) => self.execute(&line)?,
+            Request::Help => {
+                let (title, text) = (format!("Keys in {}", self.tabs.view().title()), COMMANDS.help(self.scope()));
+                self.cx.show(Overlay::Text { title, text });
+            }
+            Request::Export(path, replace) => {
+                let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+                let content = self.tabs.view().export(cx, &ending)?;
+                self.keeper.write_export(cx, path, replace, content)?;
+            }
+            Request::Log(line) => self.keeper.log(line),
+            Request::Failed(cause) => {
+                self.keeper.unlog();
+                self.replay.iter_mut().for_each(|replay| replay.refused = Some(cause.clone()));
+            }
+            Request::Cue(line) => {
+                if let Err(error) = self.run_cue(&line) {
+                    self.cx.request(Request::Failed(error.summary()));
+                }
+            }
+            Request::TakeOver => {
+                let on_screen = self.replay.take().is_some_and(|replay| !replay.headless);
+                cx.replaying = false;
+                self.keeper.keep_in(cx, autosave::state_folder().filter(|_| on_screen));
+                cx.say("It is yours from here.");
+            }
+            Request::ToggleMouse => {
+                self.mouse = !self.mouse;
+                cx.say(if self.mouse {
+                    "The mouse is on."
+                } else {
+                    "The mouse is off, so the terminal can select text."
+                });
+            }
+            Request::Suspend => self.due.suspend = true,
+            Request::Repaint => self.due.repaint = true,
+            Request::Quit => self.due.quit = true,
+            for_a_view => self.tabs.all.iter_mut().try_for_each(|view| view.serve(cx, &for_a_view))?,
+        }
+        Ok(())
+    }
+
+    fn run_cue(&mut self, line: &str) -> Outcome {
+        if COMMANDS.reaches_outside(line) {
+            return Err(Error::new("a recording may not do that"));
+        }
+        let (name, _) = Table::split(line);
+        if !name.is_empty() && !IN_OVERLAY.contains(&name) {
+            self.cx.desk.overlay = None;
+        }
+        self.execute(line)
+    }
+
+    /// Starts whatever is due after anything has happened.
+    pub(super) fn keep_up(&mut self) {
+        self.serve_quietly();
+        let App { cx, tabs, keeper, replay, .. } = self;
+        for (index, view) in tabs.all.iter_mut().enumerate() {
+            view.keep_up(cx, index == tabs.shown);
+        }
+        if !cx.is_busy() {
+            keeper.log_situation(|| tabs.view().situation(cx));
+        }
+        keeper.autosave(cx);
+        if let Some(replay) = replay.as_mut().filter(|replay| !replay.headless && cx.jobs.is_idle()) {
+            let checked = replay.check(|| tabs.view().situation(cx));
+            replay.roll(cx, checked);
         }
     }
 }

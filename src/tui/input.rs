@@ -1,22 +1,15 @@
-//! From keys and clicks to command lines, and from those to commands.
+//! From messages, keys and clicks to command lines.
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::Position;
 
-use super::App;
-use super::app::{Overlay, Pane, Status, View};
-use super::commands::{self, Outcome};
-use super::draw::Target;
-use super::jobs::Lane;
-use super::prompt::Prompt;
-use crate::diagnostic::Error;
-use crate::syntax::closest;
+use super::app::{App, COMMANDS};
+use super::kit::{Context, Edited, IN_OVERLAY, Lane, Message, Overlay, Pane, Prompt, Scope, Target};
 
 /// Typing ahead of a long job is kept up to here.
 const MAX_WAITING: usize = 4_096;
 
-/// What may be done while an overlay is open.
-pub const IN_OVERLAY: [&str; 6] = ["up", "down", "page-up", "page-down", "back", "suspend"];
+const QUERY_WORDS: [&str; 8] = ["always", "never", "possibly", "range", "satisfies", "deadlock", "write", "read"];
 
 /// The key as the command table spells it.
 fn key_name(key: &KeyEvent) -> String {
@@ -33,6 +26,41 @@ fn key_name(key: &KeyEvent) -> String {
 }
 
 impl App {
+    pub(super) fn receive(&mut self, message: Message<Context>) {
+        match message {
+            Message::Input(event) => self.handle(event),
+            Message::FileChanged => self.due.reload = self.keeper.follows_file,
+            Message::Ended => self.due.quit = true,
+            Message::Suspend => self.due.suspend = true,
+            Message::Title(id, title) => self.cx.jobs.retitle(id, title),
+            Message::Progress(id, _) | Message::Finished(id, _) if !self.cx.jobs.is_running(id) => {}
+            Message::Progress(_, update) => _ = self.with(update.owner, update.apply),
+            Message::Finished(id, result) => {
+                self.keeper.touched |= self.cx.is_busy();
+                self.cx.jobs.finish(id);
+                match result {
+                    Ok(update) => _ = self.with(update.owner, update.apply),
+                    Err(cause) => self.cx.complain(cause),
+                }
+            }
+        }
+        self.serve_quietly();
+        while let Some(event) = if self.cx.is_busy() { None } else { self.waiting.pop_front() } {
+            self.handle(event);
+        }
+        if !self.cx.is_busy() && std::mem::take(&mut self.due.reload) {
+            self.keeper.reload(&mut self.cx, false);
+        }
+        self.keep_up();
+    }
+
+    /// Waits until no job is running. This is how the interface works without a terminal.
+    pub fn settle(&mut self) {
+        while let Some(message) = if self.cx.jobs.is_idle() { None } else { self.cx.jobs.next(true) } {
+            self.receive(message);
+        }
+    }
+
     pub fn handle(&mut self, event: Event) {
         // Some terminals send Ctrl-h for their Backspace key.
         let is_backspace = matches!(&event, Event::Key(key) if key.is_press() && key_name(key) == "Ctrl-h");
@@ -44,18 +72,18 @@ impl App {
             _ => return,
         };
         match (key.as_str(), event) {
-            ("Ctrl-c", _) => self.quit = true,
-            ("Ctrl-z", _) => self.suspend_due = true,
-            ("Ctrl-l", _) => self.repaint_due = true,
+            ("Ctrl-c", _) => self.due.quit = true,
+            ("Ctrl-z", _) => self.due.suspend = true,
+            ("Ctrl-l", _) => self.due.repaint = true,
             _ if self.replay.is_some() => self.press_in_replay(&key),
-            ("Esc", _) if self.jobs.cancel(Lane::Session) => self.waiting.clear(),
-            (_, event) if self.is_busy() => {
+            ("Esc", _) if self.cx.jobs.cancel(Lane::SESSION) => self.waiting.clear(),
+            (_, event) if self.cx.is_busy() => {
                 if key == "q" && self.waiting.is_empty() {
-                    self.jobs.cancel(Lane::Session);
+                    self.cx.jobs.cancel(Lane::SESSION);
                 }
                 self.waiting.extend((self.waiting.len() < MAX_WAITING).then_some(event));
             }
-            (_, event) if self.prompt.is_some() => self.edit_prompt(&key, &event),
+            (_, event) if self.cx.desk.prompt.is_some() => self.edit_prompt(&key, &event),
             (_, Event::Mouse(mouse)) => {
                 self.point(mouse);
                 self.keep_up();
@@ -66,166 +94,98 @@ impl App {
 
     /// The recording has the views and overlays, so keys only steer it.
     fn press_in_replay(&mut self, key: &str) {
-        if let Some(Err(error)) = commands::available(View::Replay)
-            .find(|command| command.keys.contains(&key))
-            .map(|command| (command.run)(self, ""))
-        {
-            self.complain(error.summary());
+        if let Some(Err(error)) = COMMANDS.of_key(Scope::Replay, key).map(|command| self.run(command, "")) {
+            self.cx.complain(error.summary());
         }
         self.keep_up();
     }
 
     fn press(&mut self, key: &str) {
-        let command = commands::available(self.view).find(|command| command.keys.contains(&key));
-        if self.overlay.is_some() {
-            return match key {
-                "Enter" | "Space" => self.confirm(),
-                "q" | "?" => self.perform("back"),
-                "1" | "2" | "3" | "4" => {
-                    self.overlay = None;
-                    self.press(key);
-                }
-                _ => command
-                    .into_iter()
-                    .filter(|command| IN_OVERLAY.contains(&command.name))
-                    .for_each(|command| self.perform(command.name)),
-            };
+        let command = COMMANDS.of_key(self.scope(), key);
+        if self.tabs.has_key(key) {
+            self.cx.desk.overlay = None;
         }
-        match command {
-            Some(command) if command.needs_argument() => {
-                self.status = Status::default();
-                self.prompt = Some(Prompt::asking(command));
+        match (self.cx.desk.overlay.is_some(), key, command) {
+            (true, "Enter" | "Space", _) => self.confirm(),
+            (true, "q" | "?", _) => self.perform("back"),
+            (true, _, Some(command)) if IN_OVERLAY.contains(&command.name.as_str()) => self.perform(&command.name),
+            (false, _, Some(command)) if command.needs_argument() => {
+                self.cx.say("");
+                self.cx.prompt(Prompt::asking(&command.name));
             }
-            Some(command) => self.perform(command.name),
-            None => {}
+            (false, _, Some(command)) => self.perform(&command.name),
+            _ => {}
         }
     }
 
     /// Enter in an overlay.
     fn confirm(&mut self) {
-        match self.overlay.take() {
+        match self.cx.desk.overlay.take() {
             Some(Overlay::Chooser { choices, selected, .. }) => {
                 choices.get(selected).into_iter().for_each(|choice| self.perform(&choice.command))
             }
             other => {
-                self.overlay = other;
+                self.cx.desk.overlay = other;
                 self.perform("back");
             }
         }
     }
 
-    /// Runs a command line for the user, and shows what went wrong with it.
-    pub fn perform(&mut self, line: &str) {
-        self.logged = None;
-        match self.execute(line) {
-            Ok(()) if commands::reaches_outside(line) => {}
-            Ok(()) => {
-                let logged = self.logged.take().unwrap_or_else(|| line.trim().to_owned());
-                self.log(logged);
+    fn edit_prompt(&mut self, key: &str, event: &Event) {
+        let Some(mut prompt) = self.cx.desk.prompt.take() else { return };
+        match prompt.edit(key, event, &self.typed, |starts_line| self.completions(starts_line)) {
+            Edited::Open => self.cx.desk.prompt = Some(prompt),
+            Edited::Closed => {}
+            Edited::Entered(line) => {
+                self.typed.retain(|old| *old != line);
+                self.typed.push(line.clone());
+                self.perform(&line);
             }
-            Err(error) => self.show_error(error),
-        }
-        self.keep_up();
-    }
-
-    /// Runs a command line in place of the one that the user gave.
-    pub(super) fn perform_now(&mut self, line: &str) -> Outcome {
-        self.logged = Some(line.trim().to_owned());
-        self.execute(line)
-    }
-
-    /// For a command that started well and then failed in the background.
-    pub(super) fn report(&mut self, error: Error) {
-        self.refused = self.replay.as_ref().map(|_| error.summary());
-        self.unlog();
-        self.show_error(error);
-    }
-
-    /// A mistake in the model's file needs its place; one in what was just typed fits on the status line.
-    fn show_error(&mut self, error: Error) {
-        if error.0.iter().any(|one| one.place.as_ref().is_some_and(|place| !place.is_typed())) {
-            self.show(Overlay::Error { title: "That does not work".to_owned(), error });
-        } else {
-            self.complain(error.summary());
         }
     }
 
-    pub(super) fn execute(&mut self, line: &str) -> Outcome {
-        let line = line.trim().trim_start_matches(':');
-        let (name, argument) =
-            line.split_once(char::is_whitespace).map_or((line, ""), |(name, rest)| (name, rest.trim()));
-        self.status = Status::default();
-        let name = if name == "q" { "quit" } else { name };
-        let command = commands::available(self.view).find(|command| command.name == name);
-        // A query needs no command before it.
-        if command.is_none() && line.contains([':', '~', '≈']) {
-            return self.ask(line);
+    fn completions(&self, starts_line: bool) -> Vec<String> {
+        let (mut words, exploration) = (self.cx.session.subject.systems(), self.cx.session.exploration());
+        if starts_line {
+            words.extend(COMMANDS.available(self.scope()).map(|command| command.name.clone()));
+            return words;
         }
-        match command {
-            Some(command) if command.needs_argument() && argument.is_empty() => {
-                Err(Error::new(format!("Usage: {}", command.usage())))
-            }
-            Some(command) if command.argument.is_empty() && !argument.is_empty() => {
-                Err(Error::new(format!(":{name} takes no argument")))
-            }
-            Some(command) => (command.run)(self, argument),
-            None if name.is_empty() => Ok(()),
-            None => self.unknown(name),
+        words.extend(exploration.tree.named().map(|(name, _)| name.to_owned()));
+        words.extend(QUERY_WORDS.map(str::to_owned));
+        if let Some(system) = exploration.machine.system() {
+            let channels = system.channels();
+            let names = system.names().chain(channels.keys()).chain(system.sensors.iter().map(|sensor| &sensor.name));
+            words.extend(names.map(|name| name.to_string()));
         }
-    }
-
-    fn unknown(&self, name: &str) -> Outcome {
-        let home = commands::GROUPS.iter().find(|group| group.commands.iter().any(|command| command.name == name));
-        if let Some(view) = home.and_then(|group| group.views.first()) {
-            return Err(Error::new(format!(":{name} works in the {} view", view.title())));
-        }
-        let names: Vec<&str> = commands::available(self.view).map(|command| command.name).collect();
-        let advice = closest(name, &names).map_or("? lists them".to_owned(), |near| format!("did you mean :{near}?"));
-        Err(Error::new(format!("There is no command :{name}; {advice}")))
+        words
     }
 
     fn point(&mut self, mouse: MouseEvent) {
-        let at = Position::new(mouse.column, mouse.row);
-        let pane = self.screen.panes.iter().rev().find(|(area, _)| area.contains(at)).map(|(_, pane)| *pane);
-        let target = self.screen.targets.iter().rev().find(|(area, _)| area.contains(at)).cloned();
+        let (at, desk) = (Position::new(mouse.column, mouse.row), &self.cx.desk);
+        let pane = desk.screen.panes.iter().rev().find(|(area, _)| area.contains(at)).map(|(_, pane)| *pane);
+        let target = desk.screen.targets.iter().rev().find(|(area, _)| area.contains(at)).cloned();
         let clicked = mouse.kind == MouseEventKind::Down(MouseButton::Left);
-        if self.overlay.is_some() && pane != Some(Pane::Overlay) {
+        if desk.overlay.is_some() && pane != Some(Pane::OVERLAY) {
             return if clicked {
                 self.perform("back")
             };
         }
-        if let Some(pane) = pane.filter(|pane| {
-            ![Pane::Overlay, self.focus].contains(pane)
-                && !matches!(mouse.kind, MouseEventKind::Moved | MouseEventKind::Up(_))
-        }) {
-            self.perform(&format!("focus {pane:?}").to_lowercase());
+        let acts = !matches!(mouse.kind, MouseEventKind::Moved | MouseEventKind::Up(_));
+        if let Some(pane) = pane.filter(|pane| acts && *pane != Pane::OVERLAY && !self.cx.has_focus(*pane)) {
+            self.perform(&format!("focus {}", pane.0));
         }
+        let dragged = mouse.kind == MouseEventKind::Drag(MouseButton::Left);
         match (mouse.kind, target) {
             (MouseEventKind::ScrollUp, _) => self.perform("up"),
             (MouseEventKind::ScrollDown, _) => self.perform("down"),
-            (
-                MouseEventKind::Down(MouseButton::Left) | MouseEventKind::Drag(MouseButton::Left),
-                Some((area, Target::Slider(knob))),
-            ) => {
-                self.picker().knob = knob;
-                self.picker().slide_to(i64::from(at.x - area.x), i64::from(area.width) - 1);
-                self.log_aim();
-            }
-            (_, Some((_, Target::Row(row)))) if clicked && row != self.picker().row => {
-                self.picker().select(row);
-                self.log_aim();
-            }
-            (_, Some((_, Target::Play(side, row))))
-                if clicked && (self.playing.stopping || (side, row) != (self.playing.side, self.picker().row)) =>
-            {
-                (self.playing.side, self.playing.stopping) = (side, false);
-                self.picker().select(row);
-                self.log_aim();
-            }
-            (_, Some((_, Target::Row(_) | Target::Play(..)))) if clicked => self.perform("step"),
             (_, Some((_, Target::Command(line)))) if clicked => {
-                self.overlay = None;
+                self.cx.desk.overlay = None;
                 self.perform(&line);
+            }
+            (_, Some((area, target))) if clicked || (dragged && matches!(target, Target::Slider(_))) => {
+                if let Some(line) = self.tabs.view_mut().point(&mut self.cx, &target, at.x - area.x, area.width - 1) {
+                    self.perform(&line);
+                }
             }
             _ => {}
         }

@@ -1,19 +1,18 @@
 //! The terminal interface: key → command → update → draw.
 
 mod app;
-mod commands;
-mod draw;
+mod chrome;
 mod input;
-mod jobs;
-mod prompt;
-mod replay;
+mod keep;
+mod kit;
+mod parts;
+mod playback;
 mod terminal;
-mod theme;
-mod update;
+mod views;
 
 pub use app::App;
+pub use kit::theme::Theme;
 pub use terminal::{need_terminal, run};
-pub use theme::Theme;
 
 #[cfg(test)]
 mod tests;

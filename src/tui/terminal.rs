@@ -14,8 +14,8 @@ use crossterm::{cursor, execute};
 use ratatui::Terminal;
 use ratatui::backend::CrosstermBackend;
 
-use super::App;
-use super::jobs::{Message, THREAD_NAME};
+use super::app::App;
+use super::kit::{Context, Message, THREAD_NAME};
 use crate::diagnostic::Error;
 use crate::files::Watch;
 
@@ -50,9 +50,12 @@ pub fn run(app: &mut App) -> Result<(), Error> {
             report(panic);
         }
     }));
-    let result = listen(&app.jobs.sender).and_then(|()| take_over()).and_then(|()| serve(app));
+    let result = listen(&app.cx.jobs.sender).and_then(|()| take_over()).and_then(|()| serve(app));
     give_back();
-    app.flush().into_iter().for_each(|remark| _ = writeln!(io::stderr(), "{}", crate::text::printable(&remark)));
+    app.keeper
+        .flush(&mut app.cx)
+        .into_iter()
+        .for_each(|remark| _ = writeln!(io::stderr(), "{}", crate::text::printable(&remark)));
     result.map_err(|error| Error::new(format!("the terminal failed: {error}")))
 }
 
@@ -63,18 +66,18 @@ fn serve(app: &mut App) -> io::Result<()> {
     let mut mouse = false;
     let mut watched: (Option<PathBuf>, Option<Watch>) = (None, None);
     app.keep_up();
-    while !app.quit {
-        match std::mem::take(&mut app.suspend_due) {
+    while !app.due.quit {
+        match std::mem::take(&mut app.due.suspend) {
             true if has_shell() => {
                 give_back();
                 stop()?;
                 take_over()?;
-                (mouse, app.repaint_due) = (false, true);
+                (mouse, app.due.repaint) = (false, true);
             }
-            true => app.complain("There is no shell to return to; q leaves, and keeps your work."),
+            true => app.cx.complain("There is no shell to return to; q leaves, and keeps your work."),
             false => {}
         }
-        if std::mem::take(&mut app.repaint_due) {
+        if std::mem::take(&mut app.due.repaint) {
             // `Terminal::clear` would ask for the cursor's place, and the reader of keys would take the answer.
             execute!(io::stdout(), Clear(ClearType::All))?;
             *terminal = Terminal::new(CrosstermBackend::new(io::BufWriter::new(io::stdout())))?;
@@ -86,27 +89,27 @@ fn serve(app: &mut App) -> io::Result<()> {
                 execute!(io::stdout(), DisableMouseCapture)?
             }
         }
-        if watched.0 != app.path {
-            let sender = app.jobs.sender.clone();
+        if watched.0 != app.keeper.path {
+            let sender = app.cx.jobs.sender.clone();
             let changed = move || _ = sender.send(Message::FileChanged);
-            let watcher = app.path.clone().map(|path| Watch::new(path, changed)).transpose();
+            let watcher = app.keeper.path.clone().map(|path| Watch::new(path, changed)).transpose();
             let watcher = watcher.inspect_err(|error| {
-                app.complain(format!("Cannot watch the file ({error}); use :reload after saving."))
+                app.cx.complain(format!("Cannot watch the file ({error}); use :reload after saving."))
             });
-            watched = (app.path.clone(), watcher.ok().flatten());
+            watched = (app.keeper.path.clone(), watcher.ok().flatten());
         }
         terminal.draw(|frame| app.draw(frame))?;
         terminal.backend_mut().flush()?;
-        let mut next = app.jobs.next(true);
+        let mut next = app.cx.jobs.next(true);
         while let Some(message) = next {
             app.receive(message);
-            next = if app.quit { None } else { app.jobs.next(false) };
+            next = if app.due.quit { None } else { app.cx.jobs.next(false) };
         }
     }
     Ok(())
 }
 
-fn listen(sender: &Sender<Message>) -> io::Result<()> {
+fn listen(sender: &Sender<Message<Context>>) -> io::Result<()> {
     let keys = sender.clone();
     std::thread::Builder::new().spawn(move || {
         while let Ok(event) = event::read() {

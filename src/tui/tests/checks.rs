@@ -17,7 +17,7 @@ fn a_typed_query_joins_the_list() {
         .keys("npossibly whistle!⏎")
         .shows("✓ holds    Kettle : possibly whistle!");
     app.keys("nnever whistl!⏎").shows("did you mean `whistle`").keys("dd");
-    assert_eq!(app.session.queries, ["Kettle : always temp < 50"]);
+    assert_eq!(app.cx.session.queries, ["Kettle : always temp < 50"]);
 }
 
 #[test]

@@ -15,7 +15,7 @@ fn screens() {
     assert_snapshot!("help", app.keys("⎋?").text());
     assert_snapshot!("airplane", open("engine", Some("Airplane")).keys("tt⏎⏎").screen_of(130, 36));
     assert_snapshot!("protocol", open("protocol", None).keys("⏎⏎").text());
-    app.theme = Theme { ascii: true, colour: false };
+    app.cx.theme = Theme { ascii: true, colour: false };
     let ascii = app.keys("⎋").text();
     assert!(ascii.is_ascii());
     assert_snapshot!("ascii", ascii);

@@ -5,7 +5,6 @@ use proptest::sample::{Index, select};
 
 use super::*;
 use crate::testing::seeded;
-use crate::tui::commands::{available, reaches_outside};
 
 /// Not `S`, which would write a file.
 const KEYS: &str = "⏎⏎⏎⏎⎋⎋⇥←→↑↓e[]*t.urgGbnmcfsw=Wopz:?01v3222HFVCPxTB44DKJNXidR#";
@@ -48,16 +47,16 @@ proptest! {
         ),
     ) {
         let mut app = open(crate::examples::ALL[example].name, None);
-        app.limits.time = Duration::from_millis(500);
+        app.cx.limits.time = Duration::from_millis(500);
         for (key, command, width, height) in inputs {
             let keys = command.map_or(key.to_string(), |(which, argument)| {
                 // These would make the test itself endless.
                 let slow = |name: &str| ["runs", "ticks", "timeout"].contains(&name);
-                let names: Vec<&str> = available(app.view).map(|command| command.name).filter(|name| !reaches_outside(name) && !slow(name)).collect();
+                let names: Vec<&str> = COMMANDS.available(app.scope()).map(|command| command.name.as_str()).filter(|name| !COMMANDS.reaches_outside(name) && !slow(name)).collect();
                 format!("⎋:{} {argument}⏎", which.get(&names))
             });
             let screen = app.keys(&keys).screen_of(width, height);
-            prop_assert!(screen.lines().count() <= usize::from(height) && !app.status.text.contains("report it"), "{}", app.status.text);
+            prop_assert!(screen.lines().count() <= usize::from(height) && !app.cx.desk.status.text.contains("report it"), "{}", app.cx.desk.status.text);
             prop_assert!(!screen.contains(|c: char| c.is_control() && !c.is_whitespace()), "a control character is shown");
         }
     }

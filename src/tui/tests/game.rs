@@ -44,7 +44,7 @@ fn games_start_from_a_check_from_two_systems_and_from_two_nodes() {
     app.keys("3↓↓↓↓↓⏎").shows("Eng ≈ EngBar ?").keys("T").shows("Eng ~ EngBar ?");
     app.keys(":versus⏎↓⏎↓↓⏎").shows("EngBar ≈ EngHat ?");
     app.keys("1mttDV").shows("Eng ≈ Eng after 4 steps ?").shows("defender wins");
-    assert_eq!(app.session.games.len(), 4);
+    assert_eq!(app.cx.session.games.len(), 4);
 }
 
 #[test]

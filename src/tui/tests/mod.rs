@@ -4,8 +4,8 @@ use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, Mous
 use ratatui::Terminal;
 use ratatui::backend::TestBackend;
 
-use super::commands::GROUPS;
-use super::jobs::Message;
+use super::app::COMMANDS;
+use super::kit::{Message, Scope};
 use super::{App, Theme};
 use crate::files::Input;
 
@@ -44,6 +44,10 @@ impl App {
         rows.map(|row| row.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned())
             .collect::<Vec<_>>()
             .join("\n")
+    }
+
+    fn flush(&mut self) {
+        self.keeper.flush(&mut self.cx);
     }
 
     fn text(&mut self) -> String {
@@ -95,9 +99,10 @@ fn every_small_size_draws() {
 
 #[test]
 fn no_key_or_name_has_two_meanings_in_one_view() {
-    for view in super::app::View::ALL {
-        let words: Vec<&str> = super::commands::available(view)
-            .flat_map(|command| command.keys.iter().copied().chain([command.name]))
+    for view in open("first", None).tabs.all {
+        let words: Vec<&str> = COMMANDS
+            .available(Scope::View(view.title()))
+            .flat_map(|command| command.keys.iter().copied().chain([command.name.as_str()]))
             .collect();
         assert_eq!(words.iter().collect::<std::collections::HashSet<_>>().len(), words.len(), "{words:?}");
     }
@@ -109,9 +114,10 @@ fn the_page_of_keys_matches_the_table() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/keys.md");
     let page = std::fs::read_to_string(path).unwrap().replace("\r\n", "\n");
     let mut wanted = page.split("\n## ").next().unwrap().to_owned();
-    for group in GROUPS {
+    let mut listed = std::collections::HashSet::new();
+    for group in COMMANDS.all().iter().filter(|group| listed.insert(group.title)) {
         wanted += &format!("\n## {}\n\n| keys | command | what it does |\n|---|---|---|\n", group.title);
-        for command in group.commands {
+        for command in &group.commands {
             let keys: Vec<String> = command.keys.iter().map(|key| format!("`{key}`")).collect();
             wanted += &format!("| {} | `{}` | {} |\n", keys.join(" "), command.usage(), command.help);
         }

@@ -19,8 +19,11 @@ fn a_run_opens_as_a_branch_and_a_wrong_plan_changes_nothing() {
         .shows("100 runs of 30 ticks")
         .keys("→→⏎")
         .shows("Run 2, replayed exactly");
-    let last = *app.simulating.gallery.runs[0][2].states.last().unwrap().first().unwrap();
-    assert!((app.session.exploration().position().state().unwrap().variables[0].number().to_f64() - last).abs() < 1e-3);
+    let campaign = crate::simulate::Campaign::new(app.cx.model().unwrap(), app.cx.session.campaign.clone().unwrap());
+    let last = campaign.unwrap().gallery(&Default::default()).runs[0][2].states.last().unwrap()[0];
+    assert!(
+        (app.cx.session.exploration().position().state().unwrap().variables[0].number().to_f64() - last).abs() < 1e-3
+    );
 }
 
 #[test]
@@ -32,7 +35,7 @@ fn a_huge_measure_can_be_plotted() {
 fn series_differ_without_colour() {
     for theme in [Theme { ascii: true, colour: true }, Theme { ascii: false, colour: false }] {
         let mut app = open("engine", None);
-        app.theme = theme;
+        app.cx.theme = theme;
         app.keys("4p").shows("* temp at write cool(on)").shows("o temp at write cool(off)").shows("****").shows("oooo");
     }
 }

@@ -1,0 +1,26 @@
+//! What every view is made with. Nothing here knows any view.
+
+pub mod chart;
+mod command;
+mod context;
+mod desk;
+mod jobs;
+mod overlay;
+mod painter;
+mod prompt;
+mod request;
+mod screen;
+mod tabs;
+pub mod theme;
+mod view;
+
+pub use command::{Command, Group, Hint, IN_OVERLAY, Outcome, Scope, Table, command, flip};
+pub use context::Context;
+pub use desk::{Choice, Overlay};
+pub use jobs::{Lane, Message, THREAD_NAME};
+pub use painter::{Painter, framed, gauge};
+pub use prompt::{Edited, Prompt};
+pub use request::{Change, Request};
+pub use screen::{Pane, Target, Text};
+pub use tabs::Tabs;
+pub use view::{Export, Motion, View, table_format};

@@ -1,0 +1,6 @@
+//! Panes and commands that several views have.
+
+pub mod actions;
+pub mod history;
+pub mod process;
+pub mod values;

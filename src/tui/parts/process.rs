@@ -1,0 +1,116 @@
+//! The Process pane: the term, with the part that the selected action fires marked.
+
+use std::ops::Range;
+
+use crate::explore::{Machine, Position, Row};
+use crate::model::Program;
+use crate::semantics::{Action, Term, Thread};
+use crate::syntax::{Process, Style};
+use crate::tui::kit::Text;
+use crate::tui::kit::theme::{ACCENT, BOLD, DIM, FOCUS, PLAIN};
+
+/// No screen shows more, and a forking process can have thousands.
+const MAX_THREADS: usize = 200;
+
+struct Listing<'a> {
+    program: &'a Program,
+    /// None for a tick, which moves every thread.
+    movers: Option<Vec<usize>>,
+    /// Spell out every thread, not only those that move.
+    spelled: bool,
+    width: usize,
+    next: usize,
+    lines: Vec<Text>,
+    firing: Option<Range<usize>>,
+}
+
+impl Listing<'_> {
+    fn term(&mut self, term: &Term, lead: &str) {
+        let indent = " ".repeat(lead.chars().count());
+        match term {
+            Term::Thread(thread) => self.thread(thread, lead),
+            Term::Parallel(parts) if parts.is_empty() => self.lines.push(Text::new("  nil", PLAIN)),
+            Term::Parallel(parts) => {
+                for (index, part) in parts.iter().enumerate() {
+                    self.term(part, &if index == 0 { format!("{lead}  ") } else { format!("{indent}∥ ") });
+                }
+            }
+            Term::Restrict(inner, channels) => {
+                self.term(inner, &format!("{lead}("));
+                self.lines.push(Text::new(format!("  {indent}) \\ {{{}}}", channels.join(", ")), DIM));
+            }
+        }
+    }
+
+    fn thread(&mut self, thread: &Thread, lead: &str) {
+        let index = self.next;
+        self.next += 1;
+        let chosen = self.movers.as_ref().is_some_and(|movers| movers.contains(&index));
+        if index >= MAX_THREADS && !chosen {
+            return self.lines.extend((index == MAX_THREADS).then(|| Text::new("  …", DIM)));
+        }
+        let fires = chosen || self.movers.is_none();
+        let indent = " ".repeat(lead.chars().count());
+        let start = Text::new(if fires { "▸ " } else { "  " }, FOCUS).and(lead, DIM);
+        let (name, body) =
+            (thread.name(self.program).map(|name| name.text(Style::Brief)), thread.unfolded(self.program));
+        if !chosen && !self.spelled {
+            return self.lines.push(start.and(name.unwrap_or_else(|| body.text(Style::Brief)), PLAIN));
+        }
+        let first = self.lines.len();
+        let mut start = Some(start);
+        if let Some((name, start)) = name.and_then(|name| Some((name, start.take()?))) {
+            self.lines.push(start.and(name, ACCENT).and(" =", DIM));
+        }
+        let text = body.layout(self.width.saturating_sub(indent.len() + 2).max(10), Style::Brief);
+        let head = match &body {
+            Process::Prefix { prefix, timeout, .. } if chosen => {
+                prefix.text(Style::Brief).len() + usize::from(timeout.is_some())
+            }
+            Process::Delay(..) if fires => "tick".len(),
+            _ => 0,
+        };
+        for (number, line) in text.lines().enumerate() {
+            let (marked, rest) = line.split_at_checked(if number == 0 { head } else { 0 }).unwrap_or(("", line));
+            let start = start.take().unwrap_or_else(|| Text::new(format!("  {indent}"), PLAIN));
+            self.lines
+                .push(start.and(marked, BOLD.add_modifier(ratatui::style::Modifier::UNDERLINED)).and(rest, PLAIN));
+        }
+        if chosen {
+            self.firing.get_or_insert(first..self.lines.len());
+        }
+    }
+}
+
+/// The lines, and those of them that must stay in sight. `levels` of definitions are spelled out.
+pub fn process_lines(
+    machine: &Machine,
+    position: &Position,
+    row: Option<&Row>,
+    levels: usize,
+    width: usize,
+) -> (Vec<Text>, Option<Range<usize>>) {
+    let (Some(system), Some(state)) = (machine.system(), position.state()) else {
+        return (vec![Text::new(format!("  {}", machine.term(position)), PLAIN)], None);
+    };
+    let offers = state.offers(system).enabled;
+    let offer = row.and_then(|row| offers.into_iter().find(|offer| offer.action == row.action && offer.nth == row.nth));
+    let movers = offer.map_or(Some(Vec::new()), |offer| (offer.action != Action::Tick).then_some(offer.threads));
+    let threads = state.process.threads();
+    let spelled = levels > 0 || threads.len() == 1;
+    let mut listing =
+        Listing { program: &system.program, movers, spelled, width, next: 0, lines: Vec::new(), firing: None };
+    listing.term(&state.process, "");
+
+    let mut shown: Vec<String> = Vec::new();
+    for (name, body) in threads.iter().take(MAX_THREADS).flat_map(|thread| thread.definitions(&system.program, levels))
+    {
+        let text = body.layout(width.saturating_sub(4).max(10), Style::Brief);
+        if !shown.contains(&format!("{name}{text}")) {
+            shown.push(format!("{name}{text}"));
+            listing.lines.push(Text::new("  where ", DIM).and(name, ACCENT).and(" =", DIM));
+            listing.lines.extend(text.lines().map(|line| Text::new(format!("    {line}"), PLAIN)));
+        }
+    }
+    (listing.lines, listing.firing)
+}

@@ -1,0 +1,77 @@
+//! The list of queries, and the answer to the selected one.
+
+use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::style::Style;
+
+use super::{ANSWER, CHECKS, Check, Checks, QUERIES};
+use crate::tui::kit::theme::{ACCENT, BAD, CHANGED, DIM, FOCUS, GOOD, PLAIN, SELECTED};
+use crate::tui::kit::{Painter, Target, Text, framed};
+use crate::value::Value;
+use crate::verify::Verdict;
+
+fn badge(check: &Check, running: bool) -> (&'static str, Style) {
+    match check.result.as_ref().map(|result| result.as_ref().map(|answer| answer.verdict)) {
+        Some(Ok(Verdict::Holds)) => ("✓ holds  ", GOOD),
+        Some(Ok(Verdict::Fails)) => ("✗ fails  ", BAD),
+        Some(Ok(Verdict::Unknown)) => ("? unknown", CHANGED),
+        Some(Err(_)) => ("! error  ", BAD),
+        None if running => ("… working", ACCENT),
+        None => ("  waiting", DIM),
+    }
+}
+
+impl Checks {
+    pub fn layout(&self, painter: &mut Painter<'_>, area: Rect) {
+        let line = |(index, check): (usize, &Check)| {
+            let ((badge, style), chosen) = (badge(check, self.running == Some(index)), index == self.selected);
+            let range = check.result.as_ref().and_then(|result| result.as_ref().ok()?.range.as_ref());
+            Text::new(if chosen { "▸ " } else { "  " }, FOCUS)
+                .and(format!("{badge}  "), style)
+                .and(&check.question.text, if chosen { SELECTED } else { PLAIN })
+                .and(
+                    range.map(|range| format!("  {}", range.render(crate::number::Number::brief))).unwrap_or_default(),
+                    ACCENT,
+                )
+                .target(Target::Command(if chosen { "show".to_owned() } else { format!("select {}", index + 1) }))
+        };
+        let queries: Vec<Text> = self.all.iter().enumerate().map(line).collect();
+        let heights = [Constraint::Length(framed(queries.len(), 3, area.height / 2)), Constraint::Fill(1)];
+        let [top, bottom] = Layout::vertical(heights).areas(area);
+        if let Some(room) = painter.room(QUERIES, top, area, area) {
+            let inner = painter.frame(QUERIES, "Queries", room);
+            painter.lines(QUERIES, inner, &queries, Some(self.selected..self.selected + 1));
+        }
+        if let Some(room) = painter.room(ANSWER, bottom, area, area) {
+            let inner = painter.frame(ANSWER, "Answer", room).inner(ratatui::layout::Margin::new(1, 0));
+            let lines = self.answer_lines(painter, usize::from(inner.width));
+            painter.lines(ANSWER, inner, &lines, None);
+        }
+    }
+
+    fn answer_lines(&self, painter: &Painter<'_>, width: usize) -> Vec<Text> {
+        let Some(check) = self.all.get(self.selected) else {
+            let examples = "This model has no checks. Press n and type a query, such as\n\n  never deadlock\n  possibly c!\n  range x\n  A ~~ B";
+            return painter.wrapped(examples, width, DIM);
+        };
+        match &check.result {
+            Some(Ok(answer)) => {
+                let mut lines = painter.wrapped(&answer.details(500, Value::brief), width, PLAIN);
+                let is_game = check
+                    .question
+                    .query()
+                    .is_some_and(|query| matches!(query.kind, crate::syntax::QueryKind::Bisimilar(..)));
+                let opens =
+                    is_game.then_some("the game on these two").or(answer.run.as_ref().map(|_| "this run in Explore"));
+                lines.splice(0..0, opens.map(|what| Text::new(format!("⏎ opens {what}."), ACCENT)));
+                lines
+            }
+            Some(Err(error)) => painter.error_lines(error, width),
+            None if self.running == Some(self.selected) => painter.wrapped(
+                &format!("{}…\nEsc cancels.", painter.cx.jobs.title(CHECKS).unwrap_or_default()),
+                width,
+                ACCENT,
+            ),
+            None => painter.wrapped("It waits for its turn; r starts it now.", width, DIM),
+        }
+    }
+}

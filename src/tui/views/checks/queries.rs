@@ -1,0 +1,147 @@
+//! Asking queries, working on them in the background, and opening their answers.
+
+use std::time::Duration;
+
+use super::{CHECKS, Check, Checks, TITLE};
+use crate::diagnostic::Error;
+use crate::model::Model;
+use crate::session::Question;
+use crate::syntax::QueryKind;
+use crate::tui::kit::{Change, Context, Outcome, Prompt, Request};
+use crate::verify::Answer;
+
+impl Checks {
+    pub fn reset_checks(&mut self, cx: &mut Context) {
+        cx.jobs.abandon(CHECKS);
+        let typed = cx.session.queries.iter().map(|text| Question::typed(text));
+        let all: Vec<Check> = cx
+            .session
+            .subject
+            .checks()
+            .into_iter()
+            .chain(typed)
+            .map(|question| Check { question, result: None })
+            .collect();
+        *self = Checks { selected: self.selected.min(all.len().saturating_sub(1)), all, ..Checks::default() };
+    }
+
+    pub fn next_check(&mut self, cx: &mut Context, shown: bool) {
+        if cx.jobs.title(CHECKS).is_none()
+            && let Some(lost) = self.running.take()
+        {
+            self.all[lost].result = Some(Ok(Answer::unknown("the verifier failed; please report this")));
+        }
+        if shown && self.running.is_none() && !self.paused {
+            self.all
+                .iter()
+                .position(|check| check.result.is_none())
+                .into_iter()
+                .for_each(|index| self.start_check(cx, index));
+        }
+    }
+
+    /// Whichever query was running waits for another turn.
+    fn start_check(&mut self, cx: &mut Context, index: usize) {
+        let Some(check) = self.all.get_mut(index) else { return };
+        check.result = None;
+        let (subject, question, limits) = (cx.session.subject.clone(), check.question.clone(), cx.limits);
+        (self.running, self.paused) = (Some(index), false);
+        cx.jobs.start(CHECKS, "Working", move |worker| {
+            let result = worker
+                .within(limits, || subject.answer(&question))
+                .unwrap_or_else(|stopped| Ok(Answer::unknown(stopped)));
+            move |view: &mut Checks, _: &mut Context| {
+                view.running = None;
+                view.all[index].result = Some(result);
+            }
+        });
+    }
+
+    /// Without a system, a query is about the one that is being explored.
+    fn whole_query(&self, cx: &Context, model: &Model, text: &str) -> Result<String, Error> {
+        let parsed = |text: &str| Model::parser(text).whole_query();
+        let about_current = format!("{} : {text}", cx.session.exploration().machine.name());
+        let has_system = text.contains([':', '~', '≈']);
+        let text = if has_system { text } else { &about_current };
+        Ok(parsed(text).map_err(|problem| model.explain(vec![problem], text))?.text)
+    }
+
+    pub fn ask(&mut self, cx: &mut Context, text: &str) -> Outcome {
+        let text = cx.session.subject.model().map_or(Ok(text.to_owned()), |model| self.whole_query(cx, model, text))?;
+        self.selected = self.all.iter().position(|check| check.question.text == text).unwrap_or_else(|| {
+            cx.session.queries.push(text.clone());
+            self.all.push(Check { question: Question::typed(&text), result: None });
+            self.all.len() - 1
+        });
+        cx.show_view(TITLE);
+        self.rerun(cx, "")
+    }
+
+    fn selected_check(&self) -> Result<&Check, Error> {
+        self.all.get(self.selected).ok_or_else(|| Error::new("There is no query yet; n asks one."))
+    }
+
+    pub fn select_query(&mut self, _: &mut Context, number: &str) -> Outcome {
+        let index = number.parse::<usize>().ok().filter(|number| (1..=self.all.len()).contains(number));
+        self.selected = index.ok_or_else(|| Error::new("There is no query of that number."))? - 1;
+        Ok(())
+    }
+
+    pub fn rerun(&mut self, cx: &mut Context, _: &str) -> Outcome {
+        self.selected_check()?;
+        self.start_check(cx, self.selected);
+        Ok(())
+    }
+
+    pub fn edit_query(&mut self, cx: &mut Context, _: &str) -> Outcome {
+        cx.prompt(Prompt::filled(&self.selected_check()?.question.text));
+        Ok(())
+    }
+
+    pub fn delete_query(&mut self, cx: &mut Context, _: &str) -> Outcome {
+        if self.selected_check()?.question.own.is_some() {
+            return Err(Error::new("This check is in the model's file; remove it there."));
+        }
+        cx.jobs.abandon(CHECKS);
+        let gone = self.all.remove(self.selected);
+        cx.session.queries.retain(|text| *text != gone.question.text);
+        (self.selected, self.running) = (self.selected.saturating_sub(1), None);
+        Ok(())
+    }
+
+    pub fn set_timeout(&mut self, cx: &mut Context, seconds: &str) -> Outcome {
+        let time = seconds
+            .parse()
+            .ok()
+            .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+            .filter(|time| !time.is_zero());
+        cx.limits.time = time.ok_or_else(|| Error::new("Give a number of seconds above zero."))?;
+        cx.say(format!("Each query may now take {seconds} s; r reruns the selected one."));
+        Ok(())
+    }
+
+    pub fn open_answer(&mut self, cx: &mut Context, _: &str) -> Outcome {
+        let check = self.selected_check()?;
+        if let Some(QueryKind::Bisimilar(left, right, equivalence)) = check.question.query().map(|query| query.kind) {
+            let names = [left.to_string(), right.to_string()];
+            let game =
+                cx.session.subject.game([&names[0], &names[1]], Default::default(), equivalence, cx.session.role())?;
+            cx.request(Request::Play(game.into()));
+            return Ok(());
+        }
+        let answer = check
+            .result
+            .as_ref()
+            .ok_or_else(|| Error::new("This query has no answer yet."))?
+            .as_ref()
+            .map_err(Clone::clone)?;
+        let run = answer
+            .run
+            .clone()
+            .ok_or_else(|| Error::new("No single run decides this query, so there is none to open."))?;
+        cx.session.open(&run.system.name)?;
+        cx.changed(Change::System);
+        cx.request(Request::Follow(run.into()));
+        Ok(())
+    }
+}

@@ -1,0 +1,94 @@
+//! The Environment pane: values, what the last step changed, and what the selected one would.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::Explore;
+use crate::explore::{self, Position, Taken};
+use crate::number::Number;
+use crate::syntax::Style;
+use crate::text::padded;
+use crate::tui::kit::theme::{ACCENT, BAD, CHANGED, DIM, GOOD, PLAIN};
+use crate::tui::kit::{Painter, Text, gauge};
+use crate::value::Value;
+
+/// The value now, the change that led to it, and the value that the selected step would give.
+fn value_line(name: String, old: Option<&Value>, now: &Value, next: Option<&Value>) -> Text {
+    let changed = old.filter(|old| *old != now);
+    let mut line = Text::new(name, PLAIN).and(now.brief(), if changed.is_some() { CHANGED } else { PLAIN });
+    if let Some(old) = changed {
+        let difference = old.real().zip(now.real()).map(|(old, now)| now.plus(&old.negated()));
+        let signed = difference.map(|change| {
+            format!("{}{}", if change.number().is_positive() { "+" } else { "" }, change.brief().replace('≈', ""))
+        });
+        line = line.and(format!(" ({})", signed.unwrap_or_else(|| format!("was {}", old.brief()))), DIM);
+    }
+    match next.filter(|next| *next != now) {
+        Some(next) => line.and(format!(" → {}", next.brief()), ACCENT),
+        None => line,
+    }
+}
+
+impl Explore {
+    pub fn environment_lines(&self, painter: &Painter<'_>, preview: Option<&Taken>, width: usize) -> Vec<Text> {
+        let exploration = painter.cx.session.exploration();
+        let (machine, tree) = (&exploration.machine, &exploration.tree);
+        let (Some(system), Some(state)) = (machine.system(), exploration.position().state()) else { return Vec::new() };
+        let before: Option<&Position> =
+            tree[tree.current()].parent.and_then(|parent| tree[parent].value.position.as_ref());
+        let [old, next] = [before, preview.map(|taken| &taken.next)]
+            .map(|position| position.map(|position| machine.values(position)).unwrap_or_default());
+        let values = machine.values(exploration.position());
+        let names =
+            values.iter().map(|(name, _)| name.as_str()).chain(system.sensors.iter().map(|sensor| &*sensor.name));
+        let column = names.map(UnicodeWidthStr::width).max().unwrap_or(0).min(14) + 3;
+        let label = |name: &str| padded(&format!(" {name} "), column);
+
+        let mut lines: Vec<Text> = Vec::new();
+        for (index, (name, value)) in values.iter().enumerate() {
+            let mut line = value_line(
+                label(name),
+                old.get(index).map(|(_, old)| old),
+                value,
+                next.get(index).map(|(_, next)| next),
+            );
+            let safe = (index < state.variables.len()).then(|| explore::safe_range(system, state, index)).flatten();
+            if let (Some((low, high)), Some(now)) = (safe.as_ref().and_then(|safe| safe.ends()), value.known()) {
+                let scale =
+                    format!("{} {} {} ", low.brief(), gauge(low, now, high, (width / 5).clamp(7, 21)), high.brief());
+                if let Some(gap) = width.checked_sub(line.width() + scale.width() + 1) {
+                    line = line.and(" ".repeat(gap + 1) + &scale, DIM);
+                }
+            }
+            lines.push(line);
+        }
+        for (index, sensor) in system.sensors.iter().enumerate() {
+            let reads = explore::readings(system, state, index).map(|(range, approximate)| {
+                format!("reads {}{}", if approximate { "≈" } else { "" }, range.render(Number::brief))
+            });
+            lines.push(
+                Text::new(label(&sensor.name), PLAIN)
+                    .and(reads.unwrap_or_else(|| format!("reads {}", sensor.measures.text(Style::Brief))), DIM),
+            );
+        }
+        for (text, expr) in &self.watches {
+            let at = |position: Option<&Position>| position?.state()?.evaluate(expr.as_ref()?).ok();
+            lines.push(match expr.as_ref().map(|expr| state.evaluate(expr)) {
+                Some(Ok(value)) => value_line(
+                    format!(" {text}: "),
+                    at(before).as_ref(),
+                    &value,
+                    at(preview.map(|taken| &taken.next)).as_ref(),
+                ),
+                Some(Err(fault)) => Text::new(format!(" {text}: "), PLAIN).and(fault.to_string(), BAD),
+                None => Text::new(format!(" {text}: not in this system"), DIM),
+            });
+        }
+        for invariant in &system.invariants {
+            let (mark, style) =
+                if state.evaluate(invariant) == Ok(Value::Bool(true)) { (" ✓", GOOD) } else { (" ✗", BAD) };
+            let condition = invariant.text(Style::Brief).replace("<=", "≤").replace(">=", "≥");
+            lines.push(Text::new(mark, style).and(" invariant ", DIM).and(condition, PLAIN));
+        }
+        lines
+    }
+}

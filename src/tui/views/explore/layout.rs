@@ -1,0 +1,72 @@
+//! Where the panes of the Explore view go.
+
+use ratatui::layout::{Constraint, Layout, Rect};
+
+use super::why::why_lines;
+use super::{ACTIONS, ENVIRONMENT, Explore, HISTORY, PLOT, PROCESS, WHY};
+use crate::tui::kit::View;
+use crate::tui::kit::{Painter, framed};
+use crate::tui::parts::actions::action_lines;
+use crate::tui::parts::process::process_lines;
+
+impl Explore {
+    pub fn layout(&self, painter: &mut Painter<'_>, area: Rect) {
+        let panes = self.panes(painter.cx);
+        let (exploration, picker) = (painter.cx.session.exploration(), &self.picker);
+        let (machine, position) = (&exploration.machine, exploration.position());
+        let preview = picker.step().map(|step| machine.take(position, &step));
+        let [left, right] = if painter.alone(area) {
+            [area; 2]
+        } else {
+            Layout::horizontal([Constraint::Percentage(54), Constraint::Fill(1)]).areas(area)
+        };
+        let inside = |column: Rect| usize::from(column.width.saturating_sub(2));
+
+        let (process, firing) = process_lines(machine, position, picker.selected(), self.unfolding, inside(left));
+        let (actions, selected) = action_lines(painter, (picker, machine, position), 0, &|_| None, inside(left));
+        let environment =
+            self.environment_lines(painter, preview.as_ref().and_then(|taken| taken.as_ref().ok()), inside(right));
+
+        let (why_title, why) = match &self.classes {
+            Some(view) => view.lines(painter, inside(left)),
+            None => ("Why".to_owned(), why_lines(painter, preview.as_ref(), inside(left))),
+        };
+
+        let actions_height = framed(actions.len(), area.height / 3, area.height / 2);
+        let share = if self.unfolding > 0 {
+            (area.height - actions_height).saturating_sub(3)
+        } else {
+            (area.height - actions_height) / 2
+        };
+        let process_height = framed(process.len(), area.height / 4, share);
+        let environment_height =
+            if panes.contains(&ENVIRONMENT) { framed(environment.len(), 3, area.height * 2 / 5) } else { 0 };
+        let plot_height = if panes.contains(&PLOT) { (area.height - environment_height) * 9 / 20 } else { 0 };
+        let column = |area: Rect, first: u16, second: u16| {
+            Layout::vertical([Constraint::Length(first), Constraint::Length(second), Constraint::Fill(1)])
+                .areas::<3>(area)
+        };
+        let rooms =
+            [column(left, process_height, actions_height), column(right, environment_height, plot_height)].concat();
+
+        for (pane, room) in [PROCESS, ACTIONS, WHY, ENVIRONMENT, PLOT, HISTORY].into_iter().zip(rooms) {
+            let Some(room) = painter.room(pane, room, area, area) else { continue };
+            let (title, lines, keep) = match pane {
+                PROCESS => ("Process", &process, firing.clone()),
+                ACTIONS => ("Actions", &actions, Some(selected.clone())),
+                ENVIRONMENT => ("Environment", &environment, None),
+                WHY => (why_title.as_str(), &why, None),
+                PLOT => {
+                    self.plot(painter, room);
+                    continue;
+                }
+                _ => {
+                    self.history(painter, room);
+                    continue;
+                }
+            };
+            let inner = painter.frame(pane, title, room);
+            painter.lines(pane, inner, lines, keep);
+        }
+    }
+}

@@ -1,0 +1,248 @@
+//! The Explore view: one system, stepped through by hand.
+
+mod band;
+mod classes;
+mod environment;
+mod layout;
+mod nodes;
+mod plot;
+mod steps;
+mod watches;
+mod why;
+
+use ratatui::layout::Rect;
+
+use self::band::Band;
+use self::classes::ClassView;
+use crate::diagnostic::Error;
+use crate::explore::{Id, Picker, Tree, Visit};
+use crate::semantics::Move;
+use crate::session::{Session, Situation};
+use crate::syntax::Expr;
+use crate::tui::kit::{
+    Change, Context, Export, Group, Hint, Motion, Outcome, Painter, Pane, Request, Scope, Target, View, command,
+    table_format,
+};
+use crate::tui::parts::actions::Choosing;
+use crate::tui::parts::history::{self, Travels};
+use crate::tui::parts::values::{self, Chooses};
+
+const TITLE: &str = "Explore";
+
+const ACTIONS: Pane = Pane("actions");
+const HISTORY: Pane = Pane("history");
+const PROCESS: Pane = Pane("process");
+const ENVIRONMENT: Pane = Pane("environment");
+const PLOT: Pane = Pane("plot");
+const WHY: Pane = Pane("why");
+
+/// How the view shows things; none of it is part of the session.
+#[derive(Default)]
+pub struct Explore {
+    picker: Picker,
+    /// The session's watches under the current system, where they make sense in it.
+    watches: Vec<(String, Option<Expr>)>,
+    folded: bool,
+    /// How many levels of definitions the Process pane spells out.
+    unfolding: usize,
+    /// The first series in the plot.
+    series: usize,
+    marked: Option<Id>,
+    band: Option<Band>,
+    classes: Option<ClassView>,
+}
+
+impl Explore {
+    /// Brings everything up to date with the current system.
+    fn system_changed(&mut self, cx: &mut Context) {
+        self.resolve_watches(cx);
+        self.marked = self.marked.filter(|id| *id < cx.session.exploration().tree.size());
+        self.band.iter_mut().for_each(|band| *band = Band::default());
+        if let Some(view) = &self.classes {
+            self.find_classes(cx, view.equivalence);
+        }
+        self.moved(cx);
+    }
+
+    /// Brings the menu up to date with the cursor.
+    fn moved(&mut self, cx: &mut Context) {
+        let exploration = cx.session.exploration();
+        self.picker = Picker::new(exploration.machine.menu(exploration.position()));
+        self.locate_class(cx);
+        cx.scroll_back(PROCESS);
+        cx.scroll_back(WHY);
+    }
+
+    fn switch_system(&mut self, cx: &mut Context, system: &str) -> Outcome {
+        if system.is_empty() {
+            cx.choose_system("Explore which system? Each keeps its history", "system ");
+            return Ok(());
+        }
+        cx.session.open(system)?;
+        cx.changed(Change::System);
+        cx.show_view(TITLE);
+        Ok(())
+    }
+}
+
+impl View for Explore {
+    fn title(&self) -> &'static str {
+        TITLE
+    }
+
+    #[rustfmt::skip]
+    fn commands(&self) -> Vec<Group> {
+        let scope = Scope::View(TITLE);
+        let stepping = vec![
+            command(("step", ""), &["Enter", "Space"], "take the selected step", Self::step).bar("⏎", "step"),
+            command(("take", "STEP"), &[], "take a step by what it does, such as tick with 0.4", Self::take),
+            command(("tick", ""), &["t"], "step on to just after the next tick", Self::next_tick).bar("t", "next tick"),
+            command(("again", ""), &["."], "the same, with the noise of the tick before", Self::tick_again),
+            command(("run", "TICKS [SEED]"), &["R"], "run at random, up to an output or a deadlock", Self::run_random),
+            command(("goto", "TARGET"), &["F"], "find the shortest run from here to deadlock, an event or a condition", Self::goto),
+            command(("undo", ""), &["u", "Backspace"], "go back a step; a different step from there forks", Self::undo).bar("u", "undo"),
+            command(("redo", ""), &["r", "Ctrl-r"], "go forward again", Self::redo).bar("r", "redo"),
+        ];
+        let closer = vec![
+            command(("mark", ""), &["m"], "mark this node", Self::mark),
+            command(("compare", "[NODE]"), &["c"], "compare this node with the marked one", Self::compare),
+            command(("duel", "[NODE]"), &["D"], "play the game of the marked node against this one", Self::duel),
+            command(("watch", "EXPRESSION"), &["w"], "show and plot an expression", Self::watch),
+            command(("unwatch", "[EXPRESSION]"), &["W"], "remove a watch, or the last one", Self::unwatch),
+            command(("unfold", ""), &["o"], "spell out the names in the Process pane, level by level", Self::unfold),
+            command(("plot", ""), &["p"], "plot the next variable", Self::next_series),
+            command(("band", ""), &["v"], "shade every value that some run can have at each tick", Self::toggle_band),
+            command(("class", "[weak|strong]"), &["K"], "show the state's bisimilarity class and its neighbours, or Why again", Self::toggle_classes),
+        ];
+        let model = vec![
+            command(("system", "[SYSTEM]"), &["s"], "explore another system, such as Eng[power = 0.75]", Self::switch_system),
+        ];
+        vec![
+            Group { title: "Stepping", scope, commands: stepping },
+            values::commands::<Self>(scope),
+            history::commands::<Self>(scope),
+            Group { title: "Looking closer", scope, commands: closer },
+            Group { title: "Model", scope: Scope::Everywhere, commands: model },
+        ]
+    }
+
+    /// A pure process has nothing to plot.
+    fn panes(&self, cx: &Context) -> Vec<Pane> {
+        let has_values = cx.session.exploration().machine.system().is_some_and(|system| {
+            system.variables.len() + system.actuators.len() + system.sensors.len() + self.watches.len() > 0
+        });
+        let optional = [has_values.then_some(ENVIRONMENT), (!self.series(cx).is_empty()).then_some(PLOT)];
+        [ACTIONS, HISTORY, PROCESS].into_iter().chain(optional.into_iter().flatten()).chain([WHY]).collect()
+    }
+
+    fn draw(&self, painter: &mut Painter<'_>, area: Rect) {
+        self.layout(painter, area);
+    }
+
+    fn refresh(&mut self, cx: &mut Context, change: Change) {
+        match change {
+            Change::System => self.marked = None,
+            Change::Model => {}
+            Change::Session => {
+                cx.jobs.abandon(classes::CLASSES);
+                *self = Explore::default();
+            }
+        }
+        self.system_changed(cx);
+    }
+
+    fn export(&self, cx: &Context, ending: &str) -> Result<Export, Error> {
+        let (exploration, format) = (cx.session.exploration().clone(), table_format(ending, ".csv, .json or .tex")?);
+        Ok(Box::new(move || exploration.trace(format)))
+    }
+
+    fn serve(&mut self, cx: &mut Context, request: &Request) -> Outcome {
+        if let Request::Follow(run) = request { self.follow(cx, run) } else { Ok(()) }
+    }
+
+    fn keep_up(&mut self, cx: &mut Context, _: bool) {
+        self.extend_band(cx);
+    }
+
+    fn vertical(&mut self, cx: &mut Context, pane: Pane, motion: Motion) -> Option<Outcome> {
+        match pane {
+            ACTIONS => (0..motion.lines).for_each(|_| self.picker.advance(motion.down)),
+            PLOT => self.series = motion.from(self.series, self.series(cx).len()),
+            HISTORY => return Some(history::travel(self, cx, motion)),
+            _ => return None,
+        }
+        Some(Ok(()))
+    }
+
+    fn point(&mut self, cx: &mut Context, target: &Target, place: u16, last: u16) -> Option<String> {
+        match *target {
+            Target::Slider(knob) => values::drag(&mut self.picker, knob, place, last),
+            Target::Row(_, row) if row != self.picker.row => self.picker.select(row),
+            _ => return Some("step".to_owned()),
+        }
+        cx.log(format!("aim {}", self.picker.step()?));
+        None
+    }
+
+    fn situation(&self, cx: &Context) -> Situation {
+        Situation::exploring(cx.session.exploration())
+    }
+
+    fn whereabouts(&self, cx: &Context) -> Vec<String> {
+        let exploration = cx.session.exploration();
+        vec![exploration.machine.name().to_owned(), format!("t = {}", exploration.tree.value().ticks)]
+    }
+
+    fn key_bar(&self, cx: &Context, usual: Vec<Hint>) -> Vec<Hint> {
+        if cx.has_focus(HISTORY) { history::key_bar(&[("m", "mark"), ("c", "compare")]) } else { usual }
+    }
+
+    fn guidance(&self, cx: &Context, command: &str) -> Option<String> {
+        values::guidance(self, cx, command)
+    }
+}
+
+impl Chooses for Explore {
+    fn picker(&mut self) -> &mut Picker {
+        &mut self.picker
+    }
+
+    fn choosing<'a>(&'a self, cx: &'a Context) -> Option<Choosing<'a>> {
+        let exploration = cx.session.exploration();
+        Some((&self.picker, &exploration.machine, exploration.position()))
+    }
+
+    fn aim(&mut self, _: &mut Context, step: &str) -> Outcome {
+        values::select(&mut self.picker, Some(&step.parse::<Move>().map_err(Error::new)?))
+    }
+
+    fn sideways(&mut self, cx: &mut Context, right: bool) -> Outcome {
+        if cx.has_focus(HISTORY) { history::cross(self, cx, right) } else { values::slide(self, cx, right) }
+    }
+}
+
+impl Travels for Explore {
+    type Node = Visit;
+
+    fn tree(session: &Session) -> Result<&Tree<Visit>, Error> {
+        Ok(&session.exploration().tree)
+    }
+
+    fn tree_mut(session: &mut Session) -> Result<&mut Tree<Visit>, Error> {
+        Ok(&mut session.exploration_mut().tree)
+    }
+
+    fn wanted(session: &Session) -> Result<Id, Error> {
+        Ok(session.exploration().wanted())
+    }
+
+    fn arrive(&mut self, cx: &mut Context, to: Id) -> Result<bool, Error> {
+        let arrived = cx.session.exploration_mut().jump(to);
+        self.moved(cx);
+        Ok(arrived)
+    }
+
+    fn folded(&mut self) -> &mut bool {
+        &mut self.folded
+    }
+}

@@ -1,0 +1,97 @@
+//! The History pane, and two of its nodes side by side.
+
+use ratatui::layout::Rect;
+
+use super::{Explore, HISTORY};
+use crate::diagnostic::Error;
+use crate::explore::Id;
+use crate::semantics::Action;
+use crate::syntax::Equivalence;
+use crate::tui::kit::theme::{BAD, BOLD, DIM, PLAIN};
+use crate::tui::kit::{Context, Outcome, Overlay, Painter, Request, Text};
+use crate::tui::parts::history;
+use crate::value::Value;
+
+impl Explore {
+    pub fn mark(&mut self, cx: &mut Context, _: &str) -> Outcome {
+        self.marked = Some(cx.session.exploration().tree.current());
+        cx.say("Marked. Go to another node and press c to compare the two.");
+        Ok(())
+    }
+
+    /// The node that is given, or else the marked one.
+    pub fn other_node(&self, cx: &Context, text: &str) -> Result<Id, Error> {
+        match text {
+            "" => self.marked.ok_or_else(|| Error::new("Mark a node with m first, or give its name or number.")),
+            _ => history::node(&cx.session.exploration().tree, text),
+        }
+    }
+
+    pub fn compare(&mut self, cx: &mut Context, text: &str) -> Outcome {
+        let (exploration, tree) = (cx.session.exploration(), &cx.session.exploration().tree);
+        let ids = [self.other_node(cx, text)?, tree.current()];
+        let [Some(there), Some(here)] = ids.map(|id| tree[id].value.position.as_ref()) else {
+            return Err(Error::new("That node does not apply to the model as it is."));
+        };
+        let machine = &exploration.machine;
+        let [first, second] =
+            ids.map(|id| tree[id].name.as_ref().map_or(format!("#{id}"), |name| format!("#{id} \"{name}\"")));
+        let mut text = format!("\t{first}\t{second} (here)\tchange\n");
+        text += &format!("time\t{}\t{}\t\n", tree[ids[0]].value.ticks, tree[ids[1]].value.ticks);
+        for ((name, old), (_, new)) in machine.values(there).into_iter().zip(machine.values(here)) {
+            let change = match (old.known(), new.known()) {
+                _ if old == new => "same".to_owned(),
+                (Some(old), Some(new)) => format!("{}{}", if new > old { "+" } else { "" }, (new - old).brief()),
+                _ => "differs".to_owned(),
+            };
+            text += &format!("{name}\t{}\t{}\t{change}\n", Value::brief(&old), Value::brief(&new));
+        }
+        text += &match (machine.term(there), machine.term(here)) {
+            (one, other) if one == other => format!("\nBoth run {one}\n"),
+            (one, other) => format!("\n{first} runs {one}\n{second} runs {other}\n"),
+        };
+        let shared = tree
+            .path(ids[0])
+            .into_iter()
+            .zip(tree.path(ids[1]))
+            .take_while(|(a, b)| a == b)
+            .last()
+            .map_or(0, |(id, _)| id);
+        text += &format!("\nTheir runs are the same up to #{shared}, at t = {}.", tree[shared].value.ticks);
+        cx.show(Overlay::Text { title: "Two nodes".to_owned(), text });
+        Ok(())
+    }
+
+    /// The marked node, or the given one, against the current one.
+    pub fn duel(&mut self, cx: &mut Context, node: &str) -> Outcome {
+        let (tree, name) = (&cx.session.exploration().tree, cx.session.exploration().machine.name());
+        let origins = [self.other_node(cx, node)?, tree.current()]
+            .map(|id| tree.path(id).into_iter().filter_map(|id| tree[id].value.step.clone()).collect());
+        let game = cx.session.subject.game([name, name], origins, Equivalence::Weak, cx.session.role())?;
+        cx.request(Request::Play(game.into()));
+        Ok(())
+    }
+
+    pub fn history(&self, painter: &mut Painter<'_>, area: Rect) {
+        let (tree, machine) = (&painter.cx.session.exploration().tree, &painter.cx.session.exploration().machine);
+        let inner = painter.frame(HISTORY, "History", area);
+        history::outline(painter, inner, tree, self.folded, self.marked, &|id| {
+            let visit = &tree[id].value;
+            let silent = visit.step.as_ref().is_some_and(|step| step.action.is_silent());
+            let line =
+                Text::new(format!("t={} ", visit.ticks), DIM).and(visit.text(), if silent { PLAIN } else { BOLD });
+            let Some(position) = &visit.position else { return line.and("  does not apply", BAD) };
+            if machine.system().is_none() {
+                return Text::new(visit.text(), if silent { PLAIN } else { BOLD })
+                    .and(format!(" → {}", machine.term(position)), DIM);
+            }
+            let timed = visit.step.as_ref().is_none_or(|step| step.action == Action::Tick);
+            let count = machine.system().map_or(0, |system| system.variables.len()).min(if timed { 3 } else { 0 });
+            machine
+                .values(position)
+                .iter()
+                .take(count)
+                .fold(line, |line, (name, value)| line.and(format!("  {name} {}", value.brief()), PLAIN))
+        });
+    }
+}

@@ -1,0 +1,175 @@
+//! Taking steps: one, up to a tick, at random, or along a run.
+
+use super::{Explore, TITLE};
+use crate::diagnostic::Error;
+use crate::explore::{self, Stop};
+use crate::model::{Fault, Model};
+use crate::semantics::{Action, Move};
+use crate::text::counted;
+use crate::tui::kit::{Context, Lane, Outcome};
+use crate::tui::parts::history;
+use crate::verify::{self, Finding, Goal, Run};
+
+/// Every step of a run is kept in the history, so this bounds the memory of one command.
+const MAX_RUN: u64 = 200_000;
+
+const DEADLOCK: &str = "Deadlock: no step is possible. u goes back.";
+
+fn failed(fault: &Fault) -> Error {
+    Error::new(format!("That step fails, and the history is unchanged: {fault}"))
+}
+
+impl Explore {
+    pub fn step(&mut self, cx: &mut Context, _: &str) -> Outcome {
+        let step = self.picker.step().ok_or_else(|| Error::new(DEADLOCK))?;
+        cx.record_as(format!("take {step}"));
+        self.take(cx, &step.to_string())
+    }
+
+    pub fn take(&mut self, cx: &mut Context, text: &str) -> Outcome {
+        let step: Move = text.parse().map_err(Error::new)?;
+        let branches = cx.session.exploration().tree.branches();
+        cx.session.exploration_mut().step(&step).map_err(|fault| failed(&fault))?;
+        self.arrived(cx, branches);
+        Ok(())
+    }
+
+    fn arrived(&mut self, cx: &mut Context, branches_before: usize) {
+        self.moved(cx);
+        if self.picker.menu.rows.is_empty() {
+            cx.complain(DEADLOCK);
+        } else if cx.session.exploration().tree.branches() > branches_before {
+            cx.say(format!(
+                "This is branch {}. Nothing is lost: b goes to the next branch.",
+                cx.session.exploration().tree.branches()
+            ));
+        }
+    }
+
+    pub fn next_tick(&mut self, cx: &mut Context, _: &str) -> Outcome {
+        let planned = self.picker.step();
+        self.tick_with(cx, planned)
+    }
+
+    pub fn tick_again(&mut self, cx: &mut Context, _: &str) -> Outcome {
+        let tree = &cx.session.exploration().tree;
+        let last = tree
+            .ancestors(tree.current())
+            .find_map(|id| tree[id].value.step.clone().filter(|step| step.action == Action::Tick));
+        self.tick_with(cx, last)
+    }
+
+    fn tick_with(&mut self, cx: &mut Context, planned: Option<Move>) -> Outcome {
+        let branches = cx.session.exploration().tree.branches();
+        let stop = cx.session.exploration_mut().next_tick(planned);
+        self.arrived(cx, branches);
+        match stop {
+            Stop::OnOffer(output) => cx.say(format!("Stopped before the tick: {output} is on offer.")),
+            Stop::Fault(fault) => return Err(Error::new(format!("Stopped before a step that fails: {fault}"))),
+            Stop::Deadlock if !self.picker.menu.rows.is_empty() => {
+                return Err(Error::new("No tick is possible here."));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    pub fn run_random(&mut self, cx: &mut Context, argument: &str) -> Outcome {
+        let numbers: Option<Vec<u64>> = argument.split_whitespace().map(|word| word.parse().ok()).collect();
+        let (ticks, seed) = match numbers.as_deref() {
+            Some([ticks, ..]) if *ticks > MAX_RUN => {
+                return Err(Error::new(format!("One run has at most {MAX_RUN} ticks.")));
+            }
+            Some([ticks]) => (*ticks, cx.session.next_seed()),
+            Some([ticks, seed]) => (*ticks, *seed),
+            _ => return Err(Error::new("Give a whole number of ticks, and perhaps a seed: 50, or 50 7")),
+        };
+        let mut exploration = cx.session.exploration().clone();
+        cx.jobs.start(Lane::SESSION, "Running", move |worker| {
+            let before = (exploration.tree.value().ticks, exploration.tree[exploration.tree.current()].depth);
+            let stop = exploration.run(ticks, &mut explore::dice(seed), &|| worker.cancelled());
+            let ran = format!(
+                "Ran {} from seed {seed}",
+                if exploration.machine.system().is_some() {
+                    counted(exploration.tree.value().ticks - before.0, "tick")
+                } else {
+                    counted(exploration.tree[exploration.tree.current()].depth - before.1, "step")
+                }
+            );
+            move |view: &mut Explore, cx: &mut Context| {
+                *cx.session.exploration_mut() = exploration;
+                view.moved(cx);
+                match stop {
+                    Stop::Done => cx.say(format!("{ran}.")),
+                    Stop::Cancelled => cx.say(format!("{ran}, then cancelled.")),
+                    Stop::Output(output) | Stop::OnOffer(output) => {
+                        cx.say(format!("{ran}, up to the output {output}."))
+                    }
+                    Stop::Deadlock => cx.complain(format!("{ran}, into a deadlock.")),
+                    Stop::Fault(fault) => cx.complain(format!("{ran}, up to a step that fails: {fault}")),
+                }
+            }
+        });
+        Ok(())
+    }
+
+    pub fn undo(&mut self, cx: &mut Context, _: &str) -> Outcome {
+        let tree = &cx.session.exploration().tree;
+        history::go(self, cx, tree[tree.current()].parent.ok_or_else(|| Error::new("This is the start."))?)
+    }
+
+    pub fn redo(&mut self, cx: &mut Context, _: &str) -> Outcome {
+        let tree = &cx.session.exploration().tree;
+        history::go(self, cx, tree[tree.current()].redo.ok_or_else(|| Error::new("There is nothing to redo."))?)
+    }
+
+    /// Makes a run of the explored system a branch from the start.
+    pub fn follow(&mut self, cx: &mut Context, run: &Run) -> Outcome {
+        cx.session.exploration_mut().jump(0);
+        cx.session.exploration_mut().follow(run).map_err(|fault| Error::new(fault.to_string()))?;
+        cx.show_view(TITLE);
+        self.at_target(cx, run);
+        Ok(())
+    }
+
+    fn at_target(&mut self, cx: &mut Context, run: &Run) {
+        self.moved(cx);
+        let selected = run.event.as_ref().is_some_and(|(step, _)| self.picker.select_move(step));
+        cx.say(format!(
+            "At the target {}. {}",
+            run.timing(),
+            if selected { "Its step is selected." } else { "u walks back." }
+        ));
+    }
+
+    pub fn goto(&mut self, cx: &mut Context, typed: &str) -> Outcome {
+        let (model, limits, mut exploration) = (cx.model()?, cx.limits, cx.session.exploration().clone());
+        let (Some(system), Some(from)) =
+            (exploration.machine.system().cloned(), exploration.position().state().cloned())
+        else {
+            return Ok(());
+        };
+        let target = Model::parser(typed).whole_target().map_err(|problem| vec![problem]);
+        let goal = target
+            .and_then(|target| Goal::new(model, &system, Some(&target), None))
+            .map_err(|problems| model.explain(problems, typed))?;
+        cx.jobs.start(Lane::SESSION, "Searching", move |worker| {
+            let found = match worker.within(limits, || verify::find(&system, Some(&from), &goal)) {
+                Ok(Finding::Found(run)) => {
+                    exploration.follow(&run).map(|()| run).map_err(|fault| Error::new(fault.to_string()))
+                }
+                Ok(Finding::Unreachable(how)) => Err(Error::new(format!("No run from here reaches that: {how}."))),
+                Ok(Finding::Unknown(reason)) => Err(Error::new(format!("Unknown: {reason}."))),
+                Err(stopped) => Err(Error::new(format!("Unknown: {stopped}."))),
+            };
+            move |view: &mut Explore, cx: &mut Context| match found {
+                Ok(run) => {
+                    *cx.session.exploration_mut() = exploration;
+                    view.at_target(cx, &run);
+                }
+                Err(error) => cx.report(error),
+            }
+        });
+        Ok(())
+    }
+}

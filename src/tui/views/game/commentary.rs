@@ -1,0 +1,155 @@
+//! What the view says in words: whose turn it is, what is asked, and who won and why.
+
+use ratatui::layout::Rect;
+
+use super::Playing;
+use super::opponent::Solving;
+use crate::game::{Ending, Game, Role, SIDES, Standing, Turn};
+use crate::text::counted;
+use crate::tui::kit::theme::{ACCENT, BOLD, CHANGED, DIM, PLAIN};
+use crate::tui::kit::{Painter, Text};
+
+/// As the subject of a sentence.
+fn player(game: &Game, attacker: bool) -> &'static str {
+    match (game.role, attacker) {
+        (Role::Attacker, true) | (Role::Defender, false) => "You",
+        (_, true) => "The attacker",
+        (_, false) => "The defender",
+    }
+}
+
+impl Playing {
+    pub fn heading(&self, painter: &mut Painter<'_>, game: &Game, area: Rect) {
+        let standing = self.seat.insight.standing(game, game.tree.current());
+        let verdict = match (&self.seat.solving, standing) {
+            _ if self.ending(painter.cx).is_some() => "game over".to_owned(),
+            (Solving::NotYet | Solving::Since(_), _) => "solving…".to_owned(),
+            (Solving::Failed(_), _) => "unsolved: the computer may err".to_owned(),
+            _ if !self.shows_verdict => "V: who wins?".to_owned(),
+            (_, Some(Standing::Attacker { rounds, exact })) => {
+                format!("attacker wins {} {}", if exact { "in" } else { "within" }, counted(rounds, "round"))
+            }
+            (_, Some(Standing::Defender)) => "defender wins".to_owned(),
+            (_, Some(Standing::Unknown)) => "unknown: the computer may err".to_owned(),
+            (_, None) => "…".to_owned(),
+        };
+        let role = ["you attack", "you defend", "two players", "you watch"][game.role as usize];
+        let right = Text::new(format!("  round {}  {role}  ", game.round(game.tree.current())), PLAIN)
+            .and(format!("{verdict} "), if self.shows_verdict { ACCENT } else { DIM });
+        let used = (right.width() as u16).min(area.width);
+        painter.line(Rect { width: area.width - used, ..area }, &Text::new(format!(" {} ?", game.title()), BOLD));
+        painter.line(Rect { x: area.right() - used, width: used, ..area }, &right);
+    }
+
+    /// What is asked comes first, so that it is never the part that is cut off.
+    pub fn banner(&self, painter: &Painter<'_>, game: &Game, width: usize) -> Vec<Text> {
+        let (ply, names) = (game.tree.value(), game.names());
+        let wins = |attacker: bool| {
+            if player(game, attacker) == "You" {
+                "You win".to_owned()
+            } else {
+                format!("{} wins", player(game, attacker))
+            }
+        };
+        let turn =
+            |role: &str| if game.role == Role::Both { format!("The {role}'s turn") } else { "Your turn".to_owned() };
+        let asked = match (self.ending(painter.cx), &game.board().turn) {
+            (Some(Ending::NoAnswer), Turn::Defend(side, label)) => {
+                format!("{}: {} has no answer to {label}.", wins(true), names[*side])
+            }
+            (Some(Ending::Repeats(round)), _) => {
+                format!(
+                    "{}: this position is like that of round {round}, and from it every attack has an answer, for ever.",
+                    wins(false)
+                )
+            }
+            (Some(_), _) => format!("{}: neither side has a step left to attack with.", wins(false)),
+            (None, Turn::Attack) if self.is_asked(painter.cx) => {
+                format!("{}: take a step on either side that the other cannot match.", turn("attacker"))
+            }
+            (None, Turn::Defend(side, label)) if self.is_asked(painter.cx) => {
+                format!("{}: answer on the {} with {}.", turn("defender"), SIDES[*side], game.demand(label))
+            }
+            (None, turn) => format!(
+                "The computer's turn to {}. Enter lets it move.",
+                if *turn == Turn::Attack { "attack" } else { "defend" }
+            ),
+        };
+        let mut lines = painter.wrapped(&asked, width, BOLD);
+        if let Some(id) = self.seat.insight.blunder(game) {
+            let (whose, round) = (
+                player(game, game.tree[id].depth % 2 == 1),
+                game.round(id) - usize::from(game.tree[id].depth.is_multiple_of(2)),
+            );
+            lines.extend(painter.wrapped(
+                &format!("{whose} threw a win away in round {round}. B goes back there."),
+                width,
+                CHANGED,
+            ));
+        }
+        let told = match &ply.play {
+            Some(play) if game.board().turn == Turn::Attack => {
+                format!("{} answered on the {}: {}.", player(game, false), SIDES[play.side], ply.text)
+            }
+            Some(play) => format!("{} played on the {}: {}.", player(game, true), SIDES[play.side], ply.text),
+            None => String::new(),
+        };
+        lines.extend(painter.wrapped(&told, width, PLAIN).into_iter().filter(|_| !told.is_empty()));
+        if self.shows_formula && self.ending(painter.cx).is_none() {
+            let formula =
+                self.seat.formula.as_ref().map_or("No formula is known to tell them apart.".to_owned(), |formula| {
+                    format!("Only the left satisfies {formula}")
+                });
+            lines.extend(painter.wrapped(&formula, width, ACCENT));
+        }
+        if let Some(model) = painter
+            .cx
+            .session
+            .subject
+            .model()
+            .filter(|_| game.round(game.tree.current()) == 1 && self.ending(painter.cx).is_none())
+        {
+            lines.extend(painter.wrapped(&model.description, width, DIM));
+        }
+        lines
+    }
+
+    /// In place of the moves, when none is asked for.
+    pub fn aftermath(&self, painter: &Painter<'_>, game: &Game, width: usize) -> Vec<Text> {
+        let seat = &self.seat;
+        let ([left, right], kind) = (game.names(), if game.is_weak() { "bisimilar" } else { "strongly bisimilar" });
+        let Some(ending) = self.ending(painter.cx) else {
+            return painter.wrapped(
+                "Enter: the next move.\nF: play on to the end.\nx: take this turn yourself.",
+                width,
+                DIM,
+            );
+        };
+        let start = seat.insight.standing(game, 0).unwrap_or(Standing::Unknown);
+        let mut text = match (start, ending == Ending::NoAnswer) {
+            (Standing::Attacker { .. }, true) => format!("{left} and {right} are not {kind}."),
+            (Standing::Attacker { .. }, false) => {
+                format!("Yet {left} and {right} are not {kind}: the attacker could have won.")
+            }
+            (Standing::Defender, true) => format!("Yet {left} and {right} are {kind}: the defender could have won."),
+            (Standing::Defender, false) => format!("{left} and {right} are {kind}."),
+            (Standing::Unknown, _) => {
+                "One game proves nothing about the two systems, and their verdict is unknown.".to_owned()
+            }
+        };
+        if let (Some(formula), Standing::Attacker { .. }) = (&seat.formula, start) {
+            text += &format!(" Only {left} satisfies {formula}");
+        }
+        if let Solving::Failed(reason) = &seat.solving {
+            text += &format!(" ({reason})");
+        }
+        let mut lines = painter.wrapped(&text, width, PLAIN);
+        let more = if matches!(ending, Ending::Repeats(_)) { "c plays on, " } else { "" };
+        lines.extend(painter.wrapped(
+            &format!("\n{more}u takes back, g restarts, x swaps roles, N starts another game."),
+            width,
+            DIM,
+        ));
+        lines
+    }
+}

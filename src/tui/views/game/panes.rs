@@ -1,0 +1,145 @@
+//! The two sides, the moves on offer and the log of rounds.
+
+use ratatui::layout::{Constraint, Layout, Rect};
+
+use super::{LEFT, MOVES, Playing, RIGHT, ROUNDS, current};
+use crate::explore::Picker;
+use crate::game::{Game, SIDES};
+use crate::tui::kit::theme::{ACCENT, BAD, BOLD, CHANGED, DIM, FOCUS, GOOD, PLAIN, SELECTED};
+use crate::tui::kit::{Painter, Target, Text, framed};
+use crate::tui::parts::actions::action_lines;
+use crate::tui::parts::history;
+use crate::tui::parts::process::process_lines;
+use crate::verify::Side;
+
+impl Playing {
+    pub fn layout(&self, painter: &mut Painter<'_>, area: Rect) {
+        let Ok(game) = current(&painter.cx.session) else {
+            return painter.line(area, &Text::new(" There is no game yet. Press Enter to choose two systems.", PLAIN));
+        };
+        let width = usize::from(area.width);
+        let banner = self.banner(painter, game, width.saturating_sub(2));
+        let sides = [0, 1].map(|side| self.side_lines(painter, game, side, (width / 2).saturating_sub(2)));
+        let sides_height =
+            if painter.alone(area) { 0 } else { framed(sides[0].len().max(sides[1].len()), 5, area.height * 3 / 10) };
+        let banner_height = (banner.len() as u16).clamp(3, area.height.max(9) / 3);
+        let heights = [
+            Constraint::Length(1),
+            Constraint::Length(sides_height),
+            Constraint::Length(banner_height),
+            Constraint::Fill(1),
+        ];
+        let [heading, top, middle, bottom] = Layout::vertical(heights).areas(area);
+        self.heading(painter, game, heading);
+        let asked = Rect { x: middle.x + 1, ..middle };
+        asked.rows().zip(&banner).for_each(|(row, text)| painter.line(row, text));
+
+        let whole = if painter.alone(area) { bottom } else { area };
+        let [left, right] = Layout::horizontal([Constraint::Fill(1); 2]).areas(top);
+        for (side, (pane, usual)) in [(LEFT, left), (RIGHT, right)].into_iter().enumerate() {
+            let Some(room) = painter.room(pane, usual, whole, area) else { continue };
+            let inner = painter.frame(pane, &format!("{}: {}", SIDES[side], game.names()[side]), room);
+            painter.lines(pane, inner, &sides[side], None);
+        }
+        let [moves, log] = Layout::horizontal([Constraint::Percentage(56), Constraint::Fill(1)]).areas(bottom);
+        if let Some(room) = painter.room(MOVES, moves, whole, area) {
+            let inner = painter.frame(MOVES, "Moves", room);
+            let (lines, keep) = self.move_lines(painter, game, usize::from(inner.width));
+            painter.lines(MOVES, inner, &lines, keep);
+        }
+        if let Some(room) = painter.room(ROUNDS, log, whole, area) {
+            self.rounds(painter, game, room);
+        }
+    }
+
+    /// The values first, since a long term would push them out of sight.
+    fn side_lines(&self, painter: &Painter<'_>, game: &Game, side: Side, width: usize) -> Vec<Text> {
+        let (machine, position) = (&game.machines[side], self.position(game, side));
+        let row =
+            self.pickers[side].selected().filter(|_| self.is_asked(painter.cx) && self.side == side && !self.stopping);
+        let values: Vec<String> =
+            machine.values(position).iter().map(|(name, value)| format!("{name}={}", value.brief())).collect();
+        let mut lines = if values.is_empty() {
+            Vec::new()
+        } else {
+            painter.hanging(Text::new("  ", PLAIN), &values.join("  "), width, ACCENT)
+        };
+        lines.extend(process_lines(machine, position, row, 0, width).0);
+        lines
+    }
+
+    fn mark(&self, side: Side, row: Option<usize>) -> Option<Text> {
+        let wins = self.seat.marks.iter().find(|(candidate, _)| *candidate == (side, row)).map(|(_, wins)| *wins);
+        self.shows_marks.then(|| match wins {
+            Some(true) => Text::new("wins  ", GOOD),
+            Some(false) => Text::new("loses ", BAD),
+            None => Text::new("?     ", DIM),
+        })
+    }
+
+    fn move_lines(
+        &self,
+        painter: &Painter<'_>,
+        game: &Game,
+        width: usize,
+    ) -> (Vec<Text>, Option<std::ops::Range<usize>>) {
+        if !self.is_asked(painter.cx) {
+            return (self.aftermath(painter, game, width), None);
+        }
+        let (mut lines, mut keep): (Vec<Text>, Option<std::ops::Range<usize>>) = (Vec::new(), None);
+        for side in (0..2).filter(|side| self.draft.as_ref().is_none_or(|draft| draft.side == *side)) {
+            let (machine, active) = (&game.machines[side], self.side == side && !self.stopping);
+            match &self.draft {
+                None => lines.push(Text::new(format!("on the {}", SIDES[side]), BOLD)),
+                Some(draft) => {
+                    let so_far =
+                        if draft.path.is_empty() { "no step yet".to_owned() } else { machine.path_text(&draft.path) };
+                    lines.extend(painter.hanging(Text::new("so far: ", BOLD), &so_far, width, PLAIN));
+                    if draft.is_complete() {
+                        let mut stop = Text::new(if self.stopping { "▸ " } else { "  " }, FOCUS);
+                        stop.spans.extend(self.mark(side, None).into_iter().flat_map(|mark| mark.spans));
+                        let words = if draft.path.is_empty() { "stay put" } else { "end the answer here" };
+                        lines.push(
+                            stop.and(words, if self.stopping { SELECTED } else { PLAIN })
+                                .target(Target::Command(format!("take {}", SIDES[side]))),
+                        );
+                    }
+                }
+            }
+            let mut picker: Picker = self.pickers[side].clone();
+            if !active {
+                picker.row = usize::MAX;
+            }
+            if self.draft.is_none() && !picker.menu.rows.is_empty() {
+                picker.menu.blocked.clear();
+            }
+            let position = self.position(game, side);
+            let (mut own, selected) =
+                action_lines(painter, (&picker, machine, position), side, &|row| self.mark(side, Some(row)), width);
+            if picker.menu.rows.is_empty() && self.draft.is_some() {
+                let stuck = self.draft.as_ref().is_some_and(|draft| !draft.is_complete());
+                own.splice(..1, stuck.then(|| Text::new("  No step can follow; u takes one back.", BAD)));
+            }
+            keep = keep.or(active.then(|| selected.start + lines.len()..selected.end + lines.len()));
+            lines.extend(own);
+        }
+        (lines, keep)
+    }
+
+    fn rounds(&self, painter: &mut Painter<'_>, game: &Game, area: Rect) {
+        let inner = painter.frame(ROUNDS, "Rounds", area);
+        let blunder = self.seat.insight.blunder(game);
+        history::outline(painter, inner, &game.tree, self.folded, None, &|id| {
+            let (ply, depth) = (&game.tree[id].value, game.tree[id].depth);
+            let Some(play) = &ply.play else { return Text::new("start", DIM) };
+            let side = if play.side == 0 { "L" } else { "R" };
+            let lead = if depth % 2 == 1 {
+                Text::new(format!("{:<2} {side} ", depth / 2 + 1), BOLD)
+            } else {
+                Text::new(format!("   {side} "), DIM)
+            };
+            let line = lead.and(if blunder == Some(id) { "?? " } else { "" }, CHANGED).and(&ply.text, PLAIN);
+            if ply.board.is_some() { line } else { line.and("  does not apply", BAD) }
+        });
+    }
+}

@@ -1,0 +1,6 @@
+//! One folder for each view. No view knows another.
+
+pub mod checks;
+pub mod explore;
+pub mod game;
+pub mod simulate;
