@@ -106,38 +106,3 @@ fn links_lead_somewhere() {
         }
     }
 }
-
-#[test]
-fn no_module_uses_a_later_one() {
-    fn sources(path: &Path) -> Vec<PathBuf> {
-        match fs::read_dir(path) {
-            Ok(entries) => entries.flat_map(|entry| sources(&entry.unwrap().path())).collect(),
-            Err(_) => vec![path.to_owned()],
-        }
-    }
-    let page = fs::read_to_string(format!("{ROOT}/docs/architecture.md")).unwrap();
-    let rows = page.split("## Invariants").next().unwrap().lines().filter_map(|line| line.strip_prefix("| `"));
-    let layers: Vec<&str> = rows.flat_map(|row| row.split('|').next().unwrap().split('`').step_by(2)).collect();
-    let (source, import) = (Path::new(ROOT).join("src"), Regex::new(r"crate::(\w+)").unwrap());
-    for file in sources(&source) {
-        let inside = file.strip_prefix(&source).unwrap();
-        let module = Path::new(inside.iter().next().unwrap()).file_stem().unwrap().to_str().unwrap();
-        if ["lib", "main", "fuzz"].contains(&module)
-            || inside.to_string_lossy().contains("test")
-            || inside.extension().unwrap() != "rs"
-        {
-            continue;
-        }
-        let rank = |name: &str| {
-            layers.iter().position(|layer| *layer == name).unwrap_or_else(|| panic!("`{name}` is in no layer"))
-        };
-        let text = fs::read_to_string(&file).unwrap();
-        let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
-        for used in import.captures_iter(code) {
-            assert!(rank(&used[1]) <= rank(module), "{} uses `{}`", inside.display(), &used[1]);
-        }
-        let outside =
-            ["std::fs", "Instant", "SystemTime", "stdout", "crossterm"].iter().find(|word| code.contains(**word));
-        assert!(rank(module) >= rank("limits") || outside.is_none(), "{} uses {outside:?}", inside.display());
-    }
-}

@@ -3,6 +3,7 @@
 mod builder;
 mod cycles;
 mod incoming;
+mod minimise;
 mod quotient;
 mod read;
 mod signatures;

@@ -3,14 +3,9 @@
 //! A path is compiled when a run first comes to it, so only what happens costs anything. The code of a path does
 //! not depend on what was compiled before, which keeps a run the same on every thread.
 
-use std::sync::Arc;
-
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
-
-use super::code::{Address, Event, Instruction, Leaf, Register, scale};
+use super::code::{Address, Event, Instruction, Leaf, Register};
 use super::emit::Emitter;
-use super::plan::Study;
+use super::program::{Pending, Phase, Program, Stepped};
 use crate::model::{Fault, Oracle};
 use crate::number::Number;
 use crate::polyhedra::{Dim, Linear};
@@ -20,27 +15,6 @@ use crate::value::{Real, Value};
 
 /// Whole numbers up to here stay part of the location, so that a delay can be counted from them.
 const MAX_KEPT: i64 = 4_096;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Phase {
-    Start,
-    /// After a tick: the invariant, then a step.
-    Arrive,
-    /// After any other step, which cannot have broken the invariant.
-    Continue,
-    Take(usize),
-    /// After the last tick: the invariant alone.
-    Finish,
-}
-
-/// A path that is yet to be compiled: the answers that lead to it, and the one instruction that goes there.
-#[derive(Debug, Clone)]
-pub struct Pending {
-    pub location: usize,
-    pub phase: Phase,
-    pub answers: Vec<bool>,
-    pub referrer: Address,
-}
 
 enum Asked {
     Draw(Dim, Linear, Linear),
@@ -98,16 +72,6 @@ impl Oracle for Notes {
     }
 }
 
-#[derive(Default)]
-pub struct Stepped {
-    pub leaf: Leaf,
-    /// None after a deadlock.
-    next: Option<State>,
-    /// Those that are not constant, by their index.
-    pub measures: Vec<(usize, Linear)>,
-    pub samples: Vec<(usize, Linear)>,
-}
-
 /// How a path ends.
 enum Ending {
     Step(Box<Stepped>),
@@ -116,37 +80,7 @@ enum Ending {
     Stop,
 }
 
-pub struct Program {
-    pub study: Arc<Study>,
-    pub scale: Number,
-    pub code: Vec<Instruction>,
-    pub leaves: Vec<Leaf>,
-    pub failures: Vec<String>,
-    /// How many registers the code so far needs.
-    pub registers: usize,
-    locations: IndexSet<(State, usize), FxBuildHasher>,
-    pub pending: Vec<Pending>,
-    entries: FxHashMap<(usize, Phase), Address>,
-}
-
 impl Program {
-    pub fn new(study: Arc<Study>) -> Program {
-        let targets = study
-            .samples
-            .iter()
-            .filter_map(|goal| if let Some(Target::Condition(test)) = &goal.target { Some(test) } else { None });
-        let scale = scale(&study.system, &study.measures.iter().chain(targets).collect::<Vec<&Expr>>());
-        let (code, leaves, failures, locations, pending, entries) = Default::default();
-        Program { study, scale, code, leaves, failures, registers: 1, locations, pending, entries }
-    }
-
-    /// Forgets all code, and gives the new number of a location.
-    pub fn clear(&mut self, keep: usize) -> usize {
-        let (kept, registers) = (self.locations.get_index(keep).cloned(), self.registers);
-        *self = Program { registers, ..Program::new(self.study.clone()) };
-        kept.map_or(0, |kept| self.locations.insert_full(kept).0)
-    }
-
     pub fn entry(&mut self, location: usize, phase: Phase) -> Address {
         if let Some(known) = self.entries.get(&(location, phase)) {
             return *known;

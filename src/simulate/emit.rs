@@ -1,7 +1,7 @@
 //! Turns the forms of one path into instructions, and fuses the pairs that are common.
 
 use super::code::{Address, Draw, GRID, Instruction, Leaf, Register, Sum, whole_weights};
-use super::compile::{Pending, Phase, Program, Stepped};
+use super::program::{Pending, Phase, Program, Stepped};
 use crate::polyhedra::{Dim, Linear};
 use crate::semantics::Action;
 use crate::syntax::Op;

@@ -8,8 +8,8 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::code::{Address, Draw, GRID, Instruction, Leaf, Sum};
-use super::compile::{Phase, Program};
 use super::plan::Study;
+use super::program::{Phase, Program};
 use super::statistics::Spread;
 use crate::number::Number;
 use crate::syntax::Op;

@@ -8,6 +8,7 @@ mod engine;
 mod figures;
 mod gallery;
 mod plan;
+mod program;
 mod report;
 mod statistics;
 mod svg;

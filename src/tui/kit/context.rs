@@ -21,7 +21,7 @@ pub struct Context {
     pub theme: Theme,
     /// A recording is playing, and gives every command.
     pub replaying: bool,
-    /// Views use it only through the methods below.
+    /// Views use it only through the methods below, which the layer test enforces.
     pub desk: Desk,
     requests: VecDeque<Request>,
     /// What to record in place of the command that is running; nothing, if it is empty.
