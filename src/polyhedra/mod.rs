@@ -5,6 +5,7 @@ mod linear;
 mod polyhedron;
 mod project;
 mod region;
+mod row;
 mod simplex;
 
 pub use interval::{Bound, Interval, Intervals};

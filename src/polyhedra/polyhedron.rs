@@ -1,5 +1,6 @@
 //! A convex set: a box, cut by constraints that couple dimensions.
 
+use super::row::Row;
 use super::simplex::{Delta, Simplex};
 use super::{Dim, Interval, Linear};
 use crate::budget::spend;
@@ -7,13 +8,6 @@ use crate::number::Number;
 
 /// Sets with many facets hardly ever have a convex union, and finding that out is dear.
 const MAX_ROWS_TO_MERGE: usize = 12;
-
-/// `form ∈ range`. The form has two or more terms, a leading 1 and no constant, so parallel constraints share a row.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub(super) struct Row {
-    pub form: Linear,
-    pub range: Interval,
-}
 
 /// Dimensions that no constraint mentions are free, so the default is the whole space.
 /// With no rows every operation is interval arithmetic, and the simplex sees only coupled dimensions.

@@ -1,6 +1,6 @@
 //! Projection by Fourier–Motzkin elimination, and the affine images built on it.
 
-use super::polyhedron::Row;
+use super::row::Row;
 use super::{Dim, Interval, Linear, Polyhedron};
 use crate::number::Number;
 

@@ -3,7 +3,7 @@
 
 use std::cmp::Ordering;
 
-use super::polyhedron::Row;
+use super::row::Row;
 use super::{Bound, Dim, Interval, Linear};
 use crate::budget::spend;
 use crate::number::Number;
