@@ -211,6 +211,16 @@ impl Intervals {
         Intervals(gaps.into_iter().chain(rest).filter(|gap| !gap.is_empty()).collect())
     }
 
+    pub fn includes(&self, other: &Interval) -> bool {
+        let after = self.0.partition_point(|part| low_admits(&part.low, &other.low));
+        other.is_empty() || self.0[..after].last().is_some_and(|part| part.includes(other))
+    }
+
+    pub fn intersection(&self, other: &Intervals) -> Intervals {
+        let outside = self.gaps(&Interval::ALL);
+        other.0.iter().flat_map(|part| outside.gaps(part).0).collect()
+    }
+
     pub fn hull(&self) -> Option<Interval> {
         Some(self.0.first()?.hull(self.0.last()?))
     }

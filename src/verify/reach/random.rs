@@ -9,7 +9,10 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use rustc_hash::FxHashMap;
 
-use super::Obstacle;
+use super::knowledge::{Fact, Knowledge, Obstacle};
+use super::method::{Method, Turn};
+use super::problem::Problem;
+use crate::budget::Fuel;
 use crate::model::{Fault, Given, Oracle, System};
 use crate::number::Number;
 use crate::semantics::{Action, Move, Rigour, State, surely};
@@ -21,6 +24,24 @@ const STEPS: usize = 60_000;
 const STEPS_TO_IMPROVE: usize = 10_000;
 /// After this many runs that midpoints misled, the search gives up.
 const MAX_MISLED: usize = 20;
+
+pub struct Random;
+
+impl Method for Random {
+    fn turn(&mut self, problem: &Problem, known: &mut Knowledge, _: Fuel) -> Turn {
+        match known.obstacle {
+            None if known.run.is_none() => return Turn::Waiting,
+            Some(Obstacle { fault: Fault::NonLinear(_), .. }) if known.run.is_none() => {
+                match search(&problem.system, problem.from.as_ref(), &problem.goal) {
+                    Ok(run) => known.learn(Fact::Run(run)),
+                    Err(failure) => failure.into_iter().for_each(|failure| known.learn(Fact::Obstacle(failure))),
+                }
+            }
+            _ => {}
+        }
+        Turn::Done
+    }
+}
 
 struct Trail {
     state: State,
@@ -67,7 +88,7 @@ fn moves_to(trails: &[Trail], end: usize) -> Vec<Move> {
 }
 
 /// A run to the goal, or else the earliest step that was found to fail.
-pub fn search(system: &Arc<System>, from: Option<&State>, goal: &Goal) -> Result<Run, Option<Obstacle>> {
+fn search(system: &Arc<System>, from: Option<&State>, goal: &Goal) -> Result<Run, Option<Obstacle>> {
     let start = from.cloned().or_else(|| State::initial(system, &mut Given(&[])).ok()).ok_or(None)?;
     let mut dice = Pcg64Mcg::seed_from_u64(1);
     let mut trails: Vec<Trail> = vec![Trail { state: start.clone(), ticks: 0, from: None }];
@@ -132,7 +153,7 @@ pub fn search(system: &Arc<System>, from: Option<&State>, goal: &Goal) -> Result
             at = trails.len() - 1;
         }
     }
-    best.map(|run| Run { shortest: false, ..run }).ok_or(failure)
+    best.ok_or(failure)
 }
 
 fn random_step(

@@ -4,9 +4,10 @@ use super::search::{Node, Search};
 use crate::model::Fault;
 use crate::number::Number;
 use crate::polyhedra::{Dim, Interval, Linear, Polyhedron};
-use crate::semantics::{Move, State};
+use crate::semantics::Move;
+use crate::verify::Run;
 use crate::verify::automaton::{Automaton, Edge};
-use crate::verify::{Goal, Run};
+use crate::verify::reach::problem::Problem;
 
 fn lost() -> Fault {
     Fault::Error("a run that was found could not be made exact; please report this".to_owned())
@@ -67,8 +68,7 @@ pub fn from_forward(
     search: &Search,
     mut id: usize,
     last: Polyhedron,
-    start: &State,
-    goal: &Goal,
+    problem: &Problem,
 ) -> Result<Run, Fault> {
     // Narrowing backwards leaves only states that can finish the run, so choosing forwards never gets stuck.
     let mut chain: Vec<Node> = vec![Node { set: last, sources: Vec::new(), ..search.nodes[id].clone() }];
@@ -83,18 +83,12 @@ pub fn from_forward(
         chain.push(node);
         id = source;
     }
-    from_backward(automaton, &chain, chain.len() - 1, start, goal)
+    from_backward(automaton, &chain, chain.len() - 1, problem)
 }
 
-/// The run from `start`, which lies in the node `id` of a search backwards.
-pub fn from_backward(
-    automaton: &mut Automaton,
-    nodes: &[Node],
-    id: usize,
-    start: &State,
-    goal: &Goal,
-) -> Result<Run, Fault> {
-    let first = automaton.single(start).1.coordinates();
+/// The run from the start, which lies in the node `id` of a search backwards.
+pub fn from_backward(automaton: &mut Automaton, nodes: &[Node], id: usize, problem: &Problem) -> Result<Run, Fault> {
+    let first = automaton.single(&problem.start()?).1.coordinates();
     let walk = |thrifty: bool| {
         let (mut id, mut point, mut moves, mut longest): (usize, Vec<Number>, Vec<Move>, usize) =
             (id, first.clone(), Vec::new(), 0);
@@ -112,5 +106,5 @@ pub fn from_backward(
         (longest, moves)
     };
     let moves = [false, true].map(walk).into_iter().min_by_key(|(longest, _)| *longest.max(&5)).map(|(_, moves)| moves);
-    Run::replay(&automaton.system, Some(start), &moves.unwrap_or_default(), goal)
+    problem.replay(&moves.unwrap_or_default())
 }

@@ -15,13 +15,13 @@ struct Parts {
     faults: Vec<(Polyhedron, Fault)>,
 }
 
-pub struct Probe<'a> {
-    goal: &'a Goal,
+pub struct Probe {
+    goal: Goal,
     parts: FxHashMap<Location, Arc<Parts>>,
 }
 
-impl<'a> Probe<'a> {
-    pub fn new(goal: &'a Goal) -> Probe<'a> {
+impl Probe {
+    pub fn new(goal: Goal) -> Probe {
         Probe { goal, parts: FxHashMap::default() }
     }
 
@@ -66,14 +66,13 @@ impl<'a> Probe<'a> {
         automaton: &mut Automaton,
         location: Location,
         ignore_errors: bool,
-        known: Option<&Intervals>,
+        known: &Intervals,
     ) -> Vec<Polyhedron> {
         let parts = self.parts(automaton, location);
-        let gaps = known.map_or(vec![Interval::ALL], |known| known.gaps(&Interval::ALL).parts().to_vec());
-        let hits = parts
-            .hits
-            .iter()
-            .flat_map(|(set, measure)| gaps.iter().filter_map(|gap| set.clone().with(measure, gap).simplified()));
+        let gaps = known.gaps(&Interval::ALL);
+        let hits = parts.hits.iter().flat_map(|(set, measure)| {
+            gaps.parts().iter().filter_map(|gap| set.clone().with(measure, gap).simplified())
+        });
         let faults = parts.faults.iter().filter(|(_, fault)| !ignore_errors || !matches!(fault, Fault::Error(_)));
         hits.chain(faults.map(|(set, _)| set.clone())).collect()
     }
