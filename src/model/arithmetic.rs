@@ -56,11 +56,26 @@ impl Real {
         product.rounded_by(own * factor.error() + factor.enclosure() * self.error())
     }
 
-    fn recip(&self, expr: &Expr, oracle: &mut dyn Oracle) -> Result<Real, Fault> {
-        self.settle_sign(oracle)?;
-        if self.number().is_zero() {
-            return Err(Fault::at(expr, "division by zero"));
+    pub fn check_divisor(&self, expr: &Expr, oracle: &mut dyn Oracle) -> Result<(), Fault> {
+        let is_zero = Value::Real(self.clone()).equals(&Number::ZERO.into(), oracle)?;
+        if is_zero { Err(Fault::at(expr, "division by zero")) } else { Ok(()) }
+    }
+
+    pub fn check_argument(&self, expr: &Expr, function: Function, oracle: &mut dyn Oracle) -> Result<(), Fault> {
+        let zero: Real = Number::ZERO.into();
+        match function {
+            Function::Sqrt if !self.at_least(&zero, oracle)? => {
+                Err(Fault::at(expr, "square root of a negative number"))
+            }
+            Function::Ln if zero.at_least(self, oracle)? => {
+                Err(Fault::at(expr, "logarithm of a number that is not positive"))
+            }
+            _ => Ok(()),
         }
+    }
+
+    fn recip(&self, expr: &Expr, oracle: &mut dyn Oracle) -> Result<Real, Fault> {
+        self.check_divisor(expr, oracle)?;
         let recip = Real::from(self.number().recip());
         Ok(if self.is_rounded() { recip.rounded_by(self.error() * self.enclosure().recip().powi(2)) } else { recip })
     }
@@ -169,19 +184,11 @@ fn power(expr: &Expr, base: &Real, exponent: &Real, oracle: &mut dyn Oracle) -> 
 }
 
 fn apply(expr: &Expr, function: Function, argument: &Real, oracle: &mut dyn Oracle) -> Result<Real, Fault> {
-    if matches!(function, Function::Sqrt | Function::Ln) {
-        argument.settle_sign(oracle)?;
-    }
-    match (function, argument.number()) {
-        (Function::Sqrt, x) if x.is_negative() => Err(Fault::at(expr, "square root of a negative number")),
-        (Function::Ln, x) if !x.is_positive() => Err(Fault::at(expr, "logarithm of a number that is not positive")),
-        (_, x) => {
-            let (near, error) =
-                function.rounded(x, argument.error().high, oracle.digits()).ok_or_else(|| too_large(expr))?;
-            let result = Real::from(near).off_by(Enclosure::within(error));
-            Ok(if argument.is_rounded() { result.rounded_by(Enclosure::ZERO) } else { result })
-        }
-    }
+    argument.check_argument(expr, function, oracle)?;
+    let rounded = function.rounded(argument.number(), argument.error().high, oracle.digits());
+    let (near, error) = rounded.ok_or_else(|| too_large(expr))?;
+    let result = Real::from(near).off_by(Enclosure::within(error));
+    Ok(if argument.is_rounded() { result.rounded_by(Enclosure::ZERO) } else { result })
 }
 
 /// Keeps a known result to a size that the next step can afford.

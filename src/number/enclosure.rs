@@ -6,7 +6,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use super::{Number, Repr};
 
 /// The functions of `libm` are off by less than one unit in the last place. This leaves room to spare.
-const LIBRARY_ULPS: usize = 4;
+const LIBRARY_ERROR: f64 = 4.0 * f64::EPSILON;
 
 /// `[low, high]`. An end may be infinite, but is never NaN.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -47,7 +47,9 @@ fn product(a: f64, b: f64) -> Enclosure {
 
 /// Around what `libm` gives.
 fn library(near: f64) -> Enclosure {
-    (0..LIBRARY_ULPS).fold(near.into(), |Enclosure { low, high }, _| Enclosure::new(low.next_down(), high.next_up()))
+    let finite = near.clamp(-f64::MAX, f64::MAX);
+    let error = finite.abs() * LIBRARY_ERROR + f64::MIN_POSITIVE;
+    Enclosure::new(finite - error, finite + error)
 }
 
 impl Enclosure {
@@ -98,6 +100,18 @@ impl Enclosure {
 
     pub fn intersection(self, other: Enclosure) -> Option<Enclosure> {
         Some(Enclosure::new(self.low.max(other.low), self.high.min(other.high))).filter(|both| both.low <= both.high)
+    }
+
+    /// Pieces of about equal width that cover it; just itself if it is a point or unbounded.
+    pub fn split(self, pieces: usize) -> impl Iterator<Item = Enclosure> {
+        let (width, Enclosure { low, high }) = (self.high - self.low, self);
+        let pieces = if width.is_normal() { pieces } else { 1 };
+        let cut = move |index: usize| match index {
+            0 => low,
+            _ if index == pieces => high,
+            _ => (low + width * (index as f64 / pieces as f64)).min(high),
+        };
+        (0..pieces).map(move |index| Enclosure::new(cut(index), cut(index + 1)))
     }
 
     /// The result over a function that rises, given around each end.

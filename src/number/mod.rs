@@ -1,18 +1,23 @@
 //! Exact rationals: a pair of machine words that falls back to big integers.
 
+mod curve;
 mod enclosure;
+mod fraction;
 mod function;
 mod text;
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::sync::Arc;
 
 use dashu_base::BitTest;
 use dashu_int::{IBig, UBig};
-use dashu_ratio::RBig;
+use dashu_ratio::{RBig, Relaxed};
 
+pub use curve::{Curve, Operands};
 pub use enclosure::Enclosure;
+use fraction::Fraction;
 pub use function::{DIGITS, Function};
 
 /// An exact rational number.
@@ -23,7 +28,7 @@ pub struct Number(Repr);
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Repr {
     Small(i64, i64),
-    Big(Arc<RBig>),
+    Big(Arc<Fraction>),
 }
 
 use Repr::{Big, Small};
@@ -61,21 +66,32 @@ impl Number {
     fn reduced(numerator: i128, denominator: i128) -> Number {
         match (i64::try_from(numerator), i64::try_from(denominator)) {
             (Ok(n), Ok(d)) if n != i64::MIN => Number(Small(n, d)),
-            _ => Number(Big(Arc::new(RBig::from_parts(numerator.into(), denominator.unsigned_abs().into())))),
+            _ => Number(Big(Arc::new(Fraction::reduced(numerator.into(), denominator.unsigned_abs().into())))),
         }
     }
 
     fn from_big(value: RBig) -> Number {
-        match (i64::try_from(value.numerator()), i64::try_from(value.denominator())) {
+        Number::from_fraction(Fraction(value.relax()))
+    }
+
+    fn from_fraction(value: Fraction) -> Number {
+        match (i64::try_from(value.parts().0), i64::try_from(value.parts().1)) {
             (Ok(n), Ok(d)) if n != i64::MIN => Number(Small(n, d)),
             _ => Number(Big(Arc::new(value))),
         }
     }
 
-    fn big(&self) -> std::borrow::Cow<'_, RBig> {
+    fn fraction(&self) -> Cow<'_, Fraction> {
         match &self.0 {
-            Small(n, d) => std::borrow::Cow::Owned(RBig::from_parts(IBig::from(*n), UBig::from(d.unsigned_abs()))),
-            Big(value) => std::borrow::Cow::Borrowed(value),
+            Small(n, d) => Cow::Owned(Fraction::reduced(IBig::from(*n), UBig::from(d.unsigned_abs()))),
+            Big(value) => Cow::Borrowed(value),
+        }
+    }
+
+    fn big(&self) -> Cow<'_, Relaxed> {
+        match self.fraction() {
+            Cow::Owned(value) => Cow::Owned(value.0),
+            Cow::Borrowed(value) => Cow::Borrowed(&value.0),
         }
     }
 
@@ -86,7 +102,7 @@ impl Number {
     pub fn is_negative(&self) -> bool {
         match &self.0 {
             Small(n, _) => *n < 0,
-            Big(value) => *value.numerator() < IBig::ZERO,
+            Big(value) => *value.0.numerator() < IBig::ZERO,
         }
     }
 
@@ -109,13 +125,13 @@ impl Number {
     pub fn to_f64(&self) -> f64 {
         match &self.0 {
             Small(n, d) => *n as f64 / *d as f64,
-            Big(value) => value.to_f64().value(),
+            Big(value) => value.0.to_f64().value(),
         }
     }
 
     /// Like `to_f64`, but quicker and perhaps off in the last place.
     pub fn rough(&self) -> f64 {
-        if let Big(value) = &self.0 { value.to_f64_fast() } else { self.to_f64() }
+        if let Big(value) = &self.0 { value.0.to_f64_fast() } else { self.to_f64() }
     }
 
     /// The nearest decimal with `digits` significant digits; none for an infinity or NaN.
@@ -127,7 +143,7 @@ impl Number {
     pub fn bits(&self) -> usize {
         match &self.0 {
             Small(n, d) => 64 - (n.unsigned_abs() | d.unsigned_abs()).leading_zeros() as usize,
-            Big(value) => value.numerator().bit_len().max(value.denominator().bit_len()),
+            Big(value) => value.0.numerator().bit_len().max(value.0.denominator().bit_len()),
         }
     }
 
@@ -143,7 +159,7 @@ impl Number {
     pub fn floor(&self) -> Number {
         match &self.0 {
             Small(n, d) => Number(Small(n.div_euclid(*d), 1)),
-            Big(value) => Number::from_big(value.floor().into()),
+            Big(value) => Number::from_big(value.0.floor().into()),
         }
     }
 
@@ -171,7 +187,7 @@ impl Number {
         assert!(!self.is_zero(), "callers check for a zero divisor");
         match &self.0 {
             Small(n, d) => Number(Small(d * n.signum(), n.abs())),
-            Big(value) => Number::from_big(RBig::ONE / &**value),
+            Big(value) => Number::from_fraction(value.recip()),
         }
     }
 
@@ -201,7 +217,7 @@ impl Number {
             Small(0, _) => 0,
             Small(..) => self.to_f64().abs().log10().floor() as i64,
             Big(value) => {
-                let bits = value.numerator().bit_len() as f64 - value.denominator().bit_len() as f64;
+                let bits = value.0.numerator().bit_len() as f64 - value.0.denominator().bit_len() as f64;
                 (bits * std::f64::consts::LOG10_2).floor() as i64
             }
         }
@@ -245,7 +261,7 @@ impl Add for &Number {
                     }
                 }
             }
-            _ => Number::from_big(&*self.big() + &*other.big()),
+            _ => Number::from_fraction(self.fraction().plus(&other.fraction())),
         }
     }
 }
@@ -261,7 +277,7 @@ impl Mul for &Number {
                 let (ad, cb) = (common(a, d), common(c, b));
                 Number::reduced(i128::from(a / ad) * i128::from(c / cb), i128::from(b / cb) * i128::from(d / ad))
             }
-            _ => Number::from_big(&*self.big() * &*other.big()),
+            _ => Number::from_fraction(self.fraction().times(&other.fraction())),
         }
     }
 }
@@ -271,7 +287,7 @@ impl Neg for &Number {
     fn neg(self) -> Number {
         match &self.0 {
             Small(n, d) => Number(Small(-n, *d)),
-            Big(value) => Number::from_big(-&**value),
+            Big(value) => Number::from_fraction(Fraction(-&value.0)),
         }
     }
 }

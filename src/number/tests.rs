@@ -9,16 +9,44 @@ fn any_number() -> impl Strategy<Value = Number> {
     (word(), word()).prop_map(|(n, d)| Number::ratio(n, if d == 0 { 1 } else { d }))
 }
 
+fn naive(number: &Number) -> RBig {
+    number.big().into_owned().canonicalize()
+}
+
+/// With many twos and fives above and below, and sometimes a three.
+fn long_decimal() -> impl Strategy<Value = Number> {
+    (any::<i64>(), 0..8_usize, -400..9_i64, -400..9_i64, -1..2_i64).prop_map(|(seed, length, twos, fives, threes)| {
+        let power = |base: u8, exponent: i64| {
+            let size = RBig::from(UBig::from(base).pow(exponent.unsigned_abs() as usize));
+            if exponent < 0 { RBig::ONE / size } else { size }
+        };
+        let digits = RBig::from(IBig::from(seed).pow(2 * length + 1));
+        Number::from_big(digits * power(2, twos) * power(5, fives) * power(3, threes))
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(500))]
+
+    #[test]
+    fn long_decimals_come_out_in_lowest_terms(a in long_decimal(), b in long_decimal()) {
+        let sum = Number::from_big(naive(&a) + naive(&b));
+        prop_assert_eq!(&a + &b, sum.clone());
+        prop_assert_eq!(&sum - &b, a.clone());
+        prop_assert_eq!(&a * &b, Number::from_big(naive(&a) * naive(&b)));
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(2000))]
 
     #[test]
     fn word_arithmetic_agrees_with_big_arithmetic(a in any_number(), b in any_number()) {
-        prop_assert_eq!(&a + &b, Number::from_big(&*a.big() + &*b.big()));
-        prop_assert_eq!(&a - &b, Number::from_big(&*a.big() - &*b.big()));
-        prop_assert_eq!(&a * &b, Number::from_big(&*a.big() * &*b.big()));
-        prop_assert_eq!(a.cmp(&b), a.big().cmp(&b.big()));
-        prop_assert_eq!(a.floor(), Number::from_big(a.big().floor().into()));
+        prop_assert_eq!(&a + &b, Number::from_big(&naive(&a) + &naive(&b)));
+        prop_assert_eq!(&a - &b, Number::from_big(&naive(&a) - &naive(&b)));
+        prop_assert_eq!(&a * &b, Number::from_big(&naive(&a) * &naive(&b)));
+        prop_assert_eq!(a.cmp(&b), naive(&a).cmp(&naive(&b)));
+        prop_assert_eq!(a.floor(), Number::from_big(naive(&a).floor().into()));
         if !b.is_zero() {
             prop_assert_eq!(&(&a / &b) * &b, a);
         }

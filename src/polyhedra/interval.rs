@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::number::Number;
+use crate::number::{Enclosure, Number};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Bound {
@@ -161,12 +161,24 @@ impl Interval {
         }
     }
 
+    pub fn enclosure(&self) -> Enclosure {
+        let end = |end: &Option<Bound>| end.as_ref().map_or(Enclosure::ALL, |end| end.value.enclosure());
+        Enclosure::new(end(&self.low).low, end(&self.high).high)
+    }
+
     /// The interval in the usual brackets, with its ends written by `show`.
     pub fn render(&self, show: impl Fn(&Number) -> String) -> String {
         let low = self.low.as_ref().map(|low| format!("{}{}", if low.strict { '(' } else { '[' }, show(&low.value)));
         let high =
             self.high.as_ref().map(|high| format!("{}{}", show(&high.value), if high.strict { ')' } else { ']' }));
         format!("{}, {}", low.as_deref().unwrap_or("(-inf"), high.as_deref().unwrap_or("inf)"))
+    }
+}
+
+impl From<Enclosure> for Interval {
+    fn from(enclosure: Enclosure) -> Interval {
+        let end = |end: f64| Number::exactly(end).map(|value| Bound { value, strict: false });
+        Interval { low: end(enclosure.low), high: end(enclosure.high) }
     }
 }
 
@@ -223,6 +235,17 @@ impl Intervals {
 
     pub fn hull(&self) -> Option<Interval> {
         Some(self.0.first()?.hull(self.0.last()?))
+    }
+
+    /// With few digits, and only the first and the last of many parts.
+    pub fn brief(&self) -> String {
+        match self.0.as_slice() {
+            [first, second, _, _, .., last] => {
+                let [first, second, last] = [first, second, last].map(|part| part.render(Number::brief));
+                format!("{first} u {second} u … u {last}")
+            }
+            _ => self.render(Number::brief),
+        }
     }
 
     pub fn render(&self, show: impl Fn(&Number) -> String) -> String {

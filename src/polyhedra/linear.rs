@@ -19,6 +19,15 @@ impl From<Number> for Linear {
     }
 }
 
+impl FromIterator<(Dim, Number)> for Linear {
+    /// No dimension may come twice.
+    fn from_iter<I: IntoIterator<Item = (Dim, Number)>>(terms: I) -> Linear {
+        let mut terms: Vec<(Dim, Number)> = terms.into_iter().filter(|(_, weight)| !weight.is_zero()).collect();
+        terms.sort_by_key(|(dim, _)| *dim);
+        Linear { terms, constant: Number::ZERO }
+    }
+}
+
 impl Linear {
     pub fn dim(dim: Dim) -> Linear {
         Linear { terms: vec![(dim, Number::ONE)], constant: Number::ZERO }
@@ -38,6 +47,17 @@ impl Linear {
 
     pub fn coefficient(&self, dim: Dim) -> Option<&Number> {
         self.terms.iter().find(|(own, _)| *own == dim).map(|(_, coefficient)| coefficient)
+    }
+
+    /// The terms in the dimensions that `keep` accepts, without the constant.
+    pub fn part(&self, keep: impl Fn(Dim) -> bool) -> Linear {
+        Linear { terms: self.terms.iter().filter(|(dim, _)| keep(*dim)).cloned().collect(), constant: Number::ZERO }
+    }
+
+    /// Its direction: scaled so that the first coefficient is 1, and without the constant.
+    pub fn leading_one(&self) -> Linear {
+        let scale = self.terms.first().map_or(Number::ONE, |(_, lead)| lead.recip());
+        Linear { constant: Number::ZERO, ..self.scaled(&scale) }
     }
 
     pub fn scaled(&self, factor: &Number) -> Linear {

@@ -28,6 +28,17 @@ pub struct Splitter {
     asked: usize,
 }
 
+impl Splitter {
+    pub fn region(&mut self) -> &mut Polyhedron {
+        &mut self.region
+    }
+
+    /// How many tests so far could have gone either way.
+    pub fn splits(&self) -> usize {
+        self.asked
+    }
+}
+
 /// The ends of the part of an interval that lies in it however its own ends were rounded.
 pub fn surely(low: &Real, high: &Real) -> Result<(Real, Real), Fault> {
     let error = |end: &Real| Number::exactly(end.error().high).map(Linear::from).ok_or(Fault::Doubt(None));

@@ -11,7 +11,7 @@ mod readback;
 mod system_rules;
 mod term;
 
-pub use branches::{Rigour, branches, surely};
+pub use branches::{Rigour, Splitter, branches, surely};
 pub use derivation::{Inference, derivation};
 pub use label::{Action, Label, Move, Step};
 pub use outcomes::{Fate, Knob, Outcome, outcomes};

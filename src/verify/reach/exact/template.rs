@@ -29,12 +29,6 @@ pub const LEVELS: [Level; 5] = [
 /// Rows of the sets that are known to be reachable often show a relation that lasts.
 const BORROWED_ROWS: usize = 8;
 
-fn leading_one(form: &Linear) -> Linear {
-    let mut scaled = form.scaled(&form.terms().first().map_or(Number::ONE, |(_, lead)| lead.recip()));
-    scaled.constant = Number::ZERO;
-    scaled
-}
-
 /// Each direction, with the step to which its bounds are rounded.
 pub fn directions(
     automaton: &mut Automaton,
@@ -86,6 +80,6 @@ pub fn directions(
         let width: f64 = form.terms().iter().map(|(dim, weight)| weight.to_f64().abs() * widths[*dim]).sum();
         Number::power_of_ten(width.log10().floor().clamp(-300.0, 300.0) as i64 - level.digits)
     };
-    let sorted: std::collections::BTreeSet<Linear> = forms.iter().map(leading_one).collect();
+    let sorted: std::collections::BTreeSet<Linear> = forms.iter().map(Linear::leading_one).collect();
     sorted.into_iter().map(|form| (form.clone(), step(&form))).collect()
 }
