@@ -2,9 +2,9 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::Program;
 use super::scope::fold;
-use crate::syntax::{Expr, ExprKind, Ident, Prefix, Problem, Slot};
+use super::{NodeKind, Program};
+use crate::syntax::{Expr, ExprKind, Ident, Op, Prefix, Problem, Slot};
 use crate::value::{Name, Value};
 
 #[derive(Debug, Clone)]
@@ -85,6 +85,41 @@ impl System {
         }
     }
 
+    /// The same system with other ends for its swept constant.
+    pub fn swept(self, low: Expr, high: Expr) -> System {
+        System { sweep: Some((low, high)), ..self }
+    }
+
+    /// Every expression that a step may evaluate.
+    fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let variables = self.variables.iter().flat_map(|one| [&one.init, &one.uncertainty, &one.next]);
+        let sensors = self.sensors.iter().flat_map(|one| [&one.measures, &one.error]);
+        let processes = self.program.nodes().iter().flat_map(|node| match &node.kind {
+            NodeKind::If(test, ..) => std::slice::from_ref(test),
+            NodeKind::Call(_, _, arguments) => arguments,
+            NodeKind::Delay { count, .. } => count.as_slice(),
+            NodeKind::Prefix { prefix, .. } => prefix.payload().map_or(&[][..], std::slice::from_ref),
+            _ => &[],
+        });
+        variables
+            .chain(sensors)
+            .chain(&self.invariants)
+            .chain(self.actuators.iter().map(|one| &one.init))
+            .chain(processes)
+    }
+
+    /// Whether its text shows that it keeps to exact linear arithmetic.
+    pub fn is_linear(&self) -> bool {
+        self.expressions().all(is_linear)
+    }
+
+    /// Whether some variable moves with another, as in a control loop of more than the first order.
+    pub fn is_coupled(&self) -> bool {
+        let is_other =
+            |own: usize, leaf: &ExprKind| matches!(leaf, ExprKind::Slot(Slot::Variable(other), _) if *other != own);
+        self.variables.iter().enumerate().any(|(own, variable)| variable.next.any_leaf(|leaf| is_other(own, leaf)))
+    }
+
     /// Every name that an expression may use.
     pub fn names(&self) -> impl Iterator<Item = &Name> {
         let variables = self.variables.iter().map(|variable| &variable.name);
@@ -102,5 +137,22 @@ impl System {
             _ => None,
         };
         self.program.prefixes().filter_map(channel).collect()
+    }
+}
+
+/// Whether it is an exact constant on each branch of its conditionals.
+fn is_constant_by_cases(expr: &Expr) -> bool {
+    match &*expr.kind {
+        ExprKind::Apply(Op::If, operands) => operands[1..].iter().all(is_constant_by_cases),
+        other => matches!(other, ExprKind::Literal(_)),
+    }
+}
+
+fn is_linear(expr: &Expr) -> bool {
+    match &*expr.kind {
+        ExprKind::Apply(Op::Multiply, operands) if !operands.iter().any(is_constant_by_cases) => false,
+        ExprKind::Apply(Op::Divide, operands) if !is_constant_by_cases(&operands[1]) => false,
+        ExprKind::Apply(op, operands) => *op != Op::Power && op.function().is_none() && operands.iter().all(is_linear),
+        other => !matches!(other, ExprKind::Estimate(_)),
     }
 }

@@ -17,6 +17,9 @@ pub type Location = usize;
 /// A rule that splits into more cases than this is given up.
 const MAX_CASES: usize = 20_000;
 
+/// In a model with products, a variable stays known in its location until it has held this many numbers.
+const MAX_PINNED: usize = 64;
+
 /// When a place that keeps getting new known numbers is taken for a counter, and becomes a dimension.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Counters {
@@ -64,6 +67,8 @@ pub struct Automaton {
     /// The locations of each such blanked state.
     shapes: FxHashMap<State, Vec<Location>>,
     counters: Counters,
+    /// Whether known variables stay known, so that a product with one is linear by cases.
+    pins: bool,
     /// Whether a counter has become a dimension.
     pub lifted: bool,
 }
@@ -119,6 +124,7 @@ impl Edge {
 impl Automaton {
     pub fn new(system: Arc<System>, counters: Counters) -> Automaton {
         Automaton {
+            pins: !system.is_linear(),
             system,
             locations: IndexSet::default(),
             dims: Vec::new(),
@@ -162,11 +168,12 @@ impl Automaton {
         let (shape, values) = blanked(state);
         let fit = |location: &Location| {
             let own = blanked(self.state(*location)).1;
-            let point = own
+            let dims = own
                 .iter()
                 .zip(&values)
-                .filter(|(own, _)| own.is_open())
-                .filter_map(|(_, value)| value.known().cloned());
+                .enumerate()
+                .filter(|(place, (own, _))| *place < state.variables.len() || own.is_open());
+            let point = dims.filter_map(|(_, (_, value))| value.known().cloned());
             own.iter()
                 .zip(&values)
                 .all(|(own, value)| own.is_open() || own == value)
@@ -202,26 +209,31 @@ impl Automaton {
     fn locate(&mut self, state: &State) -> (Location, Vec<Linear>) {
         let variables = state.variables.len();
         let (shape, values) = blanked(state);
-        let known: Vec<Option<Number>> = values
+        let most = |place: usize| match self.counters {
+            _ if place < variables => Some(if self.pins { MAX_PINNED } else { 0 }),
+            Counters::Never => None,
+            counters => Some(counters as usize),
+        };
+        let mut stays: Vec<bool> =
+            values.iter().enumerate().map(|(place, value)| !value.is_open() && most(place) != Some(0)).collect();
+        let counted = values
             .iter()
             .enumerate()
-            .map(|(place, value)| value.known().cloned().filter(|_| place >= variables))
-            .collect();
-        let mut counters: Vec<bool> = vec![false; known.len()];
-        if self.counters != Counters::Never && known.iter().any(Option::is_some) {
-            let held = self.held.entry(shape.clone()).or_insert_with(|| vec![FxHashSet::default(); known.len()]);
-            for ((number, held), counter) in known.into_iter().zip(held).zip(&mut counters) {
-                let Some(number) = number.filter(|number| !held.contains(number)) else { continue };
-                *counter = held.len() >= self.counters as usize;
-                held.extend((!*counter).then_some(number));
-            }
+            .filter_map(|(place, value)| Some((place, value.known()?, most(place).filter(|most| *most > 0)?)));
+        let counted: Vec<(usize, &Number, usize)> = counted.collect();
+        let mut all_held = (!counted.is_empty())
+            .then(|| self.held.entry(shape.clone()).or_insert_with(|| vec![FxHashSet::default(); values.len()]));
+        for (place, number, most) in counted {
+            let Some(held) = all_held.as_mut().map(|held| &mut held[place]) else { break };
+            stays[place] = held.contains(number) || (held.len() < most && held.insert(number.clone()));
+            self.lifted |= !stays[place] && place >= variables;
         }
-        self.lifted |= counters.contains(&true);
-        let (mut forms, mut places): (Vec<Linear>, _) = (Vec::new(), counters.into_iter().enumerate());
+        let (mut forms, mut places): (Vec<Linear>, _) = (Vec::new(), stays.into_iter().enumerate());
         let open = state.map_values(&mut |value| match (value.real(), places.next()) {
-            (Some(real), Some((place, counter))) if place < variables || counter || value.is_open() => {
+            // A variable has its dimension even while it stays known.
+            (Some(real), Some((place, stays))) if place < variables || !stays => {
                 forms.push(real.form.clone());
-                Value::Real(Linear::dim(forms.len() - 1).into())
+                if stays { value.clone() } else { Value::Real(Linear::dim(forms.len() - 1).into()) }
             }
             _ => value.clone(),
         });
