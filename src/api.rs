@@ -69,7 +69,7 @@ impl Model {
             let answer = answered.unwrap_or_else(|stopped| Ok(verify::Answer::unknown(stopped)))?;
             Ok(Answer {
                 verdict: answer.verdict,
-                ticks: answer.run.as_ref().filter(|_| answer.range.is_none()).map(verify::Run::ticks),
+                ticks: answer.run.as_ref().filter(|_| !answer.is_sweep()).map(verify::Run::ticks),
                 range: answer.range.as_ref().map(ToString::to_string),
                 formula: answer.formula.as_ref().map(ToString::to_string),
                 details: answer.report(),

@@ -134,9 +134,13 @@ impl Value {
         self.real().filter(|_| !self.is_open()).map_or_else(|| self.to_string(), Real::brief)
     }
 
-    /// Every digit of an exact number; those of a rounded one mean little.
+    /// Every digit of an exact number; those of a rounded one mean little, and nobody reads hundreds.
     pub fn in_full(&self) -> String {
-        if self.is_rounded() { self.brief() } else { self.to_string() }
+        if self.is_rounded() || self.known().is_some_and(|number| number.bits() > 80) {
+            self.brief()
+        } else {
+            self.to_string()
+        }
     }
 }
 

@@ -126,7 +126,7 @@ fn a_process_that_grows_gets_a_true_verdict_or_unknown() {
         ("A = tick.(A || A)", "A : never deadlock", 0),
         ("A = tick.(A || A)", "A ~~ nil", 3),
         ("A = C(0); C(n) = if n < 0 then bad!.nil else tick.C(n + 1)", "A : never bad!", 0),
-        ("A = C(2); C(n) = if n < 0 then bad!.nil else tick.C(n * n)", "A : never bad!", 3),
+        ("A = C(2); C(n) = if n < 0 then bad!.nil else tick.C(n * n)", "A : never bad!", 0),
     ] {
         let done = check(format!("processes: {processes}").as_bytes(), &[query]);
         assert_eq!(done.status, status, "{processes}: {}{}", done.out, done.err);

@@ -62,6 +62,28 @@ fn reachability() {
 }
 
 #[test]
+fn loops() {
+    rows("loops").iter().for_each(|row| drop(check(row)));
+}
+
+/// `range` has two numbers around the infimum and two around the supremum, each rounded to the digits that it shows.
+#[test]
+fn bounds() {
+    for row in rows("bounds") {
+        let answer = ask(&row.file, &row.query);
+        let numbers =
+            |text: &str| -> Vec<f64> { text.split(['[', ']', ',', ' ']).filter_map(|end| end.parse().ok()).collect() };
+        let [outer, inner] = ["outer", "inner"].map(|key| numbers(answer[key].as_str().unwrap()));
+        let (truth, places) = (numbers(&row.range), row.range.rsplit('.').next().unwrap().len());
+        let slack = 0.1_f64.powi(places as i32);
+        assert!(outer[0] <= truth[1] + slack && outer[1] >= truth[2] - slack, "{}: {outer:?}", row.file);
+        assert!(inner[0] >= truth[0] - slack && inner[1] <= truth[3] + slack, "{}: {inner:?}", row.file);
+        assert!((inner[0] - outer[0]).max(outer[1] - inner[1]) <= 0.02 * (outer[1] - outer[0]), "{}", row.file);
+        assert!(answer["verdict"] == "holds" && answer["greatest"]["trace"].is_array());
+    }
+}
+
+#[test]
 fn sweeps() {
     rows("solve").iter().for_each(|row| drop(check(row)));
 }

@@ -16,6 +16,7 @@ Queries:
   'Eng : never warning!'               also: deadlock, a condition, tick, c?v, read s, write a(v)
   'EngHat : possibly deadlock'         with the shortest run
   'Eng : range temp at write cool(on)' the exact set of values
+  'Eng : bounds temp to 0.01'          proved bounds, and runs that come that near
   'Eng : never deadlock for power in [0.5, 2]'
   'Eng ~~ EngBar'  'Eng ~ EngBar'      weak and strong bisimilarity
   'EngHat : satisfies <<tick^14>><<warning!ID>>true'

@@ -10,7 +10,7 @@ use crate::limits::Limits;
 use crate::semantics::{Label, State};
 use crate::text::printable;
 use crate::value::Value;
-use crate::verify::{Answer, Member, Run, Verdict};
+use crate::verify::{Answer, Member, Run, Sorting, Verdict};
 
 const INDENT: &str = "         ";
 
@@ -61,6 +61,19 @@ fn as_json(query: &str, answer: &Answer) -> Json {
     if let Some(range) = &answer.range {
         put("range", json!(range.to_string()));
     }
+    if let Some(bounds) = &answer.bounds {
+        let [outer, inner] = bounds.texts(ToString::to_string);
+        put("outer", json!(outer));
+        put("inner", json!(inner));
+        for (key, run) in ["least", "greatest"].into_iter().zip(&bounds.runs) {
+            run.iter().for_each(|run| drop(put(key, json!({"ticks": run.ticks(), "trace": trace(run)}))));
+        }
+    }
+    if let Some(Sorting { good, bad, open }) = &answer.sorting {
+        [("good", good), ("bad", bad), ("open", open)]
+            .into_iter()
+            .for_each(|(key, set)| drop(put(key, json!(set.to_string()))));
+    }
     if let Some(formula) = &answer.formula {
         put("formula", json!(formula.to_string()));
     }
@@ -74,7 +87,7 @@ fn as_json(query: &str, answer: &Answer) -> Json {
         put("classes", answer.classes.iter().map(class).collect());
     }
     match &answer.run {
-        Some(run) if answer.range.is_some() => {
+        Some(run) if answer.is_sweep() => {
             drop(put("example", json!({"system": run.system.name, "ticks": run.ticks(), "trace": trace(run)})))
         }
         Some(run) => {

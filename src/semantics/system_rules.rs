@@ -2,7 +2,7 @@
 
 use super::process_rules::Runner;
 use super::{Action, Move, Offer, Offers, Step, Term};
-use crate::model::{Bindings, Domain, Fault, Given, NodeKind, Oracle, System};
+use crate::model::{Bindings, Certain, Domain, Fault, Given, NodeKind, Oracle, System};
 use crate::number::Number;
 use crate::syntax::Expr;
 use crate::value::{Real, Value};
@@ -44,6 +44,11 @@ impl State {
             value.clone()
         });
         found
+    }
+
+    /// About the fuel that a step takes on top of its usual amount, because the numbers are long.
+    pub fn cost(&self) -> usize {
+        self.variables.iter().map(|real| real.number().bits() / 128).sum::<usize>() * self.variables.len().min(8)
     }
 
     /// `inv(E)`, the premise of every rule.
@@ -136,7 +141,13 @@ impl State {
         self.take(system, step, &mut Given(&step.choices))
     }
 
-    /// The same by the choices of an oracle.
+    /// What midpoints decide in a step, if anything.
+    pub fn doubt(&self, system: &System, step: &Move) -> Option<Fault> {
+        let certain = self.take(system, step, &mut Certain { choices: &step.choices, ..Certain::default() });
+        certain.err().filter(|fault| matches!(fault, Fault::Doubt(_)))
+    }
+
+    /// A step by the choices of an oracle.
     pub fn take(&self, system: &System, step: &Move, oracle: &mut dyn Oracle) -> Result<Step, Fault> {
         if !self.invariant(system, oracle)? {
             return Err(Fault::Error("the invariant is broken, so nothing can move".to_owned()));

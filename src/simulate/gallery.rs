@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use super::Campaign;
 use super::code::{GRID, Leaf};
 use super::engine::{Engine, Observer, generator};
-use crate::budget::{self, Fuel};
+use crate::budget::Fuel;
 use crate::model::{Fault, Given, Oracle};
 use crate::number::Number;
 use crate::polyhedra::Intervals;
@@ -52,7 +52,7 @@ pub struct Trajectory {
 #[derive(Debug, Clone, Default)]
 pub struct Gallery {
     pub runs: Vec<Vec<Trajectory>>,
-    /// The exact range of each sample, where a quick proof finds it.
+    /// The exact range of each sample, or else bounds on it, where a quick proof finds them.
     pub proven: Vec<Vec<Option<Intervals>>>,
     /// The same for each variable.
     pub reachable: Vec<Vec<Option<Intervals>>>,
@@ -158,9 +158,15 @@ impl Campaign {
     pub fn prove(&self, gallery: &mut Gallery) {
         for study in &self.studies {
             let proven = |goal: &crate::verify::Goal| {
-                goal.measure
-                    .as_ref()
-                    .and_then(|_| budget::with_fuel(PROOF_FUEL, || crate::verify::range(&study.system, goal).ok())?)
+                goal.measure.as_ref().and_then(|_| {
+                    let measured = crate::verify::range(&study.system, goal, Some(PROOF_FUEL));
+                    let outer = measured.bounds.outer.filter(|outer| outer.ends().is_some());
+                    if measured.shortfall.is_none() {
+                        Some(measured.reached)
+                    } else {
+                        outer.map(|outer| [outer].into_iter().collect())
+                    }
+                })
             };
             gallery.proven.push(study.samples.iter().map(proven).collect());
             let variables = study
@@ -172,7 +178,7 @@ impl Campaign {
                 .map(|(index, one)| crate::syntax::Expr::slot(crate::syntax::Slot::Variable(index), &one.name));
             gallery.reachable.push(
                 variables
-                    .map(|variable| proven(&crate::verify::Goal { target: None, measure: Some(variable) }))
+                    .map(|variable| proven(&crate::verify::Goal { measure: Some(variable), ..Default::default() }))
                     .collect(),
             );
         }

@@ -15,6 +15,8 @@ pub struct Query {
 pub enum QueryKind {
     Reach(SystemExpr, Property, Option<Sweep>),
     Range(SystemExpr, Expr, Option<Target>),
+    /// With the target after `at`, and the tolerance after `to`.
+    Bounds(SystemExpr, Expr, Option<Target>, Option<Expr>),
     Bisimilar(SystemExpr, SystemExpr, Equivalence),
     Satisfies(SystemExpr, Formula),
 }
@@ -60,7 +62,10 @@ pub enum Event {
 impl Query {
     pub fn systems(&self) -> Vec<&SystemExpr> {
         match &self.kind {
-            QueryKind::Reach(system, ..) | QueryKind::Range(system, ..) | QueryKind::Satisfies(system, _) => {
+            QueryKind::Reach(system, ..)
+            | QueryKind::Range(system, ..)
+            | QueryKind::Bounds(system, ..)
+            | QueryKind::Satisfies(system, _) => {
                 vec![system]
             }
             QueryKind::Bisimilar(left, right, _) => vec![left, right],

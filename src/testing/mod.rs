@@ -1,6 +1,7 @@
 //! Helpers for the unit tests.
 
 pub mod generate;
+pub mod loops;
 
 use proptest::test_runner::{Config, RngSeed};
 

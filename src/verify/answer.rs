@@ -7,8 +7,9 @@ use indexmap::IndexSet;
 use super::Run;
 use super::bisim::{Comparison, Member};
 use super::logic::Hml;
+use super::reach::Bounds;
 use crate::polyhedra::Intervals;
-use crate::text::aligned;
+use crate::text::{aligned, counted};
 use crate::value::Value;
 
 /// Whether a query holds.
@@ -34,6 +35,16 @@ impl fmt::Display for Verdict {
     }
 }
 
+/// The values of a swept constant, where the exact set is out of reach.
+#[derive(Debug, Clone)]
+pub struct Sorting {
+    /// The query is proved to hold for each.
+    pub good: Intervals,
+    /// It is proved to fail for each.
+    pub bad: Intervals,
+    pub open: Intervals,
+}
+
 #[derive(Debug, Clone)]
 pub struct Answer {
     pub verdict: Verdict,
@@ -42,6 +53,8 @@ pub struct Answer {
     /// The run that decides the query. Under a sweep it is an example, for one value of the constant.
     pub run: Option<Run>,
     pub range: Option<Intervals>,
+    pub bounds: Option<Bounds>,
+    pub sorting: Option<Sorting>,
     /// Only the left system satisfies it.
     pub formula: Option<Hml>,
     pub classes: Vec<Vec<Member>>,
@@ -51,8 +64,13 @@ pub struct Answer {
 
 impl Answer {
     pub fn new(verdict: Verdict, summary: impl Into<String>) -> Answer {
-        let (run, range, formula, classes, warnings) = Default::default();
-        Answer { verdict, summary: summary.into(), run, range, formula, classes, warnings }
+        let (run, range, bounds, sorting, formula, classes, warnings) = Default::default();
+        Answer { verdict, summary: summary.into(), run, range, bounds, sorting, formula, classes, warnings }
+    }
+
+    /// Whether its run, if it has one, is only an example for one value of a constant.
+    pub fn is_sweep(&self) -> bool {
+        self.range.is_some() || self.sorting.is_some()
     }
 
     /// Unknown stays unknown.
@@ -82,10 +100,13 @@ impl Answer {
         let mut text = self.summary.clone();
         text.extend(self.warnings.iter().map(|warning| format!("\nwarning: {warning}")));
         if let Some(run) = &self.run {
-            if self.range.is_some() {
+            if self.is_sweep() {
                 text += &format!("\nfor example, {} fails {}", run.system.name, run.timing());
             }
             text += &format!("\n{}", aligned(&run.table(show)));
+        }
+        for (end, run) in ["least", "greatest"].iter().zip(self.bounds.iter().flat_map(|bounds| &bounds.runs)) {
+            text.extend(run.iter().map(|run| format!("\nthe run to the {end} takes {}", counted(run.ticks(), "tick"))));
         }
         if let Some(formula) = &self.formula {
             text += &format!("\nonly the left satisfies {formula}");
@@ -104,7 +125,7 @@ impl Answer {
         text
     }
 
-    /// The details as the command line gives them: exact values in full, and only the first classes.
+    /// The details as the command line gives them: exact values in full unless they are very long, and only the first classes.
     pub fn report(&self) -> String {
         self.details(4, Value::in_full)
     }

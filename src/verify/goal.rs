@@ -2,17 +2,19 @@
 
 use super::automaton::cases;
 use crate::model::{Fault, Model, NodeKind, Oracle, System};
-use crate::polyhedra::{Linear, Polyhedron};
+use crate::polyhedra::{Interval, Linear, Polyhedron};
 use crate::semantics::{Action, Offer, Rigour, State};
 use crate::syntax::{Event, Expr, ExprKind, Ident, Problem, Target};
-use crate::value::{Name, Value};
+use crate::value::{Name, Real, Value};
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Goal {
     /// Resolved against the system. None for every state.
     pub target: Option<Target>,
     /// What a `range` measures.
     pub measure: Option<Expr>,
+    /// Only a state whose measure lies in this closed interval counts.
+    pub wanted: Interval,
 }
 
 /// States, and choices of the event's step, that are at the goal.
@@ -114,7 +116,7 @@ impl Goal {
         let measure = measure
             .map(|expr| resolve(expr).and_then(|expr| system.require_number(&expr).map(|()| expr)))
             .transpose()?;
-        Ok(Goal { target, measure })
+        Ok(Goal { target, measure, wanted: Interval::ALL })
     }
 
     /// What is most likely a slip in the target, though it has a meaning.
@@ -165,23 +167,15 @@ impl Goal {
         dims: usize,
         rigour: Rigour,
     ) -> (Vec<Hit>, Vec<(Polyhedron, Fault)>) {
-        let events: Vec<Option<Offer>> = match &self.target {
-            Some(Target::Event(event)) => state
-                .offers(system)
-                .enabled
-                .into_iter()
-                .filter(|offer| event.matches(&offer.action))
-                .map(Some)
-                .collect(),
-            _ => vec![None],
-        };
         let (mut hits, mut faults): (Vec<Hit>, Vec<(Polyhedron, Fault)>) = (Vec::new(), Vec::new());
-        for event in events {
+        for event in self.events(system, state) {
             for (set, found) in
                 cases(&Polyhedron::default(), dims, rigour, |oracle| self.test(system, state, event.as_ref(), oracle))
             {
                 match found {
-                    Ok(found) => hits.extend(found.map(|measure| Hit { set, measure, event: event.clone() })),
+                    Ok(found) => {
+                        hits.extend(found.map(|measure| Hit { set, measure: measure.form, event: event.clone() }))
+                    }
                     Err(fault) => faults.push((set, fault)),
                 }
             }
@@ -189,13 +183,32 @@ impl Goal {
         (hits, faults)
     }
 
-    fn test(
+    /// Every expression that it evaluates.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let own = match &self.target {
+            Some(Target::Condition(test)) => Some(test),
+            Some(Target::Event(Event::Output(_, value) | Event::Input(_, value) | Event::Write(_, value))) => {
+                value.as_ref()
+            }
+            _ => None,
+        };
+        own.into_iter().chain(&self.measure)
+    }
+
+    /// What `test` is to be asked about in a state: each step that may be the event, or else just the state.
+    pub fn events(&self, system: &System, state: &State) -> Vec<Option<Offer>> {
+        let Some(Target::Event(event)) = &self.target else { return vec![None] };
+        state.offers(system).enabled.into_iter().filter(|offer| event.matches(&offer.action)).map(Some).collect()
+    }
+
+    /// The measure, if the state is at the goal.
+    pub fn test(
         &self,
         system: &System,
         state: &State,
         offer: Option<&Offer>,
         oracle: &mut dyn Oracle,
-    ) -> Result<Option<Linear>, Fault> {
+    ) -> Result<Option<Real>, Fault> {
         let reached = match (&self.target, offer) {
             // By patience, a state whose invariant holds always has a step.
             (Some(Target::Deadlock), _) => !state.invariant(system, oracle)?,
@@ -208,8 +221,14 @@ impl Goal {
             }
             _ => true,
         };
-        let measure =
-            self.measure.as_ref().filter(|_| reached).map(|expr| state.bindings().real(expr, oracle)).transpose()?;
-        Ok(reached.then(|| measure.unwrap_or_default().form))
+        let Some(expr) = self.measure.as_ref().filter(|_| reached) else { return Ok(reached.then(Real::default)) };
+        let measure = state.bindings().real(expr, oracle)?;
+        for (end, above) in [(&self.wanted.low, true), (&self.wanted.high, false)] {
+            let Some(end) = end.as_ref().map(|end| Real::from(end.value.clone())) else { continue };
+            if !(if above { measure.at_least(&end, oracle) } else { end.at_least(&measure, oracle) })? {
+                return Ok(None);
+            }
+        }
+        Ok(Some(measure))
     }
 }

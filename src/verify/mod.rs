@@ -9,10 +9,12 @@ mod logic;
 mod reach;
 mod run;
 mod satisfies;
+mod slots;
 mod space;
 mod task;
+mod wording;
 
-pub use answer::{Answer, Verdict};
+pub use answer::{Answer, Sorting, Verdict};
 pub use automaton::{Automaton, Counters};
 pub use bisim::{
     Classes, Contest, Judge, Member, PairSearch, Partition, Relation, Ruling, Side, Traces, compare_finite,

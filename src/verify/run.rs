@@ -44,6 +44,7 @@ impl Run {
             .map_or_else(|| State::initial(system, &mut Certain { choices: &[], digits }), |state| Ok(state.clone()))?;
         let mut run = Run { system: system.clone(), start, steps: Vec::new(), event: None, shortest: true };
         for step in moves {
+            crate::budget::spend(run.end().cost());
             let result = take(run.end(), step)?;
             run.steps.push((step.clone(), result));
         }

@@ -1,4 +1,4 @@
-//! A query whose names are all resolved, and the wording of its answer.
+//! A query whose names are all resolved.
 
 use std::sync::Arc;
 
@@ -6,16 +6,15 @@ use indexmap::IndexSet;
 
 use super::logic::Hml;
 use super::reach::{self, Finding};
-use super::{Answer, Goal, Run, Verdict, bisim, satisfies};
+use super::{Answer, Goal, Run, bisim, satisfies, wording};
 use crate::budget;
 use crate::diagnostic::Error;
 use crate::model::{Bindings, Certain, Model, System};
 use crate::number::Number;
-use crate::polyhedra::{Interval, Intervals};
+use crate::polyhedra::Interval;
 use crate::syntax::{
     Expr, ExprKind, Op, Problem, Property, Query, QueryKind, Setting, Slot, Sweep, SystemExpr, Target,
 };
-use crate::text::counted;
 
 /// An example for a sweep is a courtesy, and gets only this much.
 const EXAMPLE_FUEL: budget::Fuel = 10_000_000;
@@ -27,6 +26,7 @@ pub struct Task {
     systems: Vec<Arc<System>>,
     goal: Goal,
     formula: Hml,
+    tolerance: Option<Number>,
     warnings: IndexSet<String>,
 }
 
@@ -38,27 +38,11 @@ fn sought(property: &Property) -> Target {
     }
 }
 
-/// As in "no run …".
-fn reaching(property: &Property) -> String {
-    match property {
-        Property::Always(test) => format!("breaks {test}"),
-        Property::Never(target) | Property::Possibly(target) => match target {
-            Target::Deadlock => "deadlocks".to_owned(),
-            other => format!("reaches {other}"),
-        },
-    }
-}
-
-impl Run {
-    /// As in "a run … after 3 ticks".
-    pub fn timing(&self) -> String {
-        let standing = match (self.shortest, self.ticks()) {
-            (_, 0) => "",
-            (true, _) => ", and none sooner",
-            (false, _) => " (a shorter run may exist)",
-        };
-        format!("after {}{standing}", counted(self.ticks(), "tick"))
-    }
+fn tolerance(system: &System, to: &Expr) -> Result<Number, Problem> {
+    let known = system.resolve(to)?.as_literal().and_then(|value| value.known().cloned());
+    known
+        .filter(|number| !number.is_negative())
+        .ok_or_else(|| Problem::new(to.span, "`to` takes an exact constant from 0 up"))
 }
 
 impl Task {
@@ -86,8 +70,14 @@ impl Task {
                 });
                 Goal::new(model, &systems[0], Some(&sought(property)), swept.as_ref())?
             }
-            QueryKind::Range(_, measure, at) => Goal::new(model, &systems[0], at.as_ref(), Some(measure))?,
-            _ => Goal { target: None, measure: None },
+            QueryKind::Range(_, measure, at) | QueryKind::Bounds(_, measure, at, _) => {
+                Goal::new(model, &systems[0], at.as_ref(), Some(measure))?
+            }
+            _ => Goal::default(),
+        };
+        let tolerance = match &query.kind {
+            QueryKind::Bounds(.., Some(to)) => Some(tolerance(&systems[0], to).map_err(|problem| vec![problem])?),
+            _ => None,
         };
         let mut warnings: IndexSet<String> = goal.warning(&systems[0]).into_iter().collect();
         let formula = match &query.kind {
@@ -96,37 +86,21 @@ impl Task {
             }
             _ => Hml::constant(true),
         };
-        Ok(Task { model: model.clone(), query, systems, goal, formula, warnings })
+        Ok(Task { model: model.clone(), query, systems, goal, formula, tolerance, warnings })
     }
 
     /// May run for ever, so it belongs under `budget::watched`.
     pub fn answer(&self) -> Answer {
         let system = &self.systems[0];
         let answer = match &self.query.kind {
-            QueryKind::Reach(_, property, None) => match reach::find(system, None, &self.goal) {
-                Finding::Found(run) => {
-                    let summary = format!("a run {} {}", reaching(property), run.timing());
-                    Answer {
-                        run: Some(*run),
-                        ..Answer::new(Verdict::of(matches!(property, Property::Possibly(_))), summary)
-                    }
-                }
-                Finding::Unreachable(proof) => Answer::new(
-                    Verdict::of(!matches!(property, Property::Possibly(_))),
-                    format!("no run {}: {proof}", reaching(property)),
-                ),
-                Finding::Unknown(reason) => Answer::unknown(reason),
-            },
+            QueryKind::Reach(_, property, None) => wording::finding(property, reach::find(system, None, &self.goal)),
             QueryKind::Reach(expr, property, Some(sweep)) => {
                 self.sweep(expr, property, sweep).unwrap_or_else(Answer::unknown)
             }
-            QueryKind::Range(_, measure, _) => match reach::range(system, &self.goal) {
-                Ok(range) => Answer {
-                    range: Some(range.clone()),
-                    ..Answer::new(Verdict::Holds, format!("{measure} ∈ {range}"))
-                },
-                Err(reason) => Answer::unknown(reason),
-            },
+            QueryKind::Range(_, measure, _) => wording::range(measure, reach::range(system, &self.goal, None)),
+            QueryKind::Bounds(_, measure, ..) => {
+                wording::bounds(measure, reach::bounds(system, &self.goal, self.tolerance.clone(), None))
+            }
             QueryKind::Bisimilar(left, right, equivalence) => {
                 let (comparison, remark) =
                     bisim::compare(&self.model, [left, right], [system, &self.systems[1]], *equivalence);
@@ -142,42 +116,35 @@ impl Task {
     /// The values of the constant for which some run reaches the target are its range at the target.
     fn sweep(&self, expr: &SystemExpr, property: &Property, sweep: &Sweep) -> Result<Answer, String> {
         let (system, name) = (&self.systems[0], &sweep.constant.name);
-        let reaching = reach::range(system, &self.goal)?;
         let end = |end: &Expr| {
-            Bindings::default()
-                .real(end, &mut Certain::default())
-                .map(|real| real.number().clone())
-                .map_err(|fault| fault.to_string())
+            let real = Bindings::default().real(end, &mut Certain::default()).map_err(|fault| fault.to_string())?;
+            if real.is_rounded() {
+                Err(format!("the end `{end}` is not an exact number"))
+            } else {
+                Ok(real.number().clone())
+            }
         };
         let whole = system
             .sweep
             .as_ref()
             .map_or(Ok(Interval::ALL), |(low, high)| Ok::<_, String>(Interval::closed(end(low)?, end(high)?)))?;
-        let wanted = matches!(property, Property::Possibly(_));
-        let good: Intervals = if wanted { reaching.clone() } else { reaching.gaps(&whole) };
-        let bad = good.gaps(&whole);
-        let mut summary = match (good.parts(), bad.parts()) {
-            (_, []) => format!("it holds for every {name} in {whole}"),
-            ([], _) => format!("it holds for no {name} in {whole}"),
-            _ => format!("it holds exactly for {name} ∈ {good}"),
-        };
+        let measured = reach::sweep(system, &self.goal, whole.clone());
+        let mut answer = wording::sweep(property, name, &whole, &measured);
         if system
             .constants
             .get(name)
             .is_some_and(|value| value.as_ref().is_some_and(|value| !value.mentions(Slot::Variable(0))))
         {
-            summary += &format!(" (note that {expr} sets {name} itself, which wins)");
+            answer.summary += &format!(" (note that {expr} sets {name} itself, which wins)");
         }
-        let example = reaching
-            .parts()
-            .first()
-            .filter(|_| !wanted)
-            .map(|part| part.shortest(&good.hull().map_or(Number::ZERO, |good| good.shortest(&Number::ZERO))));
+        let good = measured.outer.gaps(&whole).hull().map_or(Number::ZERO, |good| good.shortest(&Number::ZERO));
+        let failing = measured.reached.parts().first().filter(|_| !matches!(property, Property::Possibly(_)));
+        let example = failing.map(|part| part.shortest(&good));
         let run = example.and_then(|value| {
             budget::stoppable(|| budget::with_fuel(EXAMPLE_FUEL, || self.example(expr, property, sweep, value)))
                 .ok()??
         });
-        Ok(Answer { run, range: Some(good), ..Answer::new(Verdict::of(bad.parts().is_empty()), summary) })
+        Ok(Answer { run, ..answer })
     }
 
     fn example(&self, expr: &SystemExpr, property: &Property, sweep: &Sweep, value: Number) -> Option<Run> {

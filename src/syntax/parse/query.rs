@@ -7,15 +7,22 @@ use super::token::{after, sign, skip, word};
 use super::{Parsed, Parser, absent, fail};
 use crate::syntax::{Equivalence, Event, Expr, Ident, Problem, Property, Query, QueryKind, Sweep, SystemExpr, Target};
 
-const PROPERTIES: [&str; 5] = ["always", "never", "possibly", "range", "satisfies"];
+const PROPERTIES: [&str; 6] = ["always", "never", "possibly", "range", "bounds", "satisfies"];
 
 fn starts_sweep(input: &str) -> bool {
     (sign("for"), word, sign("in")).parse(input).is_ok()
 }
 
+/// A model may have a value called `to`, but then no other value follows it.
+fn starts_tolerance(input: &str) -> bool {
+    let starts_value = |rest: &str| rest.starts_with(|c: char| c.is_alphanumeric() || matches!(c, '(' | '.' | '_'));
+    after("to", input)
+        .is_some_and(|rest| starts_value(skip(rest)) && !starts_sweep(rest) && after("to", rest).is_none())
+}
+
 /// Whether nothing more belongs to the target.
 fn ends_target(input: &str) -> bool {
-    skip(input).is_empty() || skip(input).starts_with([';', ')']) || starts_sweep(input)
+    skip(input).is_empty() || skip(input).starts_with([';', ')']) || starts_sweep(input) || starts_tolerance(input)
 }
 
 impl<'a> Parser<'a> {
@@ -62,7 +69,9 @@ impl<'a> Parser<'a> {
         }
         let (rest, ()) = self.need("`:`, `~~` or `~`", rest, sign(":"))?;
         let (rest, kind) =
-            self.need("`always`, `never`, `possibly`, `range` or `satisfies`", rest, |rest| self.ident(rest))?;
+            self.need("`always`, `never`, `possibly`, `range`, `bounds` or `satisfies`", rest, |rest| {
+                self.ident(rest)
+            })?;
         let target =
             |rest: &'a str| self.need("a target: `deadlock`, a condition or an event", rest, |rest| self.target(rest));
         let (rest, property) = match &*kind.name {
@@ -71,11 +80,17 @@ impl<'a> Parser<'a> {
                 .map(|(rest, test)| (rest, Property::Always(test)))?,
             "never" => target(rest).map(|(rest, target)| (rest, Property::Never(target)))?,
             "possibly" => target(rest).map(|(rest, target)| (rest, Property::Possibly(target)))?,
-            "range" => {
+            "range" | "bounds" => {
                 let (rest, measured) = self.operand(rest, Self::expr)?;
                 let (rest, at) = after("at", rest)
                     .map_or(Ok((rest, None)), |rest| target(rest).map(|(rest, at)| (rest, Some(at))))?;
-                return Ok((rest, QueryKind::Range(system, measured, at)));
+                if &*kind.name == "range" {
+                    return Ok((rest, QueryKind::Range(system, measured, at)));
+                }
+                let (rest, tolerance) = after("to", rest).map_or(Ok((rest, None)), |rest| {
+                    self.operand(rest, Self::expr).map(|(rest, to)| (rest, Some(to)))
+                })?;
+                return Ok((rest, QueryKind::Bounds(system, measured, at, tolerance)));
             }
             "satisfies" => {
                 return self.formula(rest).map(|(rest, formula)| (rest, QueryKind::Satisfies(system, formula)));
@@ -109,7 +124,11 @@ impl<'a> Parser<'a> {
         let (rest, channel) = self.ident(input)?;
         let output = Self::after_bang(rest);
         let Some(rest) = output.or_else(|| after("?", rest)) else { return absent() };
-        let (rest, value) = if starts_sweep(rest) { (rest, None) } else { opt(|rest| self.value(rest)).parse(rest)? };
+        let (rest, value) = if starts_sweep(rest) || starts_tolerance(rest) {
+            (rest, None)
+        } else {
+            opt(|rest| self.value(rest)).parse(rest)?
+        };
         Ok((rest, (output.is_some(), channel, value)))
     }
 

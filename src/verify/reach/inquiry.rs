@@ -3,61 +3,231 @@
 use std::sync::Arc;
 
 use super::exact::Exact;
-use super::knowledge::Knowledge;
+use super::guided::{Ascent, Swarm};
+use super::knowledge::{Knowledge, Side};
+use super::limit::Limit;
+use super::method::Method;
+use super::paving::Paver;
+use super::pieces::Pieces;
 use super::problem::{Aim, Problem};
 use super::random::Random;
 use super::schedule::Schedule;
-use crate::budget;
+use super::tube::Tube;
+use crate::budget::{self, Fuel};
 use crate::model::System;
 use crate::number::Number;
-use crate::polyhedra::Intervals;
+use crate::polyhedra::{Interval, Intervals};
 use crate::semantics::State;
 use crate::text::counted;
 use crate::verify::{Goal, Run};
+
+/// What a run to one end of some bounds may take, once that end is known to be reached.
+const END_FUEL: Fuel = 20_000_000;
+/// What bounds get once an exact set has been given up, or no method expects to find one.
+const CONSOLATION: Fuel = 30_000_000;
 
 pub enum Finding {
     Found(Box<Run>),
     /// With how that was shown.
     Unreachable(String),
-    Unknown(String),
+    Unknown(Shortfall),
 }
 
-fn reason(known: &Knowledge) -> String {
-    known.failure.as_ref().or(known.obstacle.as_ref()).map_or("no method can go on".to_owned(), |met| met.reason())
+/// Why there is no answer.
+#[derive(Debug, Clone, Default)]
+pub struct Shortfall {
+    pub cause: String,
+    /// What was established, if that is not told otherwise.
+    pub established: Option<String>,
+    /// Whether a higher limit on time or memory might change it. None if the model itself must change.
+    pub hopeful: Option<bool>,
+}
+
+/// The least and the greatest value of a measure, from outside and from inside.
+#[derive(Debug, Clone, Default)]
+pub struct Bounds {
+    /// No value lies outside. None if there is no value at all.
+    pub outer: Option<Interval>,
+    /// Some run reaches its low end or less, and some run its high end or more. None if no value is known.
+    pub inner: Option<Interval>,
+    /// Those runs.
+    pub runs: [Option<Run>; 2],
+}
+
+/// What is known of the values of a measure.
+#[derive(Debug, Clone, Default)]
+pub struct Measurement {
+    /// Each of these is taken.
+    pub reached: Intervals,
+    /// No other is.
+    pub outer: Intervals,
+    pub bounds: Bounds,
+    /// None if what was asked has been answered.
+    pub shortfall: Option<Shortfall>,
+}
+
+/// The first in the list gets the first turn, and most questions need no other.
+fn methods(problem: &Problem) -> Vec<Box<dyn Method>> {
+    let (system, exact): (&System, Box<dyn Method>) = (&problem.system, Box::new(Exact::default()));
+    if system.variables.is_empty() && system.is_linear() {
+        return vec![exact, Box::new(Random)];
+    }
+    let (tube, ascent): (Box<dyn Method>, Box<dyn Method>) = (Box::new(Tube::default()), Box::new(Ascent::default()));
+    let first =
+        if system.is_coupled() && problem.aim != Aim::Values { [tube, ascent, exact] } else { [exact, tube, ascent] };
+    let last: [Box<dyn Method>; 3] = [Box::new(Swarm::default()), Box::new(Paver::default()), Box::new(Random)];
+    first.into_iter().chain(last).collect()
+}
+
+/// Runs the schedule for as long as it may, and says why it ended, in case that was too soon.
+fn pursue(schedule: &mut Schedule<'_>, enough: impl FnMut(&Schedule<'_>) -> bool) -> Shortfall {
+    let stopped = budget::stoppable(|| schedule.run(enough)).err();
+    let (cause, hopeful) = match (&schedule.known.failure, stopped, &schedule.known.obstacle) {
+        (Some(failure), ..) => (failure.reason(), None),
+        (_, Some(stopped), _) => (stopped.cause, Some(schedule.is_hopeful())),
+        (.., Some(obstacle)) => (obstacle.reason(), Some(false)),
+        _ => ("no method gets further".to_owned(), Some(false)),
+    };
+    Shortfall { cause, established: None, hopeful }
+}
+
+fn none_within(known: &Knowledge) -> Option<String> {
+    let ticks = known.clear.checked_sub(1).filter(|_| known.clear < usize::MAX && known.failure.is_none())?;
+    Some(format!("none within {}", counted(ticks, "tick")))
 }
 
 /// The shortest run to the goal from `from`, or else from the initial state.
 pub fn find(system: &Arc<System>, from: Option<&State>, goal: &Goal) -> Finding {
     let problem = Problem::new(system, from, goal, Aim::Run);
     if let Err(fault) = problem.start() {
-        return Finding::Unknown(format!("the system cannot start: {fault}"));
+        return Finding::Unknown(Shortfall {
+            cause: format!("the system cannot start: {fault}"),
+            ..Shortfall::default()
+        });
     }
     if let Some(reason) = goal.plainly_unreachable(system) {
         return Finding::Unreachable(reason.to_owned());
     }
-    let mut schedule = Schedule::new(vec![Box::new(Exact::default()), Box::new(Random)]);
-    schedule.run(&problem, |known| {
-        budget::note(format!("none within {}", counted(known.clear.saturating_sub(1), "tick")));
+    let mut schedule = Schedule::new(&problem, methods(&problem));
+    let shortfall = pursue(&mut schedule, |schedule| {
+        none_within(&schedule.known).into_iter().for_each(budget::note);
         false
     });
     let known = schedule.known;
     match known.run {
         Some(run) => Finding::Found(Box::new(Run { shortest: run.ticks() <= known.clear, ..run })),
         None if known.is_complete() && known.failure.is_none() => Finding::Unreachable(known.proof.to_owned()),
-        None => Finding::Unknown(reason(&known)),
+        None => Finding::Unknown(Shortfall { established: none_within(&known), ..shortfall }),
     }
 }
 
-/// Under a sweep the measure is the swept constant.
-pub fn range(system: &Arc<System>, goal: &Goal) -> Result<Intervals, String> {
-    let mut schedule = Schedule::new(vec![Box::new(Exact::default())]);
-    schedule.run(&Problem::new(system, None, goal, Aim::Values), |known| {
-        budget::note(format!(
-            "so far the values span {}",
-            known.reached.hull().unwrap_or_default().render(Number::brief)
-        ));
+/// The exact set of values of the goal's measure, or else its bounds. With `fuel` it gives up after about that much.
+pub fn range(system: &Arc<System>, goal: &Goal, fuel: Option<Fuel>) -> Measurement {
+    let problem = Problem::new(system, None, goal, Aim::Values);
+    let (mut schedule, mut until) =
+        (Schedule::new(&problem, methods(&problem)), budget::spent().saturating_add(fuel.unwrap_or(Fuel::MAX)));
+    let mut shortfall = pursue(&mut schedule, |schedule| {
+        note_bounds(&schedule.known);
+        if schedule.known.is_inexact {
+            until = until.min(budget::spent() + CONSOLATION);
+        }
+        budget::spent() > until || (schedule.known.is_inexact && schedule.known.is_tight())
+    });
+    if schedule.known.is_inexact && schedule.known.failure.is_none() {
+        let endless = "the exact set shows no sign of an end".to_owned();
+        (shortfall.cause, shortfall.hopeful) =
+            (schedule.known.obstacle.as_ref().map_or(endless, |met| met.reason()), Some(false));
+    }
+    let is_answered = schedule.known.is_complete();
+    measured(&problem, schedule.known, is_answered, shortfall)
+}
+
+/// The least and the greatest value of the goal's measure, to within `tolerance` or else 2% of their distance.
+pub fn bounds(system: &Arc<System>, goal: &Goal, tolerance: Option<Number>, fuel: Option<Fuel>) -> Measurement {
+    let (problem, begun) = (Problem::new(system, None, goal, Aim::Bounds(tolerance)), budget::spent());
+    let (mut schedule, until) =
+        (Schedule::new(&problem, methods(&problem)), budget::spent().saturating_add(fuel.unwrap_or(Fuel::MAX)));
+    let mut shortfall = pursue(&mut schedule, |schedule| {
+        note_bounds(&schedule.known);
+        let is_lost = !schedule.known.is_bounded() && !schedule.is_hopeful() && budget::spent() > begun + CONSOLATION;
+        is_lost || budget::spent() > until
+    });
+    let mut known = schedule.known;
+    if known.is_unbounded() {
+        shortfall = Shortfall { cause: "runs reach values beyond every bound".to_owned(), ..Shortfall::default() };
+    }
+    if fuel.is_none() && known.failure.is_none() {
+        _ = budget::stoppable(|| Side::BOTH.into_iter().for_each(|side| run_to_end(&problem, &mut known, side)));
+    }
+    let is_answered = known.is_tight();
+    measured(&problem, known, is_answered, shortfall)
+}
+
+/// The values of a swept constant, out of `whole`, with which some run reaches the goal.
+pub fn sweep(system: &Arc<System>, goal: &Goal, whole: Interval) -> Measurement {
+    let problem = Problem::new(system, None, goal, Aim::Values);
+    let mut schedule = Schedule::new(
+        &problem,
+        vec![Box::new(Exact::default()), Box::new(Limit), Box::new(Pieces::new(whole.clone()))],
+    );
+    schedule.known.outer = Some([whole].into_iter().collect());
+    let shortfall = pursue(&mut schedule, |schedule| {
+        budget::note(format!("the target is reached for {}", schedule.known.reached.brief()));
         false
     });
     let known = schedule.known;
-    if known.is_complete() && known.failure.is_none() { Ok(known.reached) } else { Err(reason(&known)) }
+    let shortfall = (!known.is_complete() || known.failure.is_some()).then_some(shortfall);
+    Measurement { outer: known.outer.unwrap_or_default(), reached: known.reached, bounds: Bounds::default(), shortfall }
+}
+
+fn note_bounds(known: &Knowledge) {
+    let outer = known.outer.as_ref().map(|outer| format!(", and none leaves {}", outer.brief())).unwrap_or_default();
+    known
+        .inner()
+        .into_iter()
+        .for_each(|inner| budget::note(format!("runs span {}{outer}", inner.render(Number::brief))));
+}
+
+/// The exact method knows that an end is reached, but keeps no run to it.
+fn run_to_end(problem: &Problem, known: &mut Knowledge, side: Side) {
+    let Some(value) = known.reached_end(side).filter(|value| known.is_beyond_runs(side, value)) else { return };
+    let goal = Goal { wanted: side.beyond(value), ..problem.goal.clone() };
+    if let Some(Finding::Found(run)) = budget::with_fuel(END_FUEL, || find(&problem.system, None, &goal)) {
+        known.learn_end(problem, *run);
+    }
+}
+
+fn measured(problem: &Problem, known: Knowledge, is_answered: bool, shortfall: Shortfall) -> Measurement {
+    let is_answered = is_answered && known.failure.is_none();
+    let outer: Intervals = known.outer.clone().unwrap_or_else(|| [Interval::ALL].into_iter().collect());
+    let bounds =
+        if is_answered && problem.aim == Aim::Values { Bounds::default() } else { rounded_bounds(&known, &outer) };
+    Measurement { reached: known.reached, outer, bounds, shortfall: (!is_answered).then_some(shortfall) }
+}
+
+/// Outer ends move outwards and inner ones inwards, by at most a hundredth of the tolerance.
+fn rounded_bounds(known: &Knowledge, outer: &Intervals) -> Bounds {
+    let unit =
+        known.tolerance().or_else(|| known.inner()?.ends().map(|(low, high)| &(high - low) * &Number::ratio(1, 50)));
+    let unit = unit.filter(Number::is_positive).map(|tolerance| Number::power_of_ten(tolerance.magnitude() - 2));
+    let short = |value: &Number, upwards: bool| match &unit {
+        Some(unit) if value.bits() > 10 && upwards => value.ceil_to(unit),
+        Some(unit) if value.bits() > 10 => value.floor_to(unit),
+        _ => value.clone(),
+    };
+    let outer = outer.hull().map(|hull| {
+        let ends =
+            Side::BOTH.into_iter().filter_map(|side| Some(side.before(short(side.end(&hull)?, side == Side::High))));
+        ends.fold(Interval::ALL, |mut outer, side| {
+            outer.intersect(&side);
+            outer
+        })
+    });
+    let inner = known.inner().and_then(|inner| {
+        let (low, high) = inner.ends()?;
+        Some(Interval::closed(short(low, true), short(high, false)))
+            .filter(|short| !short.is_empty())
+            .or(Some(inner.clone()))
+    });
+    Bounds { outer, inner, runs: known.ends.clone().map(|end| end.map(|(_, run)| Run { shortest: false, ..run })) }
 }

@@ -1,10 +1,12 @@
 //! What the methods have established between them. A verdict is read from here and from nowhere else.
 
 use super::problem::{Aim, Problem};
-use crate::model::Fault;
+use crate::model::{Certain, Fault};
+use crate::number::Number;
 use crate::polyhedra::{Interval, Intervals};
 use crate::text::counted;
 use crate::verify::Run;
+use crate::verify::slots::Sight;
 
 /// A reachable step that a method could not follow, and after how many ticks.
 #[derive(Debug, Clone)]
@@ -28,9 +30,38 @@ impl Obstacle {
     }
 }
 
+/// The least or the greatest value.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    Low,
+    High,
+}
+
+impl Side {
+    pub const BOTH: [Side; 2] = [Side::Low, Side::High];
+
+    pub fn sign(self) -> f64 {
+        if self == Side::High { 1.0 } else { -1.0 }
+    }
+
+    pub fn end(self, range: &Interval) -> Option<&Number> {
+        if self == Side::High { &range.high } else { &range.low }.as_ref().map(|end| &end.value)
+    }
+
+    /// A value and all that lie further out.
+    pub fn beyond(self, value: Number) -> Interval {
+        if self == Side::High { Interval::above(value, false) } else { Interval::below(value, false) }
+    }
+
+    /// A value and all that lie further in.
+    pub fn before(self, value: Number) -> Interval {
+        if self == Side::High { Interval::below(value, false) } else { Interval::above(value, false) }
+    }
+}
+
 pub enum Fact {
     /// It reaches the goal.
-    Run(Run),
+    Run(Box<Run>),
     /// No run reaches the goal in fewer ticks.
     NoneBefore(usize),
     /// The measure takes each of these values at the goal.
@@ -42,11 +73,14 @@ pub enum Fact {
 
 #[derive(Default)]
 pub struct Knowledge {
+    aim: Aim,
     /// The one with the fewest ticks so far.
     pub run: Option<Run>,
     /// No run reaches the goal in fewer ticks.
     pub clear: usize,
     pub reached: Intervals,
+    /// For each side, the run that goes furthest, with a value that it surely gets to.
+    pub ends: [Option<(Number, Run)>; 2],
     pub outer: Option<Intervals>,
     /// How `outer` was last narrowed.
     pub proof: &'static str,
@@ -54,12 +88,20 @@ pub struct Knowledge {
     pub failure: Option<Obstacle>,
     /// What ended the exact search, though runs go on.
     pub obstacle: Option<Obstacle>,
+    /// The exact search has ended without an answer.
+    pub is_inexact: bool,
 }
 
 impl Knowledge {
+    pub fn new(aim: Aim) -> Knowledge {
+        Knowledge { aim, ..Knowledge::default() }
+    }
+
     pub fn learn(&mut self, fact: Fact) {
         match fact {
-            Fact::Run(run) if self.run.as_ref().is_none_or(|known| run.ticks() < known.ticks()) => self.run = Some(run),
+            Fact::Run(run) if self.run.as_ref().is_none_or(|known| run.ticks() < known.ticks()) => {
+                self.run = Some(*run)
+            }
             Fact::Run(_) => {}
             Fact::NoneBefore(ticks) => self.clear = self.clear.max(ticks),
             Fact::Reached(values) => self.reached.insert(values),
@@ -82,10 +124,125 @@ impl Knowledge {
     }
 
     /// Whether no further fact could change the answer.
-    pub fn settles(&self, problem: &Problem) -> bool {
-        match problem.aim {
-            Aim::Run => self.is_complete() || self.run.as_ref().is_some_and(|run| run.ticks() <= self.clear),
-            Aim::Values => self.is_complete() || self.failure.is_some(),
+    pub fn settles(&self) -> bool {
+        self.is_complete()
+            || match self.aim {
+                Aim::Run => self.run.as_ref().is_some_and(|run| run.ticks() <= self.clear),
+                Aim::Values => self.failure.is_some(),
+                Aim::Bounds(_) => self.failure.is_some() || self.is_tight() || self.is_unbounded(),
+            }
+    }
+
+    /// Whether what may go wrong leaves a proof standing: nothing does, or a failure is known already.
+    pub fn excuses<R>(&self, sight: &Sight<R>) -> bool {
+        !sight.blind && (!sight.error || self.failure.is_some())
+    }
+
+    /// Notes a run to the goal for the value of its measure.
+    pub fn learn_end(&mut self, problem: &Problem, run: Run) {
+        let measured = |expr| run.end().bindings().real(expr, &mut Certain::default()).ok();
+        let Some(value) = problem.goal.measure.as_ref().and_then(measured) else { return };
+        let around = Interval::from(value.error()).shifted(value.number());
+        let Some((least, most)) = around.ends() else { return };
+        for (side, sure) in [(Side::Low, most), (Side::High, least)] {
+            if self.is_beyond_runs(side, sure) {
+                self.ends[side as usize] = Some((sure.clone(), run.clone()));
+            }
         }
+    }
+
+    pub fn is_beyond_runs(&self, side: Side, value: &Number) -> bool {
+        self.ends[side as usize].as_ref().is_none_or(|(known, _)| !side.before(known.clone()).contains(value))
+    }
+
+    /// A member of `reached` at one end, or just inside an end that is left out.
+    pub fn reached_end(&self, side: Side) -> Option<Number> {
+        let part = if side == Side::High { self.reached.parts().last() } else { self.reached.parts().first() }?;
+        let (anywhere, width) =
+            (part.shortest(&Number::ZERO), self.reached.hull()?.ends().map(|(low, high)| high - low));
+        let Some(end) = side.end(part) else { return Some(anywhere) };
+        let leeway = self.tolerance().filter(Number::is_positive).or(width).unwrap_or(Number::ONE);
+        let leeway = if part.contains(end) { Number::ZERO } else { &leeway * &Number::ratio(1, 20) };
+        let mut near = Interval::closed(end - &leeway, end + &leeway);
+        near.intersect(part);
+        Some(near.shortest(end))
+    }
+
+    /// The furthest that runs are known to get on one side.
+    fn inner_end(&self, side: Side) -> Option<Number> {
+        let by_run = self.ends[side as usize].as_ref().map(|(value, _)| value.clone());
+        self.reached_end(side).filter(|value| self.is_beyond_runs(side, value)).or(by_run)
+    }
+
+    /// Runs reach its low end or less, and its high end or more.
+    pub fn inner(&self) -> Option<Interval> {
+        Some(Interval::closed(self.inner_end(Side::Low)?, self.inner_end(Side::High)?))
+    }
+
+    /// How far a proved bound and a reached value may be apart. None while that depends on bounds yet to be proved.
+    pub fn tolerance(&self) -> Option<Number> {
+        if let Aim::Bounds(Some(tolerance)) = &self.aim {
+            return Some(tolerance.clone());
+        }
+        self.outer.as_ref()?.hull()?.ends().map(|(low, high)| &(high - low) * &Number::ratio(1, 50))
+    }
+
+    fn outer_end(&self, side: Side) -> Option<Number> {
+        side.end(&self.outer.as_ref()?.hull()?).cloned()
+    }
+
+    /// Whether both ends are within the tolerance, with a little to spare for writing them short.
+    pub fn is_tight(&self) -> bool {
+        let is_close = |side: Side| {
+            Some(
+                (&self.outer_end(side)? - &self.inner_end(side)?).abs() <= &self.tolerance()? * &Number::ratio(97, 100),
+            )
+        };
+        self.outer.as_ref().is_some_and(|outer| outer.parts().is_empty())
+            || Side::BOTH.into_iter().all(|side| is_close(side) == Some(true))
+    }
+
+    /// Whether an exact set is sought, and the bounds that would stand in for it are good enough already.
+    pub fn has_its_bounds(&self) -> bool {
+        self.aim == Aim::Values && self.is_tight()
+    }
+
+    /// Whether finite bounds are proved.
+    pub fn is_bounded(&self) -> bool {
+        Side::BOTH.into_iter().all(|side| self.outer_end(side).is_some())
+    }
+
+    /// Whether it is proved that there are none.
+    pub fn is_unbounded(&self) -> bool {
+        self.reached.hull().is_some_and(|hull| hull.ends().is_none())
+    }
+
+    /// For a search in doubles, whose values count outwards: the best of those that are known and one that is not yet.
+    fn furthest(&self, side: Side, pending: Option<f64>) -> f64 {
+        let known = self.inner_end(side).map(|value| side.sign() * value.to_f64());
+        known.into_iter().chain(pending).fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// Whether a value would leave nothing worth gaining on its side.
+    pub fn is_near(&self, side: Side, pending: Option<f64>) -> bool {
+        let enough = |(end, tolerance): (Number, Number)| side.sign() * end.to_f64() - tolerance.to_f64() / 8.0;
+        self.outer_end(side).zip(self.tolerance()).is_some_and(|own| self.furthest(side, pending) >= enough(own))
+    }
+
+    /// A difference that is not worth a longer run, or longer numbers.
+    fn trifle(&self, value: f64) -> f64 {
+        let width = self.inner().map_or(0.0, |inner| inner.enclosure().radius());
+        self.tolerance().map_or(1e-5 * width.max(1e-3 * value.abs()), |tolerance| tolerance.to_f64() / 100.0)
+            + 1e-12 * value.abs()
+    }
+
+    pub fn is_gain(&self, side: Side, value: f64, pending: Option<f64>) -> bool {
+        value > self.furthest(side, pending) + self.trifle(value)
+    }
+
+    /// Where the measure of a run must lie for it to count as reaching a value that was planned in doubles.
+    pub fn nearly(&self, side: Side, value: f64) -> Interval {
+        Number::exactly(side.sign() * (value - 5.0 * self.trifle(value)))
+            .map_or(Interval::ALL, |value| side.beyond(value))
     }
 }

@@ -2,13 +2,22 @@
 
 mod bands;
 mod exact;
+mod guided;
 mod inquiry;
 mod knowledge;
+mod limit;
 mod method;
+mod paving;
+mod pieces;
+mod plan;
 mod problem;
 mod random;
 mod schedule;
+mod tube;
 
 pub use bands::bands;
 pub use exact::Universe;
-pub use inquiry::{Finding, find, range};
+pub use inquiry::{Bounds, Finding, Measurement, Shortfall, bounds, find, range, sweep};
+
+#[cfg(test)]
+mod tests;

@@ -1,17 +1,47 @@
-//! What is asked.
+//! What is asked, with the system prepared for the methods that work from tick to tick.
 
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::Arc;
 
+use crate::budget::{self, Fuel};
 use crate::model::{Certain, Fault, System};
+use crate::number::Number;
 use crate::semantics::{Move, State};
+use crate::verify::slots::{Slots, prepare};
 use crate::verify::{Goal, Run};
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+/// The least and the most that a try at preparing the slots gets.
+const FIRST_TRY: Fuel = 2_000_000;
+const LAST_TRY: Fuel = 40_000_000;
+
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
 pub enum Aim {
     /// A run to the goal with the fewest ticks, or a proof that there is none.
+    #[default]
     Run,
     /// The exact set of values of the goal's measure. Under a sweep that is the swept constant.
     Values,
+    /// The least and the greatest of them, to within so much, or else to within 2% of their distance.
+    Bounds(Option<Number>),
+}
+
+/// What a method expects of more fuel.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Turn {
+    Hopeful,
+    /// It can go on, but seldom gets anywhere from here.
+    Doubtful,
+    /// It has nothing to do until another method has learnt more.
+    Waiting,
+    Done,
+}
+
+enum Preparation {
+    /// So much fuel was not enough.
+    Tried(Fuel),
+    Ready(Rc<Slots>),
+    TooLarge,
 }
 
 pub struct Problem {
@@ -20,11 +50,13 @@ pub struct Problem {
     pub from: Option<State>,
     pub goal: Goal,
     pub aim: Aim,
+    preparation: RefCell<Preparation>,
 }
 
 impl Problem {
     pub fn new(system: &Arc<System>, from: Option<&State>, goal: &Goal, aim: Aim) -> Problem {
-        Problem { system: system.clone(), from: from.cloned(), goal: goal.clone(), aim }
+        let preparation = RefCell::new(Preparation::Tried(0));
+        Problem { system: system.clone(), from: from.cloned(), goal: goal.clone(), aim, preparation }
     }
 
     pub fn start(&self) -> Result<State, Fault> {
@@ -33,5 +65,22 @@ impl Problem {
 
     pub fn replay(&self, moves: &[Move]) -> Result<Run, Fault> {
         Run::replay(&self.system, self.from.as_ref(), moves, &self.goal)
+    }
+
+    /// The slots, or else the prospect of a method that needs them.
+    pub fn slots(&self, fuel: Fuel) -> Result<Rc<Slots>, Turn> {
+        let (mut preparation, fuel) = (self.preparation.borrow_mut(), fuel.max(FIRST_TRY));
+        if matches!(*preparation, Preparation::Tried(earlier) if fuel >= 2 * earlier) {
+            *preparation = match budget::with_fuel(fuel, || prepare(&self.system, self.from.as_ref(), &self.goal)) {
+                Some(Some(slots)) => Preparation::Ready(Rc::new(slots)),
+                None if fuel < LAST_TRY => Preparation::Tried(fuel),
+                _ => Preparation::TooLarge,
+            };
+        }
+        match &*preparation {
+            Preparation::Ready(slots) => Ok(slots.clone()),
+            Preparation::Tried(_) => Err(Turn::Hopeful),
+            Preparation::TooLarge => Err(Turn::Done),
+        }
     }
 }

@@ -1,4 +1,5 @@
-//! A search by random runs, for models outside linear arithmetic. Midpoints guide it, and a replay decides.
+//! A search by random runs, for non-linear models whose slots are too many to prepare. Midpoints guide it, and a
+//! replay decides.
 //!
 //! Runs restart from states that were new when found, often from the most extreme ones, and hold each noise at
 //! one end of its interval for a while: most targets lie at the edge of what is reachable.
@@ -11,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::knowledge::{Fact, Knowledge, Obstacle};
 use super::method::{Method, Turn};
-use super::problem::Problem;
+use super::problem::{Aim, Problem};
 use crate::budget::Fuel;
 use crate::model::{Fault, Given, Oracle, System};
 use crate::number::Number;
@@ -28,12 +29,15 @@ const MAX_MISLED: usize = 20;
 pub struct Random;
 
 impl Method for Random {
-    fn turn(&mut self, problem: &Problem, known: &mut Knowledge, _: Fuel) -> Turn {
-        match known.obstacle {
+    fn turn(&mut self, problem: &Problem, known: &mut Knowledge, fuel: Fuel) -> Turn {
+        if problem.aim != Aim::Run {
+            return Turn::Done;
+        }
+        match known.obstacle.as_ref().map(|met| &met.fault) {
             None if known.run.is_none() => return Turn::Waiting,
-            Some(Obstacle { fault: Fault::NonLinear(_), .. }) if known.run.is_none() => {
+            Some(Fault::NonLinear(_)) if known.run.is_none() && problem.slots(fuel).is_err() => {
                 match search(&problem.system, problem.from.as_ref(), &problem.goal) {
-                    Ok(run) => known.learn(Fact::Run(run)),
+                    Ok(run) => known.learn(Fact::Run(run.into())),
                     Err(failure) => failure.into_iter().for_each(|failure| known.learn(Fact::Obstacle(failure))),
                 }
             }

@@ -4,6 +4,7 @@ use super::*;
 use crate::model::Model;
 
 mod bisim;
+mod loops;
 mod naive;
 mod reach;
 mod rounding;

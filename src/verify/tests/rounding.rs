@@ -148,13 +148,13 @@ fn a_step_that_fails_in_a_non_linear_model_is_reported() {
     }
 }
 
-/// `Given` lets midpoints decide, so only the sampler and the search that has its runs replayed may use it.
+/// `Given` lets midpoints decide, so only the sampler and the guesses that are then replayed may use it.
 #[test]
 fn no_proof_uses_the_oracle_that_trusts_midpoints() {
     let mut folders = vec![std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("src/verify")];
     while let Some(folder) = folders.pop() {
         for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
-            if ["tests", "grid.rs", "random.rs"].iter().any(|name| path.ends_with(name)) {
+            if ["tests", "tests.rs", "grid.rs", "random.rs", "plan.rs"].iter().any(|name| path.ends_with(name)) {
                 continue;
             } else if path.is_dir() {
                 folders.push(path);

@@ -18,6 +18,8 @@ pub struct Band {
     /// The series and the last tick that were asked for; none when that is still to do.
     pub asked: Option<(String, u64)>,
     pub ranges: Vec<(f64, f64)>,
+    /// So many of them are exact. The others are proved to hold every value, but may hold more.
+    pub exact: usize,
 }
 
 impl Explore {
@@ -40,26 +42,26 @@ impl Explore {
         if same.is_some_and(|(_, last)| now + AHEAD / 2 <= *last) {
             return;
         }
-        let (last, ranges) = (2 * now + AHEAD, if same.is_some() { band.ranges.clone() } else { Vec::new() });
-        self.band = Some(Band { asked: Some((name.clone(), last)), ranges });
-        let (goal, limits): (Goal, Limits) = (Goal { target: None, measure: Some(expr.clone()) }, cx.limits);
-        let store = |view: &mut Explore, ranges: Vec<(f64, f64)>| {
-            view.band
-                .iter_mut()
-                .filter(|band| band.ranges.len() < ranges.len())
-                .for_each(|band| band.ranges.clone_from(&ranges));
+        let (last, known) = (2 * now + AHEAD, if same.is_some() { band.clone() } else { Band::default() });
+        self.band = Some(Band { asked: Some((name.clone(), last)), ..known });
+        let (goal, limits): (Goal, Limits) = (Goal { measure: Some(expr.clone()), ..Goal::default() }, cx.limits);
+        let store = |view: &mut Explore, found: Band| {
+            if let Some(band) = view.band.as_mut().filter(|band| band.ranges.len() < found.ranges.len()) {
+                (band.ranges, band.exact) = (found.ranges, found.exact);
+            }
         };
         cx.jobs.start(BAND, "", move |worker| {
-            let mut ranges: Vec<(f64, f64)> = Vec::new();
+            let mut found = Band::default();
             let done = worker.within(limits, || {
-                verify::bands(&system, &goal, |range| {
+                verify::bands(&system, &goal, |range, exact| {
                     let end = |end: Option<Bound>| end.map_or(f64::NAN, |end| end.value.to_f64());
-                    ranges.push((end(range.low), end(range.high)));
+                    found.ranges.push((end(range.low), end(range.high)));
+                    found.exact += usize::from(exact);
                     if worker.due() {
-                        let so_far = ranges.clone();
+                        let so_far = found.clone();
                         worker.send(move |view: &mut Explore, _: &mut Context| store(view, so_far));
                     }
-                    ranges.len() as u64 <= last
+                    found.ranges.len() as u64 <= last
                 })
             });
             let trouble =
@@ -67,8 +69,8 @@ impl Explore {
             move |view: &mut Explore, cx: &mut Context| {
                 trouble
                     .into_iter()
-                    .for_each(|cause| cx.say(format!("The band ends before t = {}: {cause}.", ranges.len())));
-                store(view, ranges);
+                    .for_each(|cause| cx.say(format!("The band ends before t = {}: {cause}.", found.ranges.len())));
+                store(view, found);
             }
         });
     }

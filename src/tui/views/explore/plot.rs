@@ -45,7 +45,10 @@ impl Explore {
                 sign: painter.cx.theme.ascii.then_some(sign),
             });
             let band = self.band.as_ref().filter(|band| band.asked.as_ref().is_some_and(|(own, _)| own == name));
-            let title = if band.is_some() { format!("{name}, ░ reachable") } else { name.clone() };
+            let is_exact = band.is_some_and(|band| band.exact == band.ranges.len() || band.exact as u64 > last);
+            let title = band.map_or(name.clone(), |_| {
+                format!("{name}, ░ {}", if is_exact { "reachable" } else { "proved bounds" })
+            });
             let inner = painter.frame(PLOT, &title, *room);
             painter.chart(
                 inner,

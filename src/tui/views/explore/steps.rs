@@ -159,7 +159,7 @@ impl Explore {
                     exploration.follow(&run).map(|()| run).map_err(|fault| Error::new(fault.to_string()))
                 }
                 Ok(Finding::Unreachable(how)) => Err(Error::new(format!("No run from here reaches that: {how}."))),
-                Ok(Finding::Unknown(reason)) => Err(Error::new(format!("Unknown: {reason}."))),
+                Ok(Finding::Unknown(shortfall)) => Err(Error::new(format!("Unknown: {}.", shortfall.reason(None)))),
                 Err(stopped) => Err(Error::new(format!("Unknown: {stopped}."))),
             };
             move |view: &mut Explore, cx: &mut Context| match found {

@@ -159,3 +159,23 @@ fn is_inductive(automaton: &mut Automaton, starts: &[(Location, Polyhedron)], in
     starts.iter().all(|(location, set)| invariant.get(location).is_some_and(|own| own.includes(set)))
         && invariant.iter().all(|(location, set)| automaton.expand(*location).edges.iter().all(|edge| stays(edge, set)))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::template::LEVELS;
+    use super::*;
+    use crate::verify::automaton::Counters;
+
+    #[test]
+    fn an_invariant_that_was_damaged_is_rejected() {
+        let mut automaton = Automaton::new(crate::testing::case("room.yaml").open("Stuck").unwrap(), Counters::Soon);
+        let starts = automaton.initial().unwrap();
+        let found = invariant(&mut automaton, &starts, &Search::new(starts.clone()), LEVELS[0]).unwrap();
+        for (location, set) in &found {
+            let mut damaged = found.clone();
+            let (low, high) = set.bound(0).ends().unwrap();
+            damaged[location].restrict(0, &Interval::below(&(low + high) * &Number::ratio(1, 2), true));
+            assert!(!is_inductive(&mut automaton, &starts, &damaged));
+        }
+    }
+}

@@ -16,6 +16,8 @@ use crate::verify::reach::problem::{Aim, Problem};
 
 /// How much an exact set of values gets once it shows no sign of an end, and a shortest run once some run is known.
 const PATIENCE: Fuel = 30_000_000;
+/// The same for coupled variables, whose exact set mostly has infinitely many corners.
+const COUPLED_PATIENCE: Fuel = 6_000_000;
 /// One set may take this many turns' fuel before the search is dropped, to start afresh in a longer turn.
 const OVERRUN: Fuel = 3;
 
@@ -47,6 +49,14 @@ struct Sets {
 
 impl Method for Exact {
     fn turn(&mut self, problem: &Problem, known: &mut Knowledge, fuel: Fuel) -> Turn {
+        let turn = self.work(problem, known, fuel);
+        known.is_inexact = turn == Turn::Done;
+        turn
+    }
+}
+
+impl Exact {
+    fn work(&mut self, problem: &Problem, known: &mut Knowledge, fuel: Fuel) -> Turn {
         let counters = if self.keeps_counters { Counters::Never } else { Counters::Soon };
         let mut sets = match self.sets.take().map_or_else(|| Sets::new(problem, counters), Ok) {
             Ok(sets) => sets,
@@ -58,7 +68,7 @@ impl Method for Exact {
         let (before, round) = (budget::spent(), self.turns);
         let allowed = fuel.max(self.spent / 2).saturating_mul(OVERRUN);
         let whole = budget::with_fuel(allowed, || sets.forwards(problem, known, fuel));
-        if whole == Some(true) && !known.settles(problem) && sets.obstacle.is_none() {
+        if whole == Some(true) && !known.settles() && sets.obstacle.is_none() {
             budget::with_fuel(allowed, || sets.prove(problem, known, round, fuel))
                 .unwrap_or_else(|| sets.prover.restart());
         }
@@ -79,9 +89,7 @@ impl Method for Exact {
         self.sets = whole.map(|_| sets);
         self.prospect(problem, known, depth)
     }
-}
 
-impl Exact {
     fn prospect(&self, problem: &Problem, known: &Knowledge, depth: usize) -> Turn {
         let worth_it = match (&problem.aim, &known.run) {
             // The cost of a search grows at least with the square of its depth.
@@ -89,6 +97,9 @@ impl Exact {
                 self.spent as f64 * (run.ticks() as f64 / depth.max(1) as f64).powi(2) <= 2.0 * PATIENCE as f64
             }
             (Aim::Run, None) => true,
+            _ if problem.system.is_coupled() && problem.system.sweep.is_none() => {
+                !self.tangled || self.spent < COUPLED_PATIENCE
+            }
             _ => !self.tangled || self.spent < PATIENCE,
         };
         match (worth_it, self.tangled) {
@@ -129,7 +140,7 @@ impl Sets {
                 grew_at = budget::spent();
             }
             self.follow(problem, known, id);
-            if known.settles(problem) || (problem.aim != Aim::Run && self.obstacle.is_some()) {
+            if known.settles() || (problem.aim != Aim::Run && self.obstacle.is_some()) {
                 return false;
             }
         }
@@ -150,7 +161,7 @@ impl Sets {
         if let Some((last, _)) = hits.into_iter().next() {
             let ticks = node.ticks;
             match witness::from_forward(&mut self.automaton, &self.search, id, last, problem) {
-                Ok(run) => known.learn(Fact::Run(run)),
+                Ok(run) => known.learn(Fact::Run(run.into())),
                 Err(fault) => self.obstacle = Some(Obstacle { fault: Fault::Limit(fault.to_string()), ticks }),
             }
         }
@@ -186,7 +197,7 @@ impl Sets {
                 // Otherwise the run ends at a fault instead, which the search forwards will meet.
                 if let Ok(run) = witness::from_backward(automaton, &backward.nodes, id, problem) {
                     known.learn(Fact::NoneBefore(run.ticks()));
-                    known.learn(Fact::Run(run));
+                    known.learn(Fact::Run(run.into()));
                 }
             }
             _ => {}
@@ -196,7 +207,7 @@ impl Sets {
 
 /// A swept constant never changes, so once a value of it is found, its states have nothing more to tell.
 fn untold(problem: &Problem, set: &Polyhedron, found: &Intervals) -> Vec<Polyhedron> {
-    if problem.system.sweep.is_none() {
+    if problem.system.sweep.is_none() || problem.aim == Aim::Run {
         return vec![set.clone()];
     }
     found

@@ -1,0 +1,10 @@
+//! Searches over concrete runs in doubles. They prove nothing: what they find counts once it has been replayed.
+
+mod ascent;
+mod climb;
+mod swarm;
+mod walker;
+
+pub use ascent::{Ascent, bold_plans};
+pub use swarm::Swarm;
+pub use walker::Walker;

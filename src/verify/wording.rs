@@ -1,0 +1,150 @@
+//! The answers about runs, values and sweeps, in words.
+
+use super::reach::{Bounds, Finding, Measurement, Shortfall};
+use super::{Answer, Run, Sorting, Verdict};
+use crate::number::Number;
+use crate::polyhedra::{Interval, Intervals};
+use crate::syntax::{Comparison, Expr, ExprKind, Op, Property, Target};
+use crate::text::counted;
+use crate::value::Value;
+
+impl Run {
+    /// As in "a run … after 3 ticks".
+    pub fn timing(&self) -> String {
+        let standing = match (self.shortest, self.ticks()) {
+            (_, 0) => "",
+            (true, _) => ", and none sooner",
+            (false, _) => " (a shorter run may exist)",
+        };
+        format!("after {}{standing}", counted(self.ticks(), "tick"))
+    }
+}
+
+impl Shortfall {
+    /// The cause, what was established, and what to try next: more time if that may help, or else the `other` thing.
+    pub fn reason(&self, other: Option<String>) -> String {
+        let advice = self.hopeful.map(|hopeful| match (hopeful, other) {
+            (true, None) => "a higher limit may help".to_owned(),
+            (true, Some(other)) => format!("raise the limit, or {other}"),
+            (false, None) => "more time is unlikely to help".to_owned(),
+            (false, Some(other)) => format!("more time is unlikely to help, so {other}"),
+        });
+        [Some(self.cause.clone()), self.established.clone(), advice]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<String>>()
+            .join("; ")
+    }
+
+    fn establishing(&self, established: String) -> Shortfall {
+        Shortfall { established: Some(established), ..self.clone() }
+    }
+}
+
+/// As in "no run …".
+fn reaching(property: &Property) -> String {
+    match property {
+        Property::Always(test) => format!("breaks {test}"),
+        Property::Never(Target::Deadlock) | Property::Possibly(Target::Deadlock) => "deadlocks".to_owned(),
+        Property::Never(target) | Property::Possibly(target) => format!("reaches {target}"),
+    }
+}
+
+/// What a property bounds, if it is one comparison of order.
+fn bounded(property: &Property) -> Option<&Expr> {
+    let (Property::Always(test)
+    | Property::Never(Target::Condition(test))
+    | Property::Possibly(Target::Condition(test))) = property
+    else {
+        return None;
+    };
+    let ExprKind::Apply(Op::Compare(signs), operands) = &*test.kind else { return None };
+    let is_ordered = signs.iter().all(|sign| !matches!(sign, Comparison::Equal | Comparison::Unequal));
+    operands.iter().find(|operand| is_ordered && operand.any_leaf(|leaf| matches!(leaf, ExprKind::Name(_))))
+}
+
+pub fn finding(property: &Property, finding: Finding) -> Answer {
+    let wanted = matches!(property, Property::Possibly(_));
+    match finding {
+        Finding::Found(run) => {
+            let summary = format!("a run {} {}", reaching(property), run.timing());
+            Answer { run: Some(*run), ..Answer::new(Verdict::of(wanted), summary) }
+        }
+        Finding::Unreachable(proof) => {
+            Answer::new(Verdict::of(!wanted), format!("no run {}: {proof}", reaching(property)))
+        }
+        Finding::Unknown(shortfall) => {
+            let other = bounded(property).map(|measure| format!("ask `bounds {measure}` for what can be proved"));
+            Answer::unknown(shortfall.reason(other.or(Some("ask `bounds` of the values that it turns on".to_owned()))))
+        }
+    }
+}
+
+impl Bounds {
+    /// `outer` and `inner` in brackets, as in `[-inf, 3]`.
+    pub fn texts(&self, show: impl Fn(&Number) -> String) -> [String; 2] {
+        [&self.outer, &self.inner].map(|ends| {
+            let Some(Interval { low, high }) = ends else { return "{}".to_owned() };
+            let [low, high] = [(low, "-inf"), (high, "inf")]
+                .map(|(end, none)| end.as_ref().map_or(none.to_owned(), |end| show(&end.value)));
+            format!("[{low}, {high}]")
+        })
+    }
+
+    fn sentence(&self, measure: &Expr) -> String {
+        let [outer, inner] = self.texts(|end| Value::from(end.clone()).in_full());
+        let proved = match &self.outer {
+            None => return format!("no run gets there, so {measure} has no value"),
+            Some(outer) if outer.is_all() => format!("no bound on {measure} is proved"),
+            Some(_) if self.outer == self.inner => {
+                return format!("{measure} stays in {outer}, and runs reach both ends");
+            }
+            Some(_) => format!("{measure} stays in {outer}"),
+        };
+        if self.inner.is_some() { format!("{proved}, and runs span {inner}") } else { proved }
+    }
+}
+
+pub fn range(measure: &Expr, measured: Measurement) -> Answer {
+    let Some(shortfall) = measured.shortfall else {
+        let summary = format!("{measure} ∈ {}", measured.reached);
+        return Answer { range: Some(measured.reached), ..Answer::new(Verdict::Holds, summary) };
+    };
+    let reason =
+        shortfall.establishing(measured.bounds.sentence(measure)).reason(Some(format!("ask `bounds {measure}`")));
+    Answer { bounds: Some(measured.bounds), ..Answer::unknown(reason) }
+}
+
+pub fn bounds(measure: &Expr, measured: Measurement) -> Answer {
+    let sentence = measured.bounds.sentence(measure);
+    let is_proved = measured.bounds.outer.as_ref().is_some_and(|outer| outer.ends().is_some());
+    let other = if is_proved { "allow a wider gap with `to`" } else { "bound the plant with an invariant" };
+    let answer = match measured.shortfall {
+        None => Answer::new(Verdict::Holds, sentence),
+        Some(shortfall) => Answer::unknown(shortfall.establishing(sentence).reason(Some(other.to_owned()))),
+    };
+    Answer { bounds: Some(measured.bounds), ..answer }
+}
+
+pub fn sweep(property: &Property, name: &str, whole: &Interval, measured: &Measurement) -> Answer {
+    let (reaching, clear) = (measured.reached.clone(), measured.outer.gaps(whole));
+    let open = measured.outer.intersection(&reaching.gaps(whole));
+    let (good, bad) = if matches!(property, Property::Possibly(_)) { (reaching, clear) } else { (clear, reaching) };
+    if let Some(shortfall) = &measured.shortfall {
+        let told = [("holds", &good), ("fails", &bad), ("is open", &open)]
+            .into_iter()
+            .filter(|(_, values)| !values.parts().is_empty());
+        let told: Vec<String> =
+            told.map(|(verb, values): (&str, &Intervals)| format!("{verb} for {name} ∈ {}", values.brief())).collect();
+        let reason = shortfall
+            .establishing(format!("it {}", told.join(", ")))
+            .reason(Some("sweep the open part alone".to_owned()));
+        return Answer { sorting: Some(Sorting { good, bad, open }), ..Answer::unknown(reason) };
+    }
+    let summary = match (good.parts(), bad.parts()) {
+        (_, []) => format!("it holds for every {name} in {whole}"),
+        ([], _) => format!("it holds for no {name} in {whole}"),
+        _ => format!("it holds exactly for {name} ∈ {good}"),
+    };
+    Answer { range: Some(good), ..Answer::new(Verdict::of(bad.parts().is_empty()), summary) }
+}
