@@ -25,3 +25,5 @@ systems: |
 
 checks: |
   Clock : possibly angle < -0.8;
+  # However the gusts fall, the swing stays within its invariant.
+  Clock : never deadlock;
