@@ -1,9 +1,9 @@
 //! What can be said of an environment without taking a step.
 
 use crate::diagnostic::Error;
-use crate::model::{Given, Model, System};
+use crate::model::{Certain, Fault, Given, Model, System};
 use crate::polyhedra::{Interval, Intervals, Linear, Polyhedron};
-use crate::semantics::{Rigour, State, branches};
+use crate::semantics::{Move, Rigour, State, branches};
 use crate::syntax::Expr;
 
 const MAX_CASES: usize = 50;
@@ -35,6 +35,16 @@ pub fn readings(system: &System, state: &State, sensor: usize) -> Option<(Interv
     Some((ranges?, approximate))
 }
 
+/// What midpoints decided on the last step into a state, or at the start, or now decide of its invariant.
+pub fn doubt(system: &System, last: Option<(&State, &Move)>, state: &State) -> Option<Fault> {
+    (!system.is_linear()).then_some(())?;
+    let starting = || State::initial(system, &mut Certain::default()).err();
+    let arriving = last.map_or_else(starting, |(before, step)| before.doubt(system, step));
+    arriving
+        .or_else(|| state.invariant(system, &mut Certain::default()).err())
+        .filter(|fault| matches!(fault, Fault::Doubt(_)))
+}
+
 /// A typed expression over the system's variables, actuators and constants.
 pub fn watch(model: &Model, system: &System, typed: &str) -> Result<Expr, Error> {
     let resolved = Model::parser(typed).whole_expr().and_then(|expr| system.resolve(&expr));
@@ -43,7 +53,7 @@ pub fn watch(model: &Model, system: &System, typed: &str) -> Result<Expr, Error>
 
 impl State {
     /// The value of a resolved expression in a state of a run.
-    pub fn evaluate(&self, expr: &Expr) -> Result<crate::value::Value, crate::model::Fault> {
+    pub fn evaluate(&self, expr: &Expr) -> Result<crate::value::Value, Fault> {
         self.bindings().value(expr, &mut Given(&[]))
     }
 }

@@ -11,7 +11,7 @@ mod random;
 mod tree;
 
 pub use exploration::{Exploration, Stop, Visit};
-pub use inspect::{readings, safe_range, watch};
+pub use inspect::{doubt, readings, safe_range, watch};
 pub use machine::{Blocked, Machine, Menu, Position, Row, Taken};
 pub use outline::Entry;
 pub use picker::Picker;

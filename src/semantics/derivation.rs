@@ -1,6 +1,6 @@
 //! Explains a step that the rules have taken, by their names in the paper. It decides nothing.
 
-use super::{Action, Label, Offer, State, Step, Term};
+use super::{Action, Label, Move, Offer, State, Step, Term};
 use crate::model::{NodeKind, System};
 use crate::number::Number;
 use crate::syntax::Style;
@@ -41,6 +41,12 @@ pub fn derivation(system: &System, state: &State, offer: &Offer, choices: &[Numb
     };
     let premise = if system.invariants.is_empty() { "" } else { "the invariant holds; " };
     lines.push(Inference { rule, text: format!("{premise}{text}") });
+    let doubt = (!system.is_linear())
+        .then(|| state.doubt(system, &Move::new(offer.action.clone(), offer.nth, choices.to_vec())));
+    lines.splice(
+        0..0,
+        doubt.flatten().map(|doubt| Inference { rule: "≈", text: format!("{doubt}, so their digits do") }),
+    );
     lines
 }
 

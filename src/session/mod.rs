@@ -17,7 +17,7 @@ use crate::explore::{Exploration, Machine};
 use crate::game::{Game, Role};
 use crate::simulate::Plan;
 use crate::syntax::QueryKind;
-use crate::verify::{Answer, Verdict};
+use crate::verify::{Answer, Run, Verdict};
 use stored::{StoredGame, StoredHistory};
 
 #[derive(Debug, Clone)]
@@ -73,7 +73,9 @@ impl Session {
     /// A session that opens at the run or the game behind an answer, if it has one.
     pub fn showing(subject: &Subject, question: &Question, answer: &Answer) -> Option<Result<Session, Error>> {
         let query = question.query()?;
-        let mut session = match (&query.kind, &answer.run) {
+        let runs: Vec<&Run> =
+            answer.run.iter().chain(answer.bounds.iter().flat_map(|bounds| bounds.runs.iter().flatten())).collect();
+        let mut session = match (&query.kind, runs.first()) {
             (QueryKind::Bisimilar(left, right, equivalence), _) if answer.verdict == Verdict::of(query.negated) => {
                 let names = [left.to_string(), right.to_string()];
                 subject.game([&names[0], &names[1]], Default::default(), *equivalence, Role::Defender).and_then(
@@ -88,8 +90,11 @@ impl Session {
             }
             (_, Some(run)) => Session::new(subject.clone(), Some(&run.system.name)).and_then(|mut session| {
                 let exploration = session.exploration_mut();
-                exploration.follow(run).map_err(|fault| Error::new(fault.to_string()))?;
-                exploration.tree.set_note(exploration.tree.current(), Some(answer.summary.clone()));
+                for run in &runs {
+                    exploration.jump(0);
+                    exploration.follow(run).map_err(|fault| Error::new(fault.to_string()))?;
+                    exploration.tree.set_note(exploration.tree.current(), Some(answer.summary.clone()));
+                }
                 Ok(session)
             }),
             _ => return None,

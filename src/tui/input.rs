@@ -9,7 +9,8 @@ use super::kit::{Context, Edited, IN_OVERLAY, Lane, Message, Overlay, Pane, Prom
 /// Typing ahead of a long job is kept up to here.
 const MAX_WAITING: usize = 4_096;
 
-const QUERY_WORDS: [&str; 8] = ["always", "never", "possibly", "range", "satisfies", "deadlock", "write", "read"];
+const QUERY_WORDS: [&str; 9] =
+    ["always", "never", "possibly", "range", "bounds", "satisfies", "deadlock", "write", "read"];
 
 /// The key as the command table spells it.
 fn key_name(key: &KeyEvent) -> String {

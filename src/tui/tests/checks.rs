@@ -36,3 +36,25 @@ fn goto_starts_from_the_current_node() {
         .keys(":goto temp > 20⏎")
         .shows("No run from here");
 }
+
+#[test]
+fn each_end_of_some_bounds_opens_as_a_branch() {
+    let mut app = open("cruise", None);
+    assert_snapshot!("bounds", app.keys("3↓").shows("within [17.499, 22.501]").text());
+    app.keys(">").shows("gap      22.48").keys("3<").shows("gap      17.51").shows("branch 2 of 2");
+    app.keys("3↑<").shows("Only a query such as `bounds x`");
+}
+
+#[test]
+fn a_loop_has_its_bounds_behind_the_plot_and_over_a_simulation() {
+    let mut app = open("motor", None);
+    assert_snapshot!("band_of_bounds", app.keys(":run 60⏎v").shows("speed, ░ proved bounds").text());
+    app.keys("4").shows("proven: within [0, 5.8");
+}
+
+#[test]
+fn a_step_that_midpoints_decide_is_marked() {
+    let mut app = open("first", Some("tick.(if sqrt(2) * sqrt(2) == 2 then whistle!.nil else nil)"));
+    app.shows("(≈)").shows("rounded numbers cannot");
+    app.keys("⏎").shows("≈ On the way here");
+}

@@ -4,6 +4,7 @@ use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::style::Style;
 
 use super::{ANSWER, CHECKS, Check, Checks, QUERIES};
+use crate::number::Number;
 use crate::tui::kit::theme::{ACCENT, BAD, CHANGED, DIM, FOCUS, GOOD, PLAIN, SELECTED};
 use crate::tui::kit::{Painter, Target, Text, framed};
 use crate::value::Value;
@@ -24,14 +25,13 @@ impl Checks {
     pub fn layout(&self, painter: &mut Painter<'_>, area: Rect) {
         let line = |(index, check): (usize, &Check)| {
             let ((badge, style), chosen) = (badge(check, self.running == Some(index)), index == self.selected);
-            let range = check.result.as_ref().and_then(|result| result.as_ref().ok()?.range.as_ref());
+            let answer = check.result.as_ref().and_then(|result| result.as_ref().ok());
+            let range = answer.and_then(|answer| answer.range.as_ref()).map(|range| range.render(Number::brief));
+            let outer = || answer?.bounds.as_ref().map(|bounds| format!("within {}", bounds.texts(Number::brief)[0]));
             Text::new(if chosen { "▸ " } else { "  " }, FOCUS)
                 .and(format!("{badge}  "), style)
                 .and(&check.question.text, if chosen { SELECTED } else { PLAIN })
-                .and(
-                    range.map(|range| format!("  {}", range.render(crate::number::Number::brief))).unwrap_or_default(),
-                    ACCENT,
-                )
+                .and(range.or_else(outer).map(|values| format!("  {values}")).unwrap_or_default(), ACCENT)
                 .target(Target::Command(if chosen { "show".to_owned() } else { format!("select {}", index + 1) }))
         };
         let queries: Vec<Text> = self.all.iter().enumerate().map(line).collect();
@@ -50,7 +50,7 @@ impl Checks {
 
     fn answer_lines(&self, painter: &Painter<'_>, width: usize) -> Vec<Text> {
         let Some(check) = self.all.get(self.selected) else {
-            let examples = "This model has no checks. Press n and type a query, such as\n\n  never deadlock\n  possibly c!\n  range x\n  A ~~ B";
+            let examples = "This model has no checks. Press n and type a query, such as\n\n  never deadlock\n  possibly c!\n  range x\n  bounds x\n  A ~~ B";
             return painter.wrapped(examples, width, DIM);
         };
         match &check.result {
@@ -62,7 +62,13 @@ impl Checks {
                     .is_some_and(|query| matches!(query.kind, crate::syntax::QueryKind::Bisimilar(..)));
                 let opens =
                     is_game.then_some("the game on these two").or(answer.run.as_ref().map(|_| "this run in Explore"));
-                lines.splice(0..0, opens.map(|what| Text::new(format!("⏎ opens {what}."), ACCENT)));
+                let has_ends = answer.bounds.iter().any(|bounds| bounds.runs.iter().any(Option::is_some));
+                let ends =
+                    has_ends.then(|| "⏎ or > opens the run to the greatest value, and < that to the least.".to_owned());
+                lines.splice(
+                    0..0,
+                    opens.map(|what| format!("⏎ opens {what}.")).or(ends).map(|hint| Text::new(hint, ACCENT)),
+                );
                 lines
             }
             Some(Err(error)) => painter.error_lines(error, width),

@@ -8,7 +8,7 @@ use crate::model::Model;
 use crate::session::Question;
 use crate::syntax::QueryKind;
 use crate::tui::kit::{Change, Context, Outcome, Prompt, Request};
-use crate::verify::Answer;
+use crate::verify::{Answer, Run};
 
 impl Checks {
     pub fn reset_checks(&mut self, cx: &mut Context) {
@@ -129,19 +129,35 @@ impl Checks {
             cx.request(Request::Play(game.into()));
             return Ok(());
         }
-        let answer = check
-            .result
-            .as_ref()
-            .ok_or_else(|| Error::new("This query has no answer yet."))?
-            .as_ref()
-            .map_err(Clone::clone)?;
-        let run = answer
-            .run
-            .clone()
-            .ok_or_else(|| Error::new("No single run decides this query, so there is none to open."))?;
-        cx.session.open(&run.system.name)?;
-        cx.changed(Change::System);
-        cx.request(Request::Follow(run.into()));
-        Ok(())
+        let answer = self.selected_answer()?;
+        let ends = answer.bounds.iter().flat_map(|bounds| bounds.runs.iter().rev().flatten());
+        let run = answer.run.iter().chain(ends).next();
+        open_run(cx, run.ok_or_else(|| Error::new("No single run decides this query, so there is none to open."))?)
     }
+
+    pub fn open_least(&mut self, cx: &mut Context, _: &str) -> Outcome {
+        open_run(cx, self.run_to_end(0)?)
+    }
+
+    pub fn open_greatest(&mut self, cx: &mut Context, _: &str) -> Outcome {
+        open_run(cx, self.run_to_end(1)?)
+    }
+
+    fn selected_answer(&self) -> Result<&Answer, Error> {
+        let result = self.selected_check()?.result.as_ref();
+        result.ok_or_else(|| Error::new("This query has no answer yet."))?.as_ref().map_err(Clone::clone)
+    }
+
+    fn run_to_end(&self, end: usize) -> Result<&Run, Error> {
+        let bounds = self.selected_answer()?.bounds.as_ref();
+        let bounds = bounds.ok_or_else(|| Error::new("Only a query such as `bounds x` has runs to its ends."))?;
+        bounds.runs[end].as_ref().ok_or_else(|| Error::new("No run to that end was found."))
+    }
+}
+
+fn open_run(cx: &mut Context, run: &Run) -> Outcome {
+    cx.session.open(&run.system.name)?;
+    cx.changed(Change::System);
+    cx.request(Request::Follow(run.clone().into()));
+    Ok(())
 }

@@ -111,7 +111,7 @@ impl View for Explore {
             command(("unwatch", "[EXPRESSION]"), &["W"], "remove a watch, or the last one", Self::unwatch),
             command(("unfold", ""), &["o"], "spell out the names in the Process pane, level by level", Self::unfold),
             command(("plot", ""), &["p"], "plot the next variable", Self::next_series),
-            command(("band", ""), &["v"], "shade every value that some run can have at each tick", Self::toggle_band),
+            command(("band", ""), &["v"], "shade the values that runs can have at each tick, or bounds on them", Self::toggle_band),
             command(("class", "[weak|strong]"), &["K"], "show the state's bisimilarity class and its neighbours, or Why again", Self::toggle_classes),
         ];
         let model = vec![

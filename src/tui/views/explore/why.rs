@@ -1,10 +1,10 @@
 //! The Why pane: the derivation of the selected step.
 
-use crate::explore::Taken;
+use crate::explore::{self, Taken};
 use crate::model::Fault;
 use crate::semantics::{Inference, Step, derivation};
 use crate::text::padded;
-use crate::tui::kit::theme::{ACCENT, BAD, DIM, PLAIN};
+use crate::tui::kit::theme::{ACCENT, BAD, CHANGED, DIM, PLAIN};
 use crate::tui::kit::{Painter, Text};
 
 pub fn why_lines(painter: &Painter<'_>, preview: Option<&Result<Taken, Fault>>, width: usize) -> Vec<Text> {
@@ -30,9 +30,14 @@ pub fn why_lines(painter: &Painter<'_>, preview: Option<&Result<Taken, Fault>>, 
         &taken.step.choices,
         &Step { value: taken.value.clone(), next: next.clone() },
     );
-    let column = inferences.iter().map(|inference| inference.rule.len()).max().unwrap_or(0) + 3;
+    let column = inferences.iter().map(|inference| inference.rule.chars().count()).max().unwrap_or(0) + 3;
     let lines = |Inference { rule, text }: &Inference| {
         painter.hanging(Text::new(padded(&format!("({rule})"), column), ACCENT), text, width, PLAIN)
     };
-    inferences.iter().flat_map(lines).collect()
+    let tree = &exploration.tree;
+    let before = tree[tree.current()].parent.and_then(|parent| tree[parent].value.position.as_ref()?.state());
+    let doubt = explore::doubt(system, before.zip(tree.value().step.as_ref()), state);
+    let mark =
+        doubt.map(|doubt| painter.wrapped(&format!("≈ On the way here {doubt}, so their digits did."), width, CHANGED));
+    mark.into_iter().flatten().chain(inferences.iter().flat_map(lines)).collect()
 }
