@@ -25,6 +25,24 @@ pub struct Node {
     pub live: Vec<usize>,
     /// The names of the locals, by level.
     pub bound: Arc<[Name]>,
+    /// Its place in `Program::origins`.
+    pub(super) origin: usize,
+}
+
+/// Where a piece of a process was written, for telling it from others on screen.
+#[derive(Debug, Clone, Default)]
+pub struct Origin {
+    pub definition: Option<Name>,
+    /// Present where several parts of the system run the same definitions.
+    pub twin: Option<Arc<Twin>>,
+}
+
+#[derive(Debug)]
+pub struct Twin {
+    /// The system that this part came from.
+    pub name: String,
+    /// Those in which the twins differ, as in `id = L`.
+    pub constants: String,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -64,6 +82,7 @@ pub struct Program {
     pub root: NodeId,
     /// The parameters of the definitions that have any, by the node of the body.
     pub(super) parameters: rustc_hash::FxHashMap<NodeId, Vec<Name>>,
+    pub(super) origins: Vec<Origin>,
 }
 
 impl Index<NodeId> for Program {
@@ -93,6 +112,10 @@ impl NodeKind {
 impl Program {
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
+    }
+
+    pub fn origin(&self, node: NodeId) -> &Origin {
+        &self.origins[self[node].origin]
     }
 
     /// The left side of a definition, as in `Watch(who, i)`.

@@ -10,7 +10,7 @@ pub use latex::latex_text;
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use unicode_width::UnicodeWidthStr;
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 /// Decodes a file by its byte-order mark, else as UTF-8, else as Windows-1252. Every line then ends in `\n`.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
@@ -76,6 +76,19 @@ pub fn aligned(rows: &[Vec<String>]) -> String {
         row.iter().zip(&widths).map(|(cell, width)| padded(cell, width + 2)).collect::<String>().trim_end().to_owned()
     };
     rows.iter().map(line).collect::<Vec<String>>().join("\n")
+}
+
+/// The text cut to a width, with `…` at its end if it was longer.
+pub fn shortened(text: &str, width: usize) -> String {
+    if text.width() <= width {
+        return text.to_owned();
+    }
+    let mut used: usize = 1;
+    let fits = |c: &char| {
+        used += c.width().unwrap_or(0);
+        used <= width
+    };
+    text.chars().take_while(fits).chain(['…']).collect()
 }
 
 pub fn padded(text: &str, width: usize) -> String {

@@ -2,6 +2,7 @@
 
 mod plant;
 mod process;
+mod twins;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
@@ -25,6 +26,7 @@ type ScopeId = usize;
 struct Pending<'a> {
     node: NodeId,
     scope: ScopeId,
+    definition: Option<Name>,
     parameters: &'a [Ident],
     body: &'a Process,
 }
@@ -33,6 +35,12 @@ struct Builder<'a> {
     model: &'a Model,
     system: System,
     scopes: Vec<Scope>,
+    /// The names of the systems that are being spelled out, the outermost first.
+    within: Vec<Name>,
+    /// For each scope, the last of those names when it began.
+    surroundings: Vec<Vec<Name>>,
+    /// For each origin of the program, its scope.
+    homes: Vec<ScopeId>,
     /// The scopes that hold a plant or a process.
     inhabited: IndexSet<ScopeId>,
     /// The scopes in which each constant is used.
@@ -81,6 +89,9 @@ impl<'a> Builder<'a> {
             model,
             system,
             scopes: vec![scope],
+            within: Vec::new(),
+            surroundings: vec![Vec::new()],
+            homes: Vec::new(),
             inhabited: IndexSet::new(),
             uses: FxHashMap::default(),
             sensors: FxHashMap::default(),
@@ -112,11 +123,16 @@ impl<'a> Builder<'a> {
         self.check_size(expr.span())?;
         let kind = match expr {
             SystemExpr::Name(name) => match Meaning::of(self.model, &name.name) {
-                Some(Meaning::System(body)) => return self.part(body, scope),
+                Some(Meaning::System(body)) => {
+                    self.within.push(name.name.clone());
+                    let node = self.part(body, scope);
+                    self.within.pop();
+                    return node;
+                }
                 Some(Meaning::Process) => NodeKind::Call(name.clone(), self.body(&name.name, scope), Vec::new()),
                 _ => return self.environment(expr, scope),
             },
-            SystemExpr::Process(body, _) => return Ok(self.reserve(&[], body, scope)),
+            SystemExpr::Process(body, _) => return Ok(self.reserve(None, &[], body, scope)),
             SystemExpr::Join(plant, process) => {
                 self.environment(plant, scope)?;
                 match (Meaning::joined_process(self.model, process), &**process) {
@@ -163,6 +179,7 @@ impl<'a> Builder<'a> {
     fn enter(&mut self, settings: &[crate::syntax::Setting], scope: ScopeId) -> Result<ScopeId, Problem> {
         let inside = self.scopes[scope].with(self.model, settings)?;
         self.scopes.push(inside);
+        self.surroundings.push(self.within[self.within.len().saturating_sub(twins::NAMES_KEPT)..].to_vec());
         Ok(self.scopes.len() - 1)
     }
 
@@ -183,6 +200,7 @@ impl<'a> Builder<'a> {
             self.definition(pending);
         }
         self.close_liveness();
+        self.name_twins();
         for name in self.model.constants.keys() {
             let scopes = self.uses.get(name).unwrap_or(&self.inhabited);
             let mut values = scopes.iter().map(|scope| &self.scopes[*scope].constants[name]);

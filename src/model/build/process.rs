@@ -1,6 +1,7 @@
 //! Adds processes to the system under construction, and finds which locals each node still needs.
 
 use super::{Builder, Pending, ScopeId};
+use crate::model::program::Origin;
 use crate::model::{Domain, NodeId, NodeKind};
 use crate::syntax::{Expr, ExprKind, Ident, Prefix, Process, Slot};
 use crate::value::Name;
@@ -13,10 +14,16 @@ struct Binders {
 }
 
 impl<'a> Builder<'a> {
-    pub(super) fn reserve(&mut self, parameters: &'a [Ident], body: &'a Process, scope: ScopeId) -> NodeId {
+    pub(super) fn reserve(
+        &mut self,
+        definition: Option<Name>,
+        parameters: &'a [Ident],
+        body: &'a Process,
+        scope: ScopeId,
+    ) -> NodeId {
         self.inhabited.insert(scope);
         let node = self.push(NodeKind::Nil);
-        self.pending.push(Pending { node, scope, parameters, body });
+        self.pending.push(Pending { node, scope, definition, parameters, body });
         node
     }
 
@@ -26,14 +33,16 @@ impl<'a> Builder<'a> {
             return *node;
         }
         let node = match self.model.processes.get(name) {
-            Some(definition) => self.reserve(&definition.parameters, &definition.body, scope),
+            Some(definition) => self.reserve(Some(name.clone()), &definition.parameters, &definition.body, scope),
             None => self.push(NodeKind::Nil),
         };
         self.bodies.insert((scope, name.clone()), node);
         node
     }
 
-    pub(super) fn definition(&mut self, Pending { node, scope, parameters, body }: Pending<'a>) {
+    pub(super) fn definition(&mut self, Pending { node, scope, definition, parameters, body }: Pending<'a>) {
+        self.system.program.origins.push(Origin { definition, twin: None });
+        self.homes.push(scope);
         let locals: Vec<Name> = parameters.iter().map(|parameter| parameter.name.clone()).collect();
         if !locals.is_empty() {
             self.system.program.parameters.insert(node, locals.clone());
@@ -109,7 +118,8 @@ impl<'a> Builder<'a> {
             set.dedup();
         }
         self.loops[id] = loops;
-        self.system.program.nodes[id] = crate::model::Node { kind, live, bound: binders.locals.as_slice().into() };
+        let (bound, origin) = (binders.locals.as_slice().into(), self.homes.len() - 1);
+        self.system.program.nodes[id] = crate::model::Node { kind, live, bound, origin };
     }
 
     fn prefix(

@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use crate::explore::{Machine, Picker, Position, Row};
+use crate::explore::{Machine, Part, Picker, Position, Row};
 use crate::number::Number;
 use crate::semantics::{Action, Fate, Knob, Thread};
-use crate::syntax::Style;
 use crate::tui::kit::theme::{ACCENT, BAD, BOLD, DIM, FOCUS, PLAIN, SELECTED};
 use crate::tui::kit::{Painter, Target, Text, gauge};
 use crate::value::Real;
@@ -57,7 +56,7 @@ fn sequel(row: &Row, machine: &Machine, position: &Position) -> (String, bool) {
         .take(50)
         .filter(|thread| !stays(thread))
         .take(4)
-        .map(|thread| thread.folded(&system.program).text(Style::Brief))
+        .map(|thread| Part { thread, program: &system.program, accompanied: after.len() > 1 }.to_string())
         .collect();
     (format!("→ {}", if fresh.is_empty() { "nil".to_owned() } else { fresh.join(" ∥ ") }), false)
 }

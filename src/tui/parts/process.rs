@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
-use crate::explore::{Machine, Position, Row};
+use unicode_width::UnicodeWidthStr;
+
+use crate::explore::{Machine, Part, Position, Row};
 use crate::model::Program;
 use crate::semantics::{Action, Term, Thread};
 use crate::syntax::{Process, Style};
+use crate::text::shortened;
 use crate::tui::kit::Text;
 use crate::tui::kit::theme::{ACCENT, BOLD, DIM, FOCUS, PLAIN};
 
@@ -18,6 +21,8 @@ struct Listing<'a> {
     movers: Option<Vec<usize>>,
     /// Spell out every thread, not only those that move.
     spelled: bool,
+    /// Whether there are several threads.
+    accompanied: bool,
     width: usize,
     next: usize,
     lines: Vec<Text>,
@@ -51,16 +56,22 @@ impl Listing<'_> {
         }
         let fires = chosen || self.movers.is_none();
         let indent = " ".repeat(lead.chars().count());
-        let start = Text::new(if fires { "▸ " } else { "  " }, FOCUS).and(lead, DIM);
-        let (name, body) =
-            (thread.name(self.program).map(|name| name.text(Style::Brief)), thread.unfolded(self.program));
+        let part = Part { thread, program: self.program, accompanied: self.accompanied };
+        let start = Text::new(if fires { "▸ " } else { "  " }, FOCUS).and(lead, DIM).and(part.lead(), ACCENT);
+        let constants =
+            part.constants().filter(|text| !text.is_empty()).map(|text| format!("  ({text})")).unwrap_or_default();
         if !chosen && !self.spelled {
-            return self.lines.push(start.and(name.unwrap_or_else(|| body.text(Style::Brief)), PLAIN));
+            // The constants must not be the part that is cut off.
+            let room = self.width.saturating_sub(start.width() + constants.width());
+            let term = if constants.is_empty() { part.term() } else { shortened(&part.term(), room.max(10)) };
+            return self.lines.push(start.and(term, PLAIN).and(constants, DIM));
         }
-        let first = self.lines.len();
-        let mut start = Some(start);
-        if let Some((name, start)) = name.and_then(|name| Some((name, start.take()?))) {
-            self.lines.push(start.and(name, ACCENT).and(" =", DIM));
+        let (first, body, mut start) = (self.lines.len(), thread.unfolded(self.program), Some(start));
+        // Here the term follows, so a `fix` variable does not stand alone.
+        let name = thread.name(self.program).map(|name| name.text(Style::Brief));
+        if let Some(start) = start.take_if(|_| name.is_some() || !part.lead().is_empty()) {
+            let sign = if name.is_some() { " =" } else { "" };
+            self.lines.push(start.and(name.unwrap_or_default(), ACCENT).and(sign, DIM).and(constants, DIM));
         }
         let text = body.layout(self.width.saturating_sub(indent.len() + 2).max(10), Style::Brief);
         let head = match &body {
@@ -98,8 +109,16 @@ pub fn process_lines(
     let movers = offer.map_or(Some(Vec::new()), |offer| (offer.action != Action::Tick).then_some(offer.threads));
     let threads = state.process.threads();
     let spelled = levels > 0 || threads.len() == 1;
-    let mut listing =
-        Listing { program: &system.program, movers, spelled, width, next: 0, lines: Vec::new(), firing: None };
+    let mut listing = Listing {
+        program: &system.program,
+        movers,
+        spelled,
+        accompanied: threads.len() > 1,
+        width,
+        next: 0,
+        lines: Vec::new(),
+        firing: None,
+    };
     listing.term(&state.process, "");
 
     let mut shown: Vec<String> = Vec::new();

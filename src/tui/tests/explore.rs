@@ -134,3 +134,12 @@ fn long_delays_forks_and_counters_stay_steppable() {
     open("A = C(0); C(n) = tick.C(n + 1)").keys(":run 500⏎").shows("C(501)");
     open("A = tick.(A || A)").keys(&"t".repeat(15)).shows("t = 13").shows("10000").keys("u").shows("t = 12");
 }
+
+#[test]
+fn parts_are_told_from_their_twins_and_a_fix_variable_is_unfolded() {
+    open("engine", Some("AirplaneHat")).shows("EngL: Ctrl =  (id = L)").shows("EngR: Ctrl  (id = R)").shows("∥ Check");
+    open("engine", Some("EngL ++ EngR[power = 2]")).shows("EngR: Ctrl  (power = 2, id = R)");
+    open("engine", Some("Eng[temp -> t, cool -> c, st -> s] ++ Eng")).shows("part 2: Ctrl =");
+    open("engine", Some("EngHat")).keys("Fwarning!⏎").shows("warning!ID → tick^5.read");
+    open("puzzle-2", Some("Office")).keys("⏎").shows("Desk:");
+}

@@ -1,0 +1,69 @@
+//! One parallel part as a person should see it: with what tells it from the others.
+
+use crate::model::{NodeKind, Program};
+use crate::semantics::Thread;
+use crate::syntax::{Process, Style};
+
+/// A term up to this long is its own short name.
+const SHORT: usize = 12;
+
+#[derive(Clone, Copy)]
+pub struct Part<'a> {
+    pub thread: &'a Thread,
+    pub program: &'a Program,
+    /// Whether the process has other parts.
+    pub accompanied: bool,
+}
+
+impl<'a> Part<'a> {
+    /// The definition that it has just entered, with the arguments. The variable of a `fix` says nothing by itself.
+    pub fn name(self) -> Option<String> {
+        let is_call = |node: usize| matches!(self.program[node].kind, NodeKind::Call(..));
+        self.thread.called.as_ref().filter(|(node, _)| is_call(*node))?;
+        self.thread.name(self.program).map(|name| name.text(Style::Brief))
+    }
+
+    /// The system that it came from if it has twins, else its definition.
+    pub fn family(self) -> Option<&'a str> {
+        let origin = self.program.origin(self.thread.node);
+        origin.twin.as_ref().map(|twin| twin.name.as_str()).or(origin.definition.as_deref())
+    }
+
+    /// The constants in which it differs from its twins; none if it has no twin.
+    pub fn constants(self) -> Option<&'a str> {
+        self.program.origin(self.thread.node).twin.as_ref().map(|twin| twin.constants.as_str())
+    }
+
+    /// What stands before its term, as in `EngL: `, where the term alone would not say which part it is.
+    pub fn lead(self) -> String {
+        let needed = self.accompanied && (self.constants().is_some() || self.name().is_none());
+        self.family().filter(|_| needed).map(|family| format!("{family}: ")).unwrap_or_default()
+    }
+
+    /// Its name or else its whole term.
+    pub fn term(self) -> String {
+        self.name().unwrap_or_else(|| self.thread.unfolded(self.program).text(Style::Brief))
+    }
+
+    /// Its name, a short term, or else what it does next.
+    pub fn gist(self) -> String {
+        let term = self.term();
+        if term.chars().count() <= SHORT || self.name().is_some() { term } else { format!("{}…", self.head()) }
+    }
+
+    /// The prefix or the delay that it stands at.
+    pub fn head(self) -> String {
+        match (self.thread.unfolded(self.program), self.thread.wait) {
+            (Process::Prefix { prefix, timeout: Some(_), .. }, _) => format!("[{}]", prefix.text(Style::Brief)),
+            (Process::Prefix { prefix, .. }, _) => prefix.text(Style::Brief),
+            (_, ..=1) => "tick".to_owned(),
+            (_, wait) => format!("tick^{wait}"),
+        }
+    }
+}
+
+impl std::fmt::Display for Part<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}{}", self.lead(), self.term())
+    }
+}
