@@ -15,7 +15,7 @@ recording:
 - {wait: 1.5, do: hint, caption: "Now Late can still throw the opposite of Early's result."}
 - {wait: 2.5, do: step}
 - {wait: 1, do: step}
-- {wait: 1.5, do: onward, caption: "One key plays through the rounds in which nothing is at stake."}
+- {wait: 1.5, do: onward, caption: "The computer can play the best moves, up to the one that decides."}
 - {wait: 2.5, do: hint}
 - {wait: 1.5, do: step, caption: "The end says who won, and why."}
 system: Early

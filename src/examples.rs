@@ -46,6 +46,10 @@ impl Example {
         self.name.starts_with("puzzle-")
     }
 
+    pub fn next_puzzle(&self) -> Option<&'static Example> {
+        ALL.iter().skip_while(|example| example.name != self.name).skip(1).find(|example| example.is_puzzle())
+    }
+
     pub fn description(&self) -> String {
         crate::model::Model::load(self.name, self.text, &[]).map(|model| model.description).unwrap_or_default()
     }

@@ -129,9 +129,9 @@ pub struct Game {
     #[arg(value_name = "M N", num_args = 0..=2)]
     pub systems: Vec<String>,
 
-    /// Your role
-    #[arg(long = "as", value_name = "ROLE", default_value = "attacker", value_parser = ["attacker", "defender", "both", "watch"])]
-    pub role: String,
+    /// Your role [default: defender if the model's description says to defend, else attacker]
+    #[arg(long = "as", value_name = "ROLE", value_parser = ["attacker", "defender", "both", "watch"])]
+    pub role: Option<String>,
 
     /// Strong bisimilarity, not weak
     #[arg(long)]

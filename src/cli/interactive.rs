@@ -72,7 +72,7 @@ pub fn game(game: &Game, arguments: &Arguments, options: &Options) -> Done {
         [&left, &right],
         Default::default(),
         super::equivalence(game.strong),
-        Role::named(&game.role).unwrap_or(Role::Attacker),
+        game.role.as_deref().and_then(Role::named).unwrap_or_else(|| subject.role()),
     )?;
     let mut session = Session::new(subject, Some(&left))?;
     (session.games, session.view) = (vec![started.clone()], "game".to_owned());

@@ -79,6 +79,14 @@ impl Row {
         self.action == other.action && self.nth == other.nth
     }
 
+    /// Whether no choice of the row leaves a trace in the process or the actuators.
+    pub fn has_one_result(&self) -> bool {
+        let Fate::Leads(step, _) = &self.outcome.fate else { return false };
+        let threads = step.next.process.threads();
+        let mut held = threads.iter().flat_map(|thread| thread.locals.iter().flatten()).chain(&step.next.actuators);
+        !held.any(Value::is_open)
+    }
+
     /// The action, with its value where the row has only one.
     pub fn text(&self) -> String {
         let value = if let Fate::Leads(step, _) = &self.outcome.fate { step.value.as_ref() } else { None };

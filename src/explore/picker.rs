@@ -63,6 +63,10 @@ impl Row {
         })
     }
 
+    pub fn usual_step(&self) -> Move {
+        Move::new(self.action.clone(), self.nth, self.default_choices())
+    }
+
     /// No noise where that has this outcome, else short values near the middle.
     pub fn default_choices(&self) -> Vec<Number> {
         let pieces = self.outcome.choices.pieces();

@@ -150,7 +150,7 @@ impl<T: Clone> Tree<T> {
     }
 
     /// The node itself, its parent, and so on up to the root.
-    pub fn ancestors(&self, id: Id) -> impl Iterator<Item = Id> + '_ {
+    pub fn ancestors(&self, id: Id) -> impl Iterator<Item = Id> + Clone + '_ {
         std::iter::successors(Some(id), |id| self[*id].parent)
     }
 

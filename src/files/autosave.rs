@@ -19,6 +19,22 @@ pub fn state_folder() -> Option<PathBuf> {
     std::env::var_os(FOLDER_VARIABLE).filter(|folder| !folder.is_empty()).map(PathBuf::from).or_else(platform)
 }
 
+const WON: &str = "puzzles-won";
+
+/// The names of the puzzles that have been won.
+pub fn puzzles_won(folder: &Path) -> Vec<String> {
+    fs::read_to_string(folder.join(WON)).unwrap_or_default().lines().map(str::to_owned).collect()
+}
+
+/// It only adds a line, so two windows lose nothing of each other's.
+pub fn note_win(folder: &Path, puzzle: &str) -> io::Result<()> {
+    fs::create_dir_all(folder)?;
+    io::Write::write_all(
+        &mut File::options().append(true).create(true).open(folder.join(WON))?,
+        format!("{puzzle}\n").as_bytes(),
+    )
+}
+
 /// What the files of one model or session start with: its name, and a hash of where it is.
 pub fn key(name: &str, path: Option<&Path>) -> String {
     let place = path.and_then(|path| path.canonicalize().ok());

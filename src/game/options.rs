@@ -90,7 +90,7 @@ impl Draft {
                     })
                     .collect();
             }
-            let step = Move::new(row.action.clone(), row.nth, row.default_choices());
+            let step = row.usual_step();
             if !row.outcome.choices.is_empty() && self.then(machine, &step).is_ok() {
                 menu.rows.push(row);
             } else {

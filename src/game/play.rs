@@ -2,12 +2,15 @@
 
 use std::collections::HashMap;
 
-use super::{Advice, Board, Game, Play, Player, Standing, Turn};
+use super::{Advice, Game, Play, Player, Standing, Turn, choice};
 use crate::explore::Id;
 use crate::semantics::Label;
+use crate::value::Real;
 
 /// Playing on stops here at the latest.
 const MAX_PLIES: usize = 400;
+/// After this many rounds any return to earlier classes ends the game.
+const MAX_SHOWN_ROUNDS: usize = 60;
 /// How far back a thrown win is looked for in a game that was played before it was solved.
 const RECENT: usize = 12;
 
@@ -19,6 +22,15 @@ pub enum Ending {
     NoAttack,
     /// The defender wins: the classes of this earlier round are back, and it cannot be beaten from them.
     Repeats(usize),
+}
+
+/// How far the computer plays for a person.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Pace {
+    /// Only through choices that cannot matter.
+    Skip,
+    /// Through all but a choice on a channel, or one that decides who wins. Recordings rely on where this stops.
+    Onward,
 }
 
 /// What was worked out about the nodes of one game.
@@ -63,7 +75,14 @@ impl Insight {
         Some(planned.map_or(own, |before| before.standing))
     }
 
+    /// How the game has ended, if it has. A win by repetition waits until play has shown what the systems do.
     pub fn ending(&self, game: &Game) -> Option<Ending> {
+        let is_long = game.round(game.tree.current()) > MAX_SHOWN_ROUNDS;
+        self.ending_by(game, |earlier| is_long || is_lap(game, earlier))
+    }
+
+    /// `counts` says whether a return to the classes of an earlier node ends the game.
+    fn ending_by(&self, game: &Game, counts: impl Fn(Id) -> bool) -> Option<Ending> {
         let (tree, here) = (&game.tree, game.tree.current());
         if self.advice.get(&here)?.play.is_none() {
             return Some(if game.board().turn == Turn::Attack { Ending::NoAttack } else { Ending::NoAnswer });
@@ -73,7 +92,7 @@ impl Insight {
         for id in tree.ancestors(here).skip(1).take(MAX_PLIES) {
             let board = tree[id].value.board.as_ref()?;
             seen |= matches!(&board.turn, Turn::Defend(_, label) if *label != Label::Tau);
-            if self.classes.get(&id) == Some(class) && (seen || board == game.board()) {
+            if self.classes.get(&id) == Some(class) && (seen || board == game.board()) && counts(id) {
                 return Some(Ending::Repeats(game.round(id)));
             }
         }
@@ -102,11 +121,20 @@ impl Insight {
         Some(play)
     }
 
-    /// Plays the best moves for both, up to a real choice for the person or the end of the game.
-    pub fn play_on(&mut self, game: &mut Game, player: &mut Player, seed: u64, plays: &mut Vec<Play>) {
+    /// Plays the best moves for both, until the person has to choose or the game is over.
+    pub fn play_on(&mut self, how: Pace, game: &mut Game, player: &mut Player, seed: u64, plays: &mut Vec<Play>) {
         self.study(game, player, seed);
-        while plays.len() < MAX_PLIES && (plays.is_empty() || self.ending(game).is_none()) {
-            if game.role.plays(&game.board().turn) && is_real_choice(game, game.board(), player) {
+        while plays.len() < MAX_PLIES {
+            let is_over =
+                if how == Pace::Onward { self.ending_by(game, |_| true) } else { self.ending(game) }.is_some();
+            let Some(advice) = self.advice.get(&game.tree.current()).filter(|_| plays.is_empty() || !is_over) else {
+                return;
+            };
+            let asks = |player: &mut Player| match how {
+                Pace::Skip => choice::matters(game, advice, player),
+                Pace::Onward => choice::is_eventful(game, player),
+            };
+            if game.role.plays(&game.board().turn) && asks(player) {
                 return;
             }
             let Some(play) = self.take_advice(game, player, seed) else { return };
@@ -115,24 +143,18 @@ impl Insight {
     }
 }
 
-/// A choice is real if a channel is involved, or if its options differ in who wins or may do so.
-fn is_real_choice(game: &Game, board: &Board, player: &mut Player) -> bool {
-    let options = game.sample_plays(board);
-    let speaks =
-        |board: &Board| matches!(&board.turn, Turn::Defend(_, label) if !matches!(label, Label::Tau | Label::Tick));
-    if speaks(board) || options.iter().any(|(_, next)| speaks(next)) {
-        return options.len() > 1 || board.turn == Turn::Attack;
-    }
-    let mut winners = options.iter().take(12).map(|(_, next)| player.standing(game, next).favours(&board.turn));
-    let first = winners.next().flatten();
-    match first {
-        Some(_) => winners.any(|winner| winner.is_some() && winner != first),
-        // Without a verdict, only steps that lead to different processes count as a choice.
-        None => options.iter().any(|(play, next)| {
-            let term = |board: &Board| game.machines[play.side].term(&board.pair[play.side]);
-            options.iter().any(|(other, end)| {
-                other.side == play.side && other.steps.len() == play.steps.len() && term(end) != term(next)
-            })
-        }),
-    }
+/// Whether both sides have come round to the processes and settings of an earlier node, with no variable beyond what
+/// it had been by then. An engine that is still warming up has more to show.
+fn is_lap(game: &Game, earlier: Id) -> bool {
+    let states = |id: Id, side: usize| game.tree[id].value.board.as_ref().and_then(|board| board.pair[side].state());
+    (0..2).all(|side| {
+        let (Some(now), Some(then)) = (game.board().pair[side].state(), states(earlier, side)) else { return true };
+        let is_familiar = |(index, value): (usize, &Real)| {
+            let mut before =
+                game.tree.ancestors(earlier).filter_map(|id| Some(states(id, side)?.variables[index].number()));
+            before.clone().any(|old| old <= value.number()) && before.any(|old| old >= value.number())
+        };
+        (&now.process, &now.actuators) == (&then.process, &then.actuators)
+            && now.variables.iter().enumerate().all(is_familiar)
+    })
 }

@@ -2,7 +2,8 @@
 
 use crate::explore::{Id, Machine, Position, Taken, Tree};
 use crate::semantics::{Label, Move};
-use crate::syntax::Equivalence;
+use crate::syntax::{Equivalence, Expr, Style};
+use crate::value::Name;
 use crate::verify::Side;
 
 pub const SIDES: [&str; 2] = ["left", "right"];
@@ -136,6 +137,17 @@ impl Game {
 
     pub fn title(&self) -> String {
         self.names().join(if self.is_weak() { " ≈ " } else { " ~ " })
+    }
+
+    /// The constants that differ between the sides, as in `power 1 | 0.7`.
+    pub fn differences(&self) -> Vec<String> {
+        let [Some(left), Some(right)] = self.machines.each_ref().map(Machine::system) else { return Vec::new() };
+        let difference = |(name, own): (&Name, &Option<Expr>)| {
+            let [own, other] =
+                [own.as_ref()?, right.constants.get(name)?.as_ref()?].map(|value| value.text(Style::Brief));
+            (own != other).then(|| format!("{name} {own} | {other}"))
+        };
+        left.constants.iter().filter_map(difference).collect()
     }
 
     /// Whether the two are the same puzzle, however far each has been played.

@@ -123,7 +123,7 @@ fn perfect_play_lasts_exactly_as_announced() {
     let (mut player, mut insight) = (Player::solving(&game).unwrap(), Insight::default());
     assert_eq!(player.standing(&game, &game.start), Standing::Attacker { rounds: 27, exact: true });
     game.role = Role::Watch;
-    insight.play_on(&mut game, &mut player, 1, &mut Vec::new());
+    insight.play_on(Pace::Onward, &mut game, &mut player, 1, &mut Vec::new());
     assert_eq!((insight.ending(&game), game.round(game.tree.current())), (Some(Ending::NoAnswer), 27));
 }
 
@@ -138,7 +138,7 @@ fn a_wrong_answer_is_pointed_out_and_punished() {
     }
     assert_eq!(insight.blunder(&game), Some(4));
     game.role = Role::Watch;
-    insight.play_on(&mut game, &mut player, 1, &mut Vec::new());
+    insight.play_on(Pace::Onward, &mut game, &mut player, 1, &mut Vec::new());
     assert_eq!(insight.ending(&game), Some(Ending::NoAnswer));
 }
 
@@ -167,6 +167,6 @@ fn without_a_verdict_the_computer_looks_ahead() {
     assert!(Player::solving(&game).is_err());
     game.role = Role::Watch;
     let mut insight = Insight::default();
-    insight.play_on(&mut game, &mut Player::default(), 1, &mut Vec::new());
+    insight.play_on(Pace::Onward, &mut game, &mut Player::default(), 1, &mut Vec::new());
     assert_eq!((insight.ending(&game), game.round(game.tree.current())), (Some(Ending::NoAnswer), 2));
 }

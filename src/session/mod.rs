@@ -127,9 +127,9 @@ impl Session {
         Ok(())
     }
 
-    /// The role of the last game, which a new one starts with.
+    /// The role that a new game starts with: that of the last one, or else the one that the model asks for.
     pub fn role(&self) -> Role {
-        self.games.last().map_or(Role::Attacker, |game| game.role)
+        self.games.last().map_or_else(|| self.subject.role(), |game| game.role)
     }
 
     pub fn next_seed(&mut self) -> u64 {

@@ -84,6 +84,12 @@ impl Subject {
             .map_err(|cause| Error::new(format!("the game cannot start: {cause}")))
     }
 
+    /// A model whose description speaks of defending is played as the defender.
+    pub fn role(&self) -> Role {
+        let defends = self.model().is_some_and(|model| model.description.to_lowercase().contains("defend"));
+        if defends { Role::Defender } else { Role::Attacker }
+    }
+
     /// The pairs that the checks compare, without the `not` that would give the answer away; else the first two systems.
     pub fn comparisons(&self) -> Vec<String> {
         let pair = |question: Question| match question.own?.kind {

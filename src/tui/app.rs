@@ -169,6 +169,7 @@ impl App {
                 let content = self.tabs.view().export(cx, &ending)?;
                 self.keeper.write_export(cx, path, replace, content)?;
             }
+            Request::Won(puzzle) => self.keeper.note_win(puzzle),
             Request::Log(line) => self.keeper.log(line),
             Request::Failed(cause) => {
                 self.keeper.unlog();
@@ -227,5 +228,6 @@ impl App {
             let checked = replay.check(|| tabs.view().situation(cx));
             replay.roll(cx, checked);
         }
+        self.serve_quietly();
     }
 }

@@ -18,9 +18,18 @@ const PAUSE: Duration = Duration::from_millis(300);
 impl Keeper {
     /// Starts saving automatically, and mentions work that an earlier program left.
     pub fn keep_in(&mut self, cx: &mut Context, folder: Option<PathBuf>) {
+        self.won.extend(folder.iter().flat_map(|folder| autosave::puzzles_won(folder)));
         self.folder = folder;
         if let Some(leftover) = self.leftovers().into_iter().find(|leftover| leftover.key == self.key) {
             cx.say(format!("There is unsaved work on this from {}. Ctrl-o brings it back.", leftover.when()));
+        }
+    }
+
+    pub fn note_win(&mut self, puzzle: &str) {
+        if !self.won.iter().any(|won| won == puzzle) {
+            self.won.push(puzzle.to_owned());
+            // A mark in a list is not worth spoiling the win with an error.
+            self.folder.iter().for_each(|folder| _ = autosave::note_win(folder, puzzle));
         }
     }
 

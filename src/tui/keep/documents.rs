@@ -24,6 +24,7 @@ impl Keeper {
             follows_file: !model_differs,
             recorder: self.recorder.take(),
             folder: self.folder.take(),
+            won: std::mem::take(&mut self.won),
             key,
             safe: Arc::new(session.doings().work()),
             own,
@@ -154,7 +155,11 @@ impl Keeper {
     pub fn example(&mut self, cx: &mut Context, name: &str) -> Outcome {
         if name.is_empty() {
             let choice = |example: &examples::Example| Choice {
-                label: example.name.to_owned(),
+                label: format!(
+                    "{}{}",
+                    example.name,
+                    if self.won.iter().any(|won| won == example.name) { " ✓ won" } else { "" }
+                ),
                 detail: example.description(),
                 command: format!("example {}", example.name),
             };

@@ -29,6 +29,8 @@ pub struct Keeper {
     recorder: Option<Recorder>,
     /// The state folder; none where nothing is to be saved unasked.
     folder: Option<PathBuf>,
+    /// The names of the bundled puzzles that the user has won.
+    won: Vec<String>,
     key: String,
     slot: Option<Arc<Slot>>,
     /// The work that needs no automatic save, because it is in the session's file or is nothing.

@@ -18,7 +18,7 @@ pub use command::{Command, Group, Hint, IN_OVERLAY, Outcome, Scope, Table, comma
 pub use context::Context;
 pub use desk::{Choice, Overlay};
 pub use jobs::{Lane, Message, THREAD_NAME};
-pub use painter::{Painter, framed, gauge};
+pub use painter::{Painter, framed, gauge, lent};
 pub use prompt::{Edited, Prompt};
 pub use request::{Change, Request};
 pub use screen::{Pane, Target, Text};

@@ -26,6 +26,18 @@ pub fn framed(lines: usize, least: u16, most: u16) -> u16 {
     u16::try_from(lines + 2).unwrap_or(u16::MAX).max(least).min(most)
 }
 
+/// The heights of panes above one another, after those with rows to spare have lent them to those that are cut.
+/// The earlier ones are served first.
+pub fn lent<const N: usize>(mut heights: [u16; N], lines: [usize; N]) -> [u16; N] {
+    let needs = lines.map(|lines| framed(lines, 3, u16::MAX));
+    for (borrower, lender) in (0..N).flat_map(|borrower| (0..N).rev().map(move |lender| (borrower, lender))) {
+        let rows = needs[borrower].saturating_sub(heights[borrower]).min(heights[lender].saturating_sub(needs[lender]));
+        heights[borrower] += rows;
+        heights[lender] -= rows;
+    }
+    heights
+}
+
 /// `├───●──┤`, `width` wide, with the dot where `value` lies between the ends.
 pub fn gauge(low: &Number, value: &Number, high: &Number, width: usize) -> String {
     let last = width.max(2) - 1;

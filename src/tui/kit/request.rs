@@ -25,6 +25,8 @@ pub enum Request {
     Play(Box<Game>),
     /// Run a command line as part of the one that is running.
     Command(String),
+    /// The person has won the bundled puzzle of this name.
+    Won(&'static str),
     /// List the keys.
     Help,
     /// Write what the view shows.

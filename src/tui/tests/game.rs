@@ -69,3 +69,53 @@ fn a_list_lets_the_keys_of_the_views_through() {
     let screen = open("engine", None).keys("2").shows("Which game?").keys("1").shows("Actions").text();
     assert!(!screen.contains("Which game?"));
 }
+
+#[test]
+fn a_puzzle_opens_in_the_role_that_it_asks_for_and_shows_where_its_sides_differ() {
+    let mut app = open("first", None);
+    app.keys(":example puzzle-2⏎").shows("you defend").keys(">").shows("Before ≈ After").shows("you attack");
+    app.keys(":example puzzle-7⏎").shows("you defend").shows("if h > 1 then").shows("if h < -1.5 then");
+    app.keys(">").shows("the last puzzle");
+}
+
+#[test]
+fn a_win_offers_the_next_puzzle_and_is_marked_in_the_list() {
+    let folder = tempfile::tempdir().unwrap();
+    let window = || {
+        let mut app = open("first", None);
+        app.keep_in(Some(folder.path().to_owned()));
+        app
+    };
+    let mut app = window();
+    app.keys(":example puzzle-1⏎↓⏎H⏎")
+        .shows("You win")
+        .shows("> opens the next puzzle")
+        .keys(">")
+        .shows("Alone ≈ Office");
+    assert_eq!(window().keys(":example⏎").shows("puzzle-1-timeout.yaml ✓ won").text().matches('✓').count(), 1);
+}
+
+#[test]
+fn skipping_never_chooses_for_the_person_and_never_stops_in_vain() {
+    let mut app = open("engine", None);
+    app.keys(":play Eng ~~ EngHat⏎").shows("power 1 | 0.7").keys("F").shows("round 2 ").keys("F").shows("it is yours");
+    app.keys(":onward⏎").shows("round 27").keys("F").shows("it is yours").keys("H⏎").shows("You win");
+    // Four readings that change nothing come before the first tick.
+    app.keys(":play Airplane ~~ AirplaneHat⏎F").shows("τ read st_");
+    let game = app.cx.session.games.last().unwrap();
+    assert!(
+        game.round(game.tree.current()) > 1
+            && game.board().pair.iter().all(|at| at.state().unwrap().variables[0].number().is_zero())
+    );
+    // Only a reading beyond the bell can be answered wrongly, and here the defender must find the answer.
+    open("first", None).keys(":example puzzle-7⏎:role both⏎g:move left tick with 2⏎F").shows("it is yours");
+}
+
+#[test]
+fn a_win_by_repetition_waits_for_the_cooling_and_explains_itself() {
+    let mut app = open("engine", None);
+    app.keys(":play Eng ~~ EngBar⏎F").shows("no later round can").shows("c play on");
+    let game = app.cx.session.games.last().unwrap();
+    assert!(game.tree.nodes().any(|(_, node)| node.value.text.contains("write cool(on)")));
+    app.keys("c").shows("Your turn");
+}

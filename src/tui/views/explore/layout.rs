@@ -5,7 +5,7 @@ use ratatui::layout::{Constraint, Layout, Rect};
 use super::why::why_lines;
 use super::{ACTIONS, ENVIRONMENT, Explore, HISTORY, PLOT, PROCESS, WHY};
 use crate::tui::kit::View;
-use crate::tui::kit::{Painter, framed};
+use crate::tui::kit::{Painter, framed, lent};
 use crate::tui::parts::actions::action_lines;
 use crate::tui::parts::process::process_lines;
 
@@ -39,6 +39,8 @@ impl Explore {
             (area.height - actions_height) / 2
         };
         let process_height = framed(process.len(), area.height / 4, share);
+        let heights = [process_height, actions_height, area.height.saturating_sub(process_height + actions_height)];
+        let [process_height, actions_height, _] = lent(heights, [process.len(), actions.len(), why.len()]);
         let environment_height =
             if panes.contains(&ENVIRONMENT) { framed(environment.len(), 3, area.height * 2 / 5) } else { 0 };
         let plot_height = if panes.contains(&PLOT) { (area.height - environment_height) * 9 / 20 } else { 0 };

@@ -34,10 +34,18 @@ impl Playing {
             (_, None) => "…".to_owned(),
         };
         let role = ["you attack", "you defend", "two players", "you watch"][game.role as usize];
-        let right = Text::new(format!("  round {}  {role}  ", game.round(game.tree.current())), PLAIN)
+        let differences: String = game.differences().iter().map(|difference| format!("  {difference}")).collect();
+        // The banner says whose turn it is, so the role gives way first.
+        let is_tight =
+            game.title().len() + differences.len() + role.len() + verdict.len() + 16 > usize::from(area.width);
+        let role = if is_tight && !differences.is_empty() { String::new() } else { format!("{role}  ") };
+        let right = Text::new(format!("  round {}  {role}", game.round(game.tree.current())), PLAIN)
             .and(format!("{verdict} "), if self.shows_verdict { ACCENT } else { DIM });
         let used = (right.width() as u16).min(area.width);
-        painter.line(Rect { width: area.width - used, ..area }, &Text::new(format!(" {} ?", game.title()), BOLD));
+        painter.line(
+            Rect { width: area.width - used, ..area },
+            &Text::new(format!(" {} ?", game.title()), BOLD).and(differences, CHANGED),
+        );
         painter.line(Rect { x: area.right() - used, width: used, ..area }, &right);
     }
 
@@ -59,7 +67,8 @@ impl Playing {
             }
             (Some(Ending::Repeats(round)), _) => {
                 format!(
-                    "{}: this position is like that of round {round}, and from it every attack has an answer, for ever.",
+                    "{}: the two sides behave now just as in round {round}. Every attack from here has an answer \
+                     that keeps them alike, so no later round can change that. c plays on all the same.",
                     wins(false)
                 )
             }
@@ -120,7 +129,7 @@ impl Playing {
         let ([left, right], kind) = (game.names(), if game.is_weak() { "bisimilar" } else { "strongly bisimilar" });
         let Some(ending) = self.ending(painter.cx) else {
             return painter.wrapped(
-                "Enter: the next move.\nF: play on to the end.\nx: take this turn yourself.",
+                "Enter: the next move.\nF: skip to your next choice, or to the end.\nx: take this turn yourself.",
                 width,
                 DIM,
             );
@@ -144,12 +153,10 @@ impl Playing {
             text += &format!(" ({reason})");
         }
         let mut lines = painter.wrapped(&text, width, PLAIN);
-        let more = if matches!(ending, Ending::Repeats(_)) { "c plays on, " } else { "" };
-        lines.extend(painter.wrapped(
-            &format!("\n{more}u takes back, g restarts, x swaps roles, N starts another game."),
-            width,
-            DIM,
-        ));
+        if let Some(next) = self.puzzle_ahead(painter.cx) {
+            lines.extend(painter.wrapped(&format!("> opens the next puzzle, {}.", next.name), width, ACCENT));
+        }
+        lines.extend(painter.wrapped("\nu takes back, g restarts, x swaps roles, N starts another game.", width, DIM));
         lines
     }
 }

@@ -4,6 +4,7 @@ mod commentary;
 mod moves;
 mod opponent;
 mod panes;
+mod puzzles;
 mod setup;
 
 use ratatui::layout::Rect;
@@ -11,7 +12,7 @@ use ratatui::layout::Rect;
 use self::opponent::{SOLVER, Seat};
 use crate::diagnostic::Error;
 use crate::explore::{Id, Picker, Position, Tree};
-use crate::game::{Draft, Ending, Game, Play, Ply, SIDES};
+use crate::game::{Draft, Ending, Game, Pace, Play, Ply, SIDES};
 use crate::session::{Session, Situation, Table};
 use crate::tui::kit::{
     Change, Context, Export, Group, Hint, Motion, Outcome, Painter, Pane, Request, Scope, Target, View, command, flip,
@@ -45,6 +46,8 @@ pub struct Playing {
     shows_marks: bool,
     shows_formula: bool,
     folded: bool,
+    /// The win of this game has been passed on.
+    noted: bool,
 }
 
 fn current(session: &Session) -> Result<&Game, Error> {
@@ -88,7 +91,8 @@ impl View for Playing {
         let playing = vec![
             command(("step", ""), &["Enter", "Space"], "play the selected move, or let the computer move", Self::play_selected).bar("⏎", "play"),
             command(("hint", ""), &["H"], "select the best move", Self::hint).bar("H", "hint"),
-            command(("onward", ""), &["F"], "play on through uneventful rounds to the next real choice", Self::play_on).bar("F", "play on"),
+            command(("skip", ""), &["F"], "skip the moves in which no choice can change the result", |view: &mut Self, cx, _| view.play_on(cx, Pace::Skip)).bar("F", "skip"),
+            command(("onward", ""), &[], "play the best moves for both, yours too, up to a choice on a channel or one that decides who wins", |view: &mut Self, cx, _| view.play_on(cx, Pace::Onward)),
             command(("answers", ""), &["w"], "as defender, pick a whole answer by where it ends", Self::choose_answer).bar("w", "whole answer"),
             command(("undo", ""), &["u", "Backspace"], "take back your last step; a different one forks", |view: &mut Self, cx, _| view.take_back(cx, false)).bar("u", "undo"),
             command(("redo", ""), &["r", "Ctrl-r"], "go forward again", |view: &mut Self, cx, _| view.take_back(cx, true)),
@@ -102,6 +106,7 @@ impl View for Playing {
             command(("strength", ""), &["T"], "play the strong game instead of the weak one, or back", Self::other_equivalence),
             command(("rules", ""), &["i"], "the rules, and what this game is about", Self::explain_game),
             command(("games", ""), &["N"], "start another game, or go back to an earlier one", Self::new_game),
+            command(("next", ""), &[">"], "open the next puzzle", Self::next_puzzle),
             command(("continue", ""), &["c"], "play on although the defender has won", Self::continue_game),
             command(("take", "SIDE [STEP]"), &[], "take one step on the left or right; with none, end the answer", Self::take_in_game),
             command(("move", "SIDE [STEPS]"), &[], "play a whole move, with ; between its steps", Self::whole_move),
@@ -150,6 +155,7 @@ impl View for Playing {
     fn keep_up(&mut self, cx: &mut Context, shown: bool) {
         if shown {
             self.advise(cx);
+            self.note_win(cx);
         }
     }
 
@@ -187,15 +193,12 @@ impl View for Playing {
         if cx.has_focus(ROUNDS) {
             return history::key_bar(&[]);
         }
-        if self.ending(cx).is_some() {
-            return vec![
-                ("u", "undo"),
-                ("g", "restart"),
-                ("x", "swap roles"),
-                ("N", "new game"),
-                ("?", "help"),
-                ("q", "quit"),
-            ];
+        if let Some(ending) = self.ending(cx) {
+            let next = self.puzzle_ahead(cx).map(|_| (">", "next puzzle"));
+            let more = matches!(ending, Ending::Repeats(_)).then_some(("c", "play on"));
+            let always =
+                [("u", "undo"), ("g", "restart"), ("x", "swap roles"), ("N", "new game"), ("?", "help"), ("q", "quit")];
+            return next.into_iter().chain(more).chain(always).collect();
         }
         usual.retain(|(key, _)| *key != "w" || self.draft.is_some());
         usual

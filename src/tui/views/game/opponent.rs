@@ -7,8 +7,7 @@ use std::time::{Duration, Instant};
 use super::{Playing, current};
 use crate::diagnostic::Error;
 use crate::explore::Id;
-use crate::game::{Board, Ending, Game, Insight, Play, Player, SIDES, Standing, Turn};
-use crate::semantics::Move;
+use crate::game::{Board, Ending, Game, Insight, Pace, Play, Player, SIDES, Standing, Turn};
 use crate::tui::kit::{Context, Lane, Outcome};
 use crate::tui::parts::history;
 use crate::verify::Side;
@@ -26,7 +25,7 @@ pub enum Task {
     Reply,
     /// Move in any case.
     Move,
-    PlayOn,
+    PlayOn(Pace),
 }
 
 #[derive(Default)]
@@ -125,7 +124,7 @@ impl Playing {
                 insight.study(&game, &mut player, seed);
                 let over = ending(&insight, &game, endless).is_some();
                 match task {
-                    Task::PlayOn => insight.play_on(&mut game, &mut player, seed, &mut plays),
+                    Task::PlayOn(pace) => insight.play_on(pace, &mut game, &mut player, seed, &mut plays),
                     _ if moves && !over => plays.extend(insight.take_advice(&mut game, &mut player, seed)),
                     _ => {}
                 }
@@ -143,19 +142,19 @@ impl Playing {
                     Err(stopped) => {
                         cx.complain(format!("The computer stopped: {}. Enter lets it try again.", stopped.cause))
                     }
-                    Ok(()) if task == Task::PlayOn && plays.is_empty() && !ended => {
-                        cx.say("This is a real choice, so it is yours. H gives a hint.")
-                    }
+                    Ok(()) if matches!(task, Task::PlayOn(_)) && plays.is_empty() && !ended => cx.say(
+                        "This choice may matter, so it is yours. H gives a hint, and :onward plays the best moves.",
+                    ),
                     Ok(()) => {}
                 }
             }
         });
     }
 
-    pub fn play_on(&mut self, cx: &mut Context, _: &str) -> Outcome {
+    pub fn play_on(&mut self, cx: &mut Context, pace: Pace) -> Outcome {
         current(&cx.session)?;
         cx.record_as(String::new());
-        self.computer(cx, Task::PlayOn);
+        self.computer(cx, Task::PlayOn(pace));
         Ok(())
     }
 
@@ -180,10 +179,7 @@ impl Playing {
         });
         let after = |(side, index, row): (Side, usize, &crate::explore::Row)| {
             let picker = &playing.pickers[side];
-            let step = picker
-                .step()
-                .filter(|_| picker.row == index)
-                .unwrap_or_else(|| Move::new(row.action.clone(), row.nth, row.default_choices()));
+            let step = picker.step().filter(|_| picker.row == index).unwrap_or_else(|| row.usual_step());
             let next = match &playing.draft {
                 Some(draft) => draft.then(&game.machines[side], &step).ok()?.board(board),
                 None => game.after(board, &Play { side, steps: vec![step] }).ok()?.0,

@@ -6,7 +6,7 @@ use super::{LEFT, MOVES, Playing, RIGHT, ROUNDS, current};
 use crate::explore::Picker;
 use crate::game::{Game, SIDES};
 use crate::tui::kit::theme::{ACCENT, BAD, BOLD, CHANGED, DIM, FOCUS, GOOD, PLAIN, SELECTED};
-use crate::tui::kit::{Painter, Target, Text, framed};
+use crate::tui::kit::{Painter, Target, Text, framed, lent};
 use crate::tui::parts::actions::action_lines;
 use crate::tui::parts::history;
 use crate::tui::parts::process::process_lines;
@@ -20,9 +20,17 @@ impl Playing {
         let width = usize::from(area.width);
         let banner = self.banner(painter, game, width.saturating_sub(2));
         let sides = [0, 1].map(|side| self.side_lines(painter, game, side, (width / 2).saturating_sub(2)));
-        let sides_height =
-            if painter.alone(area) { 0 } else { framed(sides[0].len().max(sides[1].len()), 5, area.height * 3 / 10) };
+        let moves_width = if painter.alone(area) { area.width } else { area.width * 14 / 25 };
+        let (moves, selected) = self.move_lines(painter, game, usize::from(moves_width.saturating_sub(2)));
         let banner_height = (banner.len() as u16).clamp(3, area.height.max(9) / 3);
+        let (free, longest) = (area.height.saturating_sub(1 + banner_height), sides[0].len().max(sides[1].len()));
+        let usual = framed(longest, 5, free * 2 / 5);
+        let [sides_height, _] = lent([usual, free - usual], [longest, moves.len()]);
+        let sides_height = if painter.alone(area) { 0 } else { sides_height };
+        // If the terms are cut all the same, the place where they part stays in sight.
+        let differs =
+            |line: &usize| sides[0].get(*line).map(|text| &text.spans) != sides[1].get(*line).map(|text| &text.spans);
+        let parting = (0..longest).rev().find(differs).map(|line| line..line + 1);
         let heights = [
             Constraint::Length(1),
             Constraint::Length(sides_height),
@@ -39,13 +47,12 @@ impl Playing {
         for (side, (pane, usual)) in [(LEFT, left), (RIGHT, right)].into_iter().enumerate() {
             let Some(room) = painter.room(pane, usual, whole, area) else { continue };
             let inner = painter.frame(pane, &format!("{}: {}", SIDES[side], game.names()[side]), room);
-            painter.lines(pane, inner, &sides[side], None);
+            painter.lines(pane, inner, &sides[side], parting.clone().filter(|_| sides[0].len() == sides[1].len()));
         }
-        let [moves, log] = Layout::horizontal([Constraint::Percentage(56), Constraint::Fill(1)]).areas(bottom);
-        if let Some(room) = painter.room(MOVES, moves, whole, area) {
+        let [menu, log] = Layout::horizontal([Constraint::Length(moves_width), Constraint::Fill(1)]).areas(bottom);
+        if let Some(room) = painter.room(MOVES, menu, whole, area) {
             let inner = painter.frame(MOVES, "Moves", room);
-            let (lines, keep) = self.move_lines(painter, game, usize::from(inner.width));
-            painter.lines(MOVES, inner, &lines, keep);
+            painter.lines(MOVES, inner, &moves, selected);
         }
         if let Some(room) = painter.room(ROUNDS, log, whole, area) {
             self.rounds(painter, game, room);
