@@ -28,6 +28,7 @@ mod api;
 mod budget;
 mod cli;
 mod diagnostic;
+mod diagram;
 mod examples;
 mod explore;
 mod files;

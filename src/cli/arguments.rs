@@ -33,7 +33,7 @@ Examples:
   ccps-tui check engine.yaml                  run the model's own checks
   ccps-tui check engine.yaml 'Eng ~~ EngBar'  or ask a query
   ccps-tui simulate engine.yaml --measure temp --runs 1000
-  ccps-tui export engine.yaml --format dot";
+  ccps-tui export engine.yaml --format svg    draw its graph";
 
 /// Explore CCPS, the calculus of cyber-physical systems, exactly over the real numbers.
 #[derive(Debug, Parser)]
@@ -101,7 +101,7 @@ pub enum Command {
     Check(Check),
     /// Decide whether two .aut files are bisimilar
     Compare(Compare),
-    /// Write a system's minimal quotient, or a session's branch, to standard output
+    /// Write a system, a figure or a session's branch to standard output
     Export(Export),
     /// Sample many runs in floating point, and report what usually happens
     Simulate(Simulate),
@@ -183,18 +183,34 @@ pub struct Compare {
     pub limits: LimitFlags,
 }
 
-#[derive(Debug, Clone, Copy, ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Format {
     /// Aldebaran, as mCRL2 and CADP read it
     Aut,
     /// Graphviz
     Dot,
+    /// A figure for slides and the web
+    Svg,
+    /// A graph for LaTeX
+    Tikz,
     /// A session's branch as a table
     Csv,
     /// A session's branch as JSON
     Json,
     /// A session's branch as a LaTeX tabular
     Latex,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Level {
+    /// Every state with its values; a system with noise also needs --grid
+    States,
+    /// One node for each term with its discrete values, as the Graph view starts
+    Control,
+    /// The classes of strong bisimilarity
+    Strong,
+    /// The classes of weak bisimilarity
+    Weak,
 }
 
 #[derive(Debug, Args)]
@@ -209,8 +225,24 @@ pub struct Export {
     #[arg(long)]
     pub format: Format,
 
-    /// Minimise by strong bisimilarity, not weak
-    #[arg(long, conflicts_with = "grid")]
+    /// What the nodes are [default: weak for aut and dot, control for svg and tikz]
+    #[arg(long)]
+    pub level: Option<Level>,
+
+    /// How much each node of a graph says [default: short for svg and tikz]
+    #[arg(long, value_parser = ["short", "full"])]
+    pub labels: Option<String>,
+
+    /// Draw only this many steps from the start, or from a session's cursor
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=crate::diagram::DEEPEST as i64))]
+    pub depth: Option<u8>,
+
+    /// What an SVG shows: the graph, the sequence chart of a session's branch, or a plot of its campaign
+    #[arg(long, default_value = "graph", value_parser = ["graph", "sequence", "trajectories", "switching", "histogram", "comparison"])]
+    pub figure: String,
+
+    /// The same as --level strong
+    #[arg(long, conflicts_with_all = ["grid", "level"])]
     pub strong: bool,
 
     /// Write the unreduced system, with noise sampled at the multiples of STEP

@@ -61,6 +61,11 @@ impl Exploration {
         self.tree.value().position.as_ref().unwrap_or(&self.start)
     }
 
+    /// The steps from the start to a node.
+    pub fn steps_to(&self, id: Id) -> Vec<Move> {
+        self.tree.path(id).into_iter().filter_map(|id| self.tree[id].value.step.clone()).collect()
+    }
+
     /// A step that was taken here before is followed, not repeated. One that fails changes nothing.
     pub fn step(&mut self, step: &Move) -> Result<Taken, Fault> {
         let taken = self.machine.take(self.position(), step)?;

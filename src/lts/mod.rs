@@ -12,6 +12,7 @@ mod write;
 
 pub use builder::Builder;
 pub use quotient::UNREACHED;
+pub use write::dot_string;
 
 use crate::value::Name;
 

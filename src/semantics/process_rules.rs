@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Action, Term, Thread};
-use crate::model::{Bindings, Domain, Fault, Locals, NodeId, NodeKind, Oracle, Program};
+use crate::model::{Bindings, Domain, Fault, Given, Locals, NodeId, NodeKind, Oracle, Program};
 use crate::number::Number;
 use crate::syntax::{Expr, Prefix};
 use crate::value::{Name, Real, Value};
@@ -50,6 +50,23 @@ struct Port<'a> {
 impl Offer {
     fn new(action: Action, threads: Vec<usize>) -> Offer {
         Offer { action, nth: 0, threads, copies: 1, listed: None }
+    }
+
+    /// For each thread after a step that was taken, the index of the thread of `before` that it comes from.
+    /// `variables` are those after the step.
+    pub fn ancestry(&self, program: &Program, before: &Term, variables: &[Real], value: Option<&Value>) -> Vec<usize> {
+        let mut oracle = Given(&[]);
+        let mut runner = Runner::new(program, variables, &mut oracle);
+        let heirs = |(index, thread): (usize, &Arc<Thread>)| {
+            let alone = Term::Thread(thread.clone());
+            let after = match self.action {
+                Action::Tick => runner.tick(&alone),
+                _ if self.threads.contains(&index) => runner.pass(&alone, &[0], value),
+                _ => Ok(alone),
+            };
+            std::iter::repeat_n(index, after.map_or(0, |after| after.size().0))
+        };
+        before.threads().into_iter().enumerate().flat_map(heirs).collect()
     }
 }
 

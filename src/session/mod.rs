@@ -15,7 +15,7 @@ pub use table::{Table, TraceFormat};
 use crate::diagnostic::Error;
 use crate::explore::{Exploration, Machine};
 use crate::game::{Game, Role};
-use crate::simulate::Plan;
+use crate::simulate::{Campaign, Plan};
 use crate::syntax::QueryKind;
 use crate::verify::{Answer, Run, Verdict};
 use stored::{StoredGame, StoredHistory};
@@ -130,6 +130,23 @@ impl Session {
     /// The role that a new game starts with: that of the last one, or else the one that the model asks for.
     pub fn role(&self) -> Role {
         self.games.last().map_or_else(|| self.subject.role(), |game| game.role)
+    }
+
+    /// The user's plan or, until there is one, a small campaign on the system that is being explored.
+    pub fn planned_campaign(&self) -> Result<Campaign, Error> {
+        let model = self.subject.needed_model()?;
+        if let Some(plan) = &self.campaign {
+            return Campaign::new(model, plan.clone());
+        }
+        let machine = &self.exploration().machine;
+        let measures = machine
+            .system()
+            .into_iter()
+            .flat_map(|system| system.variables.first())
+            .map(|variable| variable.name.to_string())
+            .collect();
+        Ok(Campaign::new(model, Plan { systems: vec![machine.name().to_owned()], measures, ..Plan::default() })?
+            .with_usual_samples(model))
     }
 
     pub fn next_seed(&mut self) -> u64 {

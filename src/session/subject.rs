@@ -40,6 +40,10 @@ impl Subject {
         if let Subject::Model(model) = self { Some(model) } else { None }
     }
 
+    pub fn needed_model(&self) -> Result<&Arc<Model>, Error> {
+        self.model().ok_or_else(|| Error::new("This needs a model, not a transition system from a file."))
+    }
+
     pub fn file(&self) -> &str {
         match self {
             Subject::Model(model) => model.file(),

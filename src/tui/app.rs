@@ -22,6 +22,7 @@ fn tabs() -> Tabs {
             Box::<views::game::Playing>::default(),
             Box::<views::checks::Checks>::default(),
             Box::<views::simulate::Simulate>::default(),
+            Box::<views::graph::GraphView>::default(),
         ],
         shown: 0,
     }

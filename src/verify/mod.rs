@@ -11,6 +11,7 @@ mod run;
 mod satisfies;
 mod slots;
 mod space;
+mod survey;
 mod task;
 mod wording;
 
@@ -27,6 +28,7 @@ pub use reach::{Finding, bands, find, range};
 pub use run::Run;
 pub use satisfies::check_finite;
 pub use space::{Finite, Set, Space, States, Symbolic};
+pub use survey::{Crossing, Survey, shortest_run};
 pub use task::Task;
 
 #[cfg(test)]

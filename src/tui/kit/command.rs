@@ -64,6 +64,14 @@ pub fn flip(switch: &mut bool) -> Outcome {
     Ok(())
 }
 
+/// The one of some named values that the argument names or, with none, the one after `now`.
+pub fn named_or_next<T: Copy + PartialEq>(all: &[(&str, T)], now: T, argument: &str) -> Result<T, Error> {
+    let next = all.iter().cycle().skip_while(|(_, own)| *own != now).nth(1).filter(|_| argument.is_empty());
+    let names = || all.iter().map(|(name, _)| format!("`{name}`")).collect::<Vec<String>>().join(" or ");
+    let found = next.or(all.iter().find(|(name, _)| *name == argument));
+    found.map(|(_, value)| *value).ok_or_else(|| Error::new(format!("Say {}.", names())))
+}
+
 /// Where a group of commands works.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Scope {

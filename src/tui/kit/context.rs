@@ -35,10 +35,7 @@ impl Context {
     }
 
     pub fn model(&self) -> Result<&Arc<Model>, Error> {
-        self.session
-            .subject
-            .model()
-            .ok_or_else(|| Error::new("This needs a model, not a transition system from a file."))
+        self.session.subject.needed_model()
     }
 
     pub fn is_busy(&self) -> bool {

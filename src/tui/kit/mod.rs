@@ -14,7 +14,7 @@ mod tabs;
 pub mod theme;
 mod view;
 
-pub use command::{Command, Group, Hint, IN_OVERLAY, Outcome, Scope, Table, command, flip};
+pub use command::{Command, Group, Hint, IN_OVERLAY, Outcome, Scope, Table, command, flip, named_or_next};
 pub use context::Context;
 pub use desk::{Choice, Overlay};
 pub use jobs::{Lane, Message, THREAD_NAME};

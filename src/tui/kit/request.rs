@@ -9,6 +9,8 @@ use crate::verify::Run;
 /// What has changed in the session. Each kind includes those before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Change {
+    /// The cursor of the history.
+    Cursor,
     /// Which system is explored.
     System,
     Model,

@@ -112,7 +112,7 @@ fn control_characters_of_a_model_never_reach_the_screen() {
 #[test]
 fn the_class_follows_the_cursor() {
     let mut app = open("engine", Some("EngHat"));
-    assert_snapshot!("class", app.keys("K").shows("Weak class 0 of 0 to 688").keys("tt").text());
+    assert_snapshot!("class", app.keys("K").shows("Weak class 1 of 689").keys("tt").text());
 }
 
 #[test]
@@ -137,9 +137,13 @@ fn long_delays_forks_and_counters_stay_steppable() {
 
 #[test]
 fn parts_are_told_from_their_twins_and_a_fix_variable_is_unfolded() {
-    open("engine", Some("AirplaneHat")).shows("EngL: Ctrl =  (id = L)").shows("EngR: Ctrl  (id = R)").shows("∥ Check");
-    open("engine", Some("EngL ++ EngR[power = 2]")).shows("EngR: Ctrl  (power = 2, id = R)");
-    open("engine", Some("Eng[temp -> t, cool -> c, st -> s] ++ Eng")).shows("part 2: Ctrl =");
+    open("engine", Some("AirplaneHat"))
+        .keys("⇥⇥z")
+        .shows("EngL: Ctrl =  (id = L)")
+        .shows("EngR: Ctrl  (id = R)")
+        .shows("∥ Check");
+    open("engine", Some("EngL ++ EngR[power = 2]")).keys("⇥⇥z").shows("EngR: Ctrl  (power = 2, id = R)");
+    open("engine", Some("Eng[temp -> t, cool -> c, st -> s] ++ Eng")).keys("⇥⇥z").shows("part 2: Ctrl =");
     open("engine", Some("EngHat")).keys("Fwarning!⏎").shows("warning!ID → tick^5.read");
     open("puzzle-2", Some("Office")).keys("⏎").shows("Desk:");
 }

@@ -26,7 +26,7 @@ fn a_thrown_win_is_pointed_out_and_can_be_taken_back() {
 #[test]
 fn an_answer_is_built_step_by_step_and_illegal_steps_are_blocked() {
     let mut app = open("puzzle-2-silence", None);
-    app.keys(":play Alone ~~ Office⏎:role both⏎⏎")
+    app.keys(":play Alone ~~ Office⏎:role both⏎g⏎")
         .shows("The defender's turn: answer on the right with ask?")
         .shows("tick  blocked: does not match ask?");
     app.keys(":take right tick⏎")
@@ -98,7 +98,7 @@ fn a_win_offers_the_next_puzzle_and_is_marked_in_the_list() {
 #[test]
 fn skipping_never_chooses_for_the_person_and_never_stops_in_vain() {
     let mut app = open("engine", None);
-    app.keys(":play Eng ~~ EngHat⏎").shows("power 1 | 0.7").keys("F").shows("round 2 ").keys("F").shows("it is yours");
+    app.keys(":play Eng ~~ EngHat⏎").shows("power 1 | 0.7").keys("F").shows("round 4 ").keys("F").shows("it is yours");
     app.keys(":onward⏎").shows("round 27").keys("F").shows("it is yours").keys("H⏎").shows("You win");
     // Four readings that change nothing come before the first tick.
     app.keys(":play Airplane ~~ AirplaneHat⏎F").shows("τ read st_");

@@ -83,6 +83,7 @@ mod checks;
 mod explore;
 mod fuzz;
 mod game;
+mod graph;
 mod keeping;
 mod simulate;
 

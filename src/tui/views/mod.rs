@@ -3,4 +3,5 @@
 pub mod checks;
 pub mod explore;
 pub mod game;
+pub mod graph;
 pub mod simulate;

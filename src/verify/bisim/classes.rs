@@ -105,6 +105,13 @@ impl Classes {
         self.leaves.get_index_of(&leaf).map(|class| class as StateId)
     }
 
+    /// The states of the first system that a class holds, and the automaton that they belong to.
+    pub fn states(&self, class: StateId) -> (Symbolic, States) {
+        let places =
+            self.partition.blocks[self.leaves[class as usize]].set.0.iter().filter(|(place, _)| *place % 2 == 0);
+        (self.spaces[0].clone(), States(places.map(|(place, region)| (place / 2, region.clone())).collect()))
+    }
+
     pub fn members(&self, class: StateId) -> Vec<Member> {
         let mut places: Vec<(&usize, &Region)> =
             self.partition.blocks[self.leaves[class as usize]].set.0.iter().collect();

@@ -98,7 +98,7 @@ impl ClassView {
             classes
                 .iter()
                 .take(100)
-                .map(|class| if *class == here.class { "itself".to_owned() } else { class.to_string() })
+                .map(|class| if *class == here.class { "itself".to_owned() } else { (class + 1).to_string() })
                 .collect::<Vec<String>>()
                 .join(", ")
         };
@@ -110,6 +110,6 @@ impl ClassView {
             .chain(members)
             .take(300)
             .flat_map(|(label, text)| painter.hanging(Text::new(label, ACCENT), &text, width, PLAIN));
-        (format!("{kind} class {} of 0 to {}", here.class, quotient.lts().states() - 1), lines.collect())
+        (format!("{kind} class {} of {}", here.class + 1, quotient.lts().states()), lines.collect())
     }
 }

@@ -43,7 +43,10 @@ impl Explore {
         let [process_height, actions_height, _] = lent(heights, [process.len(), actions.len(), why.len()]);
         let environment_height =
             if panes.contains(&ENVIRONMENT) { framed(environment.len(), 3, area.height * 2 / 5) } else { 0 };
-        let plot_height = if panes.contains(&PLOT) { (area.height - environment_height) * 9 / 20 } else { 0 };
+        // A chart needs the height more than the plot does, unless there is plenty or the plot has the focus.
+        let is_crowded = self.sequence.is_some() && area.height < 36 && !painter.cx.has_focus(PLOT);
+        let plot_height =
+            if panes.contains(&PLOT) && !is_crowded { (area.height - environment_height) * 9 / 20 } else { 0 };
         let column = |area: Rect, first: u16, second: u16| {
             Layout::vertical([Constraint::Length(first), Constraint::Length(second), Constraint::Fill(1)])
                 .areas::<3>(area)
@@ -63,7 +66,10 @@ impl Explore {
                     continue;
                 }
                 _ => {
-                    self.history(painter, room);
+                    match &self.sequence {
+                        Some(sequence) => sequence.draw(painter, room),
+                        None => self.history(painter, room),
+                    }
                     continue;
                 }
             };

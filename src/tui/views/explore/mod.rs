@@ -6,6 +6,7 @@ mod environment;
 mod layout;
 mod nodes;
 mod plot;
+mod sequence;
 mod steps;
 mod watches;
 mod why;
@@ -14,6 +15,7 @@ use ratatui::layout::Rect;
 
 use self::band::Band;
 use self::classes::ClassView;
+use self::sequence::Sequence;
 use crate::diagnostic::Error;
 use crate::explore::{Id, Picker, Tree, Visit};
 use crate::semantics::Move;
@@ -50,6 +52,8 @@ pub struct Explore {
     marked: Option<Id>,
     band: Option<Band>,
     classes: Option<ClassView>,
+    /// Present while it takes the place of the History pane.
+    sequence: Option<Sequence>,
 }
 
 impl Explore {
@@ -57,6 +61,8 @@ impl Explore {
     fn system_changed(&mut self, cx: &mut Context) {
         self.resolve_watches(cx);
         self.marked = self.marked.filter(|id| *id < cx.session.exploration().tree.size());
+        cx.jobs.abandon(sequence::CHARTING);
+        self.sequence.iter_mut().for_each(|sequence| *sequence = Sequence::default());
         self.band.iter_mut().for_each(|band| *band = Band::default());
         if let Some(view) = &self.classes {
             self.find_classes(cx, view.equivalence);
@@ -112,6 +118,7 @@ impl View for Explore {
             command(("unfold", ""), &["o"], "spell out the names in the Process pane, level by level", Self::unfold),
             command(("plot", ""), &["p"], "plot the next variable", Self::next_series),
             command(("band", ""), &["v"], "shade the values that runs can have at each tick, or bounds on them", Self::toggle_band),
+            command(("sequence", ""), &["C"], "show the branch as a sequence chart, or the History again", Self::toggle_sequence),
             command(("class", "[weak|strong]"), &["K"], "show the state's bisimilarity class and its neighbours, or Why again", Self::toggle_classes),
         ];
         let model = vec![
@@ -141,6 +148,7 @@ impl View for Explore {
 
     fn refresh(&mut self, cx: &mut Context, change: Change) {
         match change {
+            Change::Cursor => return self.moved(cx),
             Change::System => self.marked = None,
             Change::Model => {}
             Change::Session => {
@@ -152,7 +160,11 @@ impl View for Explore {
     }
 
     fn export(&self, cx: &Context, ending: &str) -> Result<Export, Error> {
-        let (exploration, format) = (cx.session.exploration().clone(), table_format(ending, ".csv, .json or .tex")?);
+        let exploration = cx.session.exploration().clone();
+        if ending == "svg" {
+            return Ok(Box::new(move || crate::diagram::sequence_svg(&crate::diagram::Chart::of(&exploration))));
+        }
+        let format = table_format(ending, ".csv, .json or .tex, or .svg for the sequence chart")?;
         Ok(Box::new(move || exploration.trace(format)))
     }
 
@@ -162,6 +174,7 @@ impl View for Explore {
 
     fn keep_up(&mut self, cx: &mut Context, _: bool) {
         self.extend_band(cx);
+        self.chart_sequence(cx);
     }
 
     fn vertical(&mut self, cx: &mut Context, pane: Pane, motion: Motion) -> Option<Outcome> {
@@ -194,7 +207,7 @@ impl View for Explore {
     }
 
     fn key_bar(&self, cx: &Context, usual: Vec<Hint>) -> Vec<Hint> {
-        if cx.has_focus(HISTORY) { history::key_bar(&[("m", "mark"), ("c", "compare")]) } else { usual }
+        if cx.has_focus(HISTORY) { history::key_bar(&[("C", "chart"), ("m", "mark"), ("c", "compare")]) } else { usual }
     }
 
     fn guidance(&self, cx: &Context, command: &str) -> Option<String> {

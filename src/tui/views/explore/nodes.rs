@@ -65,8 +65,7 @@ impl Explore {
     /// The marked node, or the given one, against the current one.
     pub fn duel(&mut self, cx: &mut Context, node: &str) -> Outcome {
         let (tree, name) = (&cx.session.exploration().tree, cx.session.exploration().machine.name());
-        let origins = [self.other_node(cx, node)?, tree.current()]
-            .map(|id| tree.path(id).into_iter().filter_map(|id| tree[id].value.step.clone()).collect());
+        let origins = [self.other_node(cx, node)?, tree.current()].map(|id| cx.session.exploration().steps_to(id));
         let game = cx.session.subject.game([name, name], origins, Equivalence::Weak, cx.session.role())?;
         cx.request(Request::Play(game.into()));
         Ok(())

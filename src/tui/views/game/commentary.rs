@@ -111,13 +111,9 @@ impl Playing {
                 });
             lines.extend(painter.wrapped(&formula, width, ACCENT));
         }
-        if let Some(model) = painter
-            .cx
-            .session
-            .subject
-            .model()
-            .filter(|_| game.round(game.tree.current()) == 1 && self.ending(painter.cx).is_none())
-        {
+        if let Some(model) = painter.cx.session.subject.model().filter(|_| {
+            game.round(game.tree.current()) == 1 && self.ending(painter.cx).is_none() && self.graphs.is_none()
+        }) {
             lines.extend(painter.wrapped(&model.description, width, DIM));
         }
         lines

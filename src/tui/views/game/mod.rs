@@ -1,6 +1,7 @@
 //! The Game view: the bisimulation game against the computer or a second person.
 
 mod commentary;
+mod graphs;
 mod moves;
 mod opponent;
 mod panes;
@@ -11,6 +12,7 @@ use ratatui::layout::Rect;
 
 use self::opponent::{SOLVER, Seat};
 use crate::diagnostic::Error;
+use crate::diagram::{Level, PictureFormat};
 use crate::explore::{Id, Picker, Position, Tree};
 use crate::game::{Draft, Ending, Game, Pace, Play, Ply, SIDES};
 use crate::session::{Session, Situation, Table};
@@ -20,6 +22,7 @@ use crate::tui::kit::{
 };
 use crate::tui::parts::actions::Choosing;
 use crate::tui::parts::history::{self, Travels};
+use crate::tui::parts::lens::Lens;
 use crate::tui::parts::values::{self, Chooses};
 use crate::verify::Side;
 
@@ -46,6 +49,9 @@ pub struct Playing {
     shows_marks: bool,
     shows_formula: bool,
     folded: bool,
+    /// The level of the graphs that take the place of the terms, if they do.
+    graphs: Option<Level>,
+    lenses: [Lens; 2],
     /// The win of this game has been passed on.
     noted: bool,
 }
@@ -66,7 +72,8 @@ impl Playing {
 
     fn game_changed(&mut self, cx: &mut Context) {
         self.dismiss_computer(cx);
-        *self = Playing { folded: self.folded, ..Playing::default() };
+        *self = Playing { folded: self.folded, graphs: self.graphs, ..Playing::default() };
+        self.reset_graphs(cx);
         self.board_changed(cx);
     }
 
@@ -96,6 +103,7 @@ impl View for Playing {
             command(("answers", ""), &["w"], "as defender, pick a whole answer by where it ends", Self::choose_answer).bar("w", "whole answer"),
             command(("undo", ""), &["u", "Backspace"], "take back your last step; a different one forks", |view: &mut Self, cx, _| view.take_back(cx, false)).bar("u", "undo"),
             command(("redo", ""), &["r", "Ctrl-r"], "go forward again", |view: &mut Self, cx, _| view.take_back(cx, true)),
+            command(("graphs", "[terms|states|strong|weak]"), &["v"], "show the graphs of both sides, level by level, or the terms again", Self::next_graphs).bar("v", "graphs"),
             command(("side", ""), &["o"], "as attacker, select on the other side", Self::other_side),
             command(("verdict", ""), &["V"], "show or hide who wins from here, and in how many rounds", |view: &mut Self, _, _| flip(&mut view.shows_verdict)),
             command(("candidates", ""), &["C"], "mark each move as winning or losing, or not", |view: &mut Self, _, _| flip(&mut view.shows_marks)),
@@ -133,14 +141,20 @@ impl View for Playing {
     }
 
     fn refresh(&mut self, cx: &mut Context, change: Change) {
-        self.folded &= change != Change::Session;
+        if change == Change::Session {
+            (self.folded, self.graphs) = (false, None);
+        }
         if change >= Change::Model {
             self.game_changed(cx);
         }
     }
 
     fn export(&self, cx: &Context, ending: &str) -> Result<Export, Error> {
-        let (game, format) = (current(&cx.session)?.clone(), table_format(ending, ".csv, .json or .tex")?);
+        if let Some(format) = PictureFormat::of_ending(ending).filter(|_| ending != "tex" || self.graphs.is_some()) {
+            return self.export_graphs(cx, format);
+        }
+        let (game, format) =
+            (current(&cx.session)?.clone(), table_format(ending, ".csv, .json, .tex, .svg, .tikz or .dot")?);
         Ok(Box::new(move || Table::of_game(&game).text(format)))
     }
 
@@ -156,11 +170,12 @@ impl View for Playing {
         if shown {
             self.advise(cx);
             self.note_win(cx);
+            self.follow_positions(cx);
         }
     }
 
     fn cancel(&mut self, cx: &mut Context) -> bool {
-        cx.jobs.cancel(SOLVER)
+        graphs::DRAWING.into_iter().filter(|lane| cx.jobs.cancel(*lane)).count() > 0 || cx.jobs.cancel(SOLVER)
     }
 
     fn vertical(&mut self, cx: &mut Context, pane: Pane, motion: Motion) -> Option<Outcome> {

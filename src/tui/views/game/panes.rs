@@ -23,10 +23,20 @@ impl Playing {
         let moves_width = if painter.alone(area) { area.width } else { area.width * 14 / 25 };
         let (moves, selected) = self.move_lines(painter, game, usize::from(moves_width.saturating_sub(2)));
         let banner_height = (banner.len() as u16).clamp(3, area.height.max(9) / 3);
+        // The graphs need the height more than the last move does, which Rounds shows too.
+        let banner_height = if self.graphs.is_some() && area.height < 30 && self.ending(painter.cx).is_none() {
+            2
+        } else {
+            banner_height
+        };
         let (free, longest) = (area.height.saturating_sub(1 + banner_height), sides[0].len().max(sides[1].len()));
         let usual = framed(longest, 5, free * 2 / 5);
         let [sides_height, _] = lent([usual, free - usual], [longest, moves.len()]);
-        let sides_height = if painter.alone(area) { 0 } else { sides_height };
+        let sides_height = match self.graphs {
+            _ if painter.alone(area) => 0,
+            Some(_) => free.saturating_sub(framed(moves.len(), 5, (free / 3).max(5))),
+            None => sides_height,
+        };
         // If the terms are cut all the same, the place where they part stays in sight.
         let differs =
             |line: &usize| sides[0].get(*line).map(|text| &text.spans) != sides[1].get(*line).map(|text| &text.spans);
@@ -46,6 +56,10 @@ impl Playing {
         let [left, right] = Layout::horizontal([Constraint::Fill(1); 2]).areas(top);
         for (side, (pane, usual)) in [(LEFT, left), (RIGHT, right)].into_iter().enumerate() {
             let Some(room) = painter.room(pane, usual, whole, area) else { continue };
+            if self.graphs.is_some() {
+                self.draw_graph(painter, game, side, room);
+                continue;
+            }
             let inner = painter.frame(pane, &format!("{}: {}", SIDES[side], game.names()[side]), room);
             painter.lines(pane, inner, &sides[side], parting.clone().filter(|_| sides[0].len() == sides[1].len()));
         }

@@ -25,28 +25,11 @@ impl Simulate {
         *self = Simulate { kind: self.kind, item: self.item, ..Simulate::default() };
     }
 
-    /// The user's plan or, until there is one, a small campaign on the system that is being explored.
-    fn campaign(&self, cx: &Context) -> Result<Campaign, Error> {
-        let model = cx.model()?;
-        if let Some(plan) = &cx.session.campaign {
-            return Campaign::new(model, plan.clone());
-        }
-        let machine = &cx.session.exploration().machine;
-        let measures = machine
-            .system()
-            .into_iter()
-            .flat_map(|system| system.variables.first())
-            .map(|variable| variable.name.to_string())
-            .collect();
-        Ok(Campaign::new(model, Plan { systems: vec![machine.name().to_owned()], measures, ..Plan::default() })?
-            .with_usual_samples(model))
-    }
-
     pub fn start_campaign(&mut self, cx: &mut Context) {
         if self.campaign.is_some() {
             return;
         }
-        let (prepared, limits) = (self.campaign(cx), cx.limits);
+        let (prepared, limits) = (cx.session.planned_campaign(), cx.limits);
         let Ok(campaign) = self.campaign.insert(prepared).clone() else { return };
         cx.jobs.start(CAMPAIGN, "", move |worker| {
             let mut gallery = campaign.gallery(worker.flag());
@@ -70,8 +53,11 @@ impl Simulate {
 
     /// A change that does not work leaves the campaign as it was.
     fn replan(&mut self, cx: &mut Context, change: impl FnOnce(&mut Plan) -> Outcome) -> Outcome {
-        let mut plan =
-            cx.session.campaign.clone().map_or_else(|| self.campaign(cx).map(|campaign| campaign.plan), Ok)?;
+        let mut plan = cx
+            .session
+            .campaign
+            .clone()
+            .map_or_else(|| cx.session.planned_campaign().map(|campaign| campaign.plan), Ok)?;
         change(&mut plan)?;
         cx.session.campaign = Some(Campaign::new(cx.model()?, plan)?.plan);
         self.reset_campaign(cx);
@@ -151,7 +137,8 @@ impl Simulate {
 
     /// The argument is a run's number, then perhaps the system.
     pub fn open_run(&mut self, cx: &mut Context, argument: &str) -> Outcome {
-        let (campaign, (number, system)) = (self.campaign(cx)?, argument.split_once(' ').unwrap_or((argument, "")));
+        let (campaign, (number, system)) =
+            (cx.session.planned_campaign()?, argument.split_once(' ').unwrap_or((argument, "")));
         let run = if number.is_empty() { campaign.plan.first + self.run } else { whole(number)? };
         let index = campaign.plan.systems.iter().position(|own| system.is_empty() || own == system.trim());
         let index = index.ok_or_else(|| Error::new("That system is not in the campaign."))?;

@@ -1,0 +1,184 @@
+//! A transition system for other tools, or its graph as a figure.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::Arc;
+
+use super::unknown;
+use crate::cli::arguments::{Export, Format, Level};
+use crate::cli::report::Progress;
+use crate::cli::{Done, Status, equivalence, warn};
+use crate::diagnostic::Error;
+use crate::diagram::{self, Excerpt, Graph, Labels, Marks, Panel, PictureFormat, Reach};
+use crate::explore::{Machine, Position, Quotient};
+use crate::files::{Input, Options};
+use crate::lts::{Lts, StateId};
+use crate::model::{Domain, NodeKind, System};
+use crate::number::Number;
+use crate::semantics::State;
+use crate::syntax::Expr;
+use crate::text::{counted, printable};
+use crate::verify;
+
+/// A node of a drawing has room for this many lines.
+const MEMBERS_SHOWN: usize = 6;
+/// How far a figure reaches into a graph that is too large to draw whole.
+const PARTIAL_DEPTH: usize = 10;
+
+/// A finite system, and the text of each of its states.
+type Described = (Lts, Box<dyn Fn(StateId) -> String>);
+
+/// Whether a step may choose from a continuum.
+fn has_noise(system: &System) -> bool {
+    let is_zero = |expr: &Expr| expr.as_literal().and_then(|value| value.known()).is_some_and(Number::is_zero);
+    let mut radii =
+        system.variables.iter().map(|one| &one.uncertainty).chain(system.sensors.iter().map(|one| &one.error));
+    let takes_reals = |kind: &NodeKind| match kind {
+        NodeKind::Prefix { prefix, domain: Some(Domain::Interval(..)), .. } => {
+            !system.program.unrestricted(&prefix.subject().name).is_empty()
+        }
+        _ => false,
+    };
+    !radii.all(is_zero) || system.program.nodes().iter().any(|node| takes_reals(&node.kind))
+}
+
+fn level(export: &Export, machine: &Machine) -> Result<Level, Error> {
+    let usual = if matches!(export.format, Format::Aut | Format::Dot) { Level::Weak } else { Level::Control };
+    let implied = if export.strong {
+        Level::Strong
+    } else if export.grid.is_some() {
+        Level::States
+    } else {
+        usual
+    };
+    let (level, is_noisy) = (export.level.unwrap_or(implied), machine.system().is_some_and(|system| has_noise(system)));
+    Err(Error::new(match (level, &export.grid) {
+        (_, Some(_)) if machine.system().is_none() => "--grid samples noise, and an .aut file has none".to_owned(),
+        (Level::Control | Level::Strong | Level::Weak, Some(_)) => "--grid goes with --level states only".to_owned(),
+        (Level::States, None) if is_noisy => {
+            format!("{} has noise, so its states cannot be listed; --grid STEP samples them, and --level control draws its control graph", machine.name())
+        }
+        (Level::Control, _) if export.format == Format::Aut => {
+            "a control graph is not bisimilar to its system, so it is only drawn; --level states writes the system unreduced".to_owned()
+        }
+        _ => return Ok(level),
+    }))
+}
+
+pub fn run(export: &Export, input: Input, options: &Options, out: &mut dyn Write) -> Done {
+    let (machine, cursor) = if input.is_session()
+        && export.format != Format::Aut
+        && (export.format != Format::Dot || export.depth.is_some())
+    {
+        let session = input.open(options, export.system.as_deref())?.session;
+        let exploration = session.exploration();
+        (exploration.machine.clone(), (exploration.tree.current() > 0).then(|| exploration.position().clone()))
+    } else {
+        let subject = input.subject(&options.settings)?;
+        (subject.machine(&export.system.clone().map_or_else(|| subject.default_system(), Ok)?)?, None)
+    };
+    let level = level(export, &machine)?;
+    let is_drawn = export.labels.is_some() || export.depth.is_some() || level == Level::Control;
+    let format = match export.format {
+        Format::Svg => PictureFormat::Svg,
+        Format::Tikz => PictureFormat::Tikz,
+        Format::Dot if is_drawn => PictureFormat::Dot,
+        _ if is_drawn => return Err(Error::new("--labels and --depth are for dot, svg and tikz").into()),
+        _ => return listing(export, machine, level, options, out),
+    };
+    let drawn = Progress::during(machine.name(), export.limits.get(), || {
+        graph(export, &machine, level).map(|graph| figure(export, &*graph, cursor.as_ref(), format))
+    });
+    match drawn.map_err(|stopped| stopped.to_string()).flatten() {
+        Ok((text, caveats)) => {
+            caveats.iter().for_each(|caveat| warn(caveat));
+            Ok(out.write_all(text.as_bytes()).map(|()| Status::Success)?)
+        }
+        Err(reason) => unknown(&reason),
+    }
+}
+
+fn enumerated(export: &Export, system: &System) -> Result<(Lts, Vec<State>), String> {
+    // Without noise, any grid gives all the states.
+    verify::sampled(system, export.grid.as_ref().unwrap_or(&Number::ONE)).map_err(|fault| fault.to_string())
+}
+
+fn graph(export: &Export, machine: &Machine, level: Level) -> Result<Arc<dyn Graph>, String> {
+    match (level, machine.system()) {
+        (Level::States, Some(system)) => {
+            enumerated(export, system).map(|(lts, states)| diagram::of_states(system.clone(), lts, states))
+        }
+        (Level::States | Level::Control, _) => diagram::graph(machine, diagram::Level::States),
+        (Level::Strong, _) => diagram::graph(machine, diagram::Level::Strong),
+        (Level::Weak, _) => diagram::graph(machine, diagram::Level::Weak),
+    }
+}
+
+/// The figure, and what it leaves out.
+fn figure(
+    export: &Export,
+    graph: &dyn Graph,
+    cursor: Option<&Position>,
+    format: PictureFormat,
+) -> (String, Vec<String>) {
+    let (marks, mut caveats) =
+        (Marks(cursor.and_then(|cursor| graph.locate(cursor)).into_iter().collect()), Vec::from_iter(graph.caveat()));
+    let near = |depth: usize| diagram::neighbourhood(graph, &[marks.here().unwrap_or(graph.lts().initial)], depth);
+    let reach = if format == PictureFormat::Dot { Reach::ALL } else { Reach::PAGE };
+    let nodes = export.depth.map(|depth| near(usize::from(depth))).or_else(|| diagram::whole(graph, &[], reach)).unwrap_or_else(|| {
+        let size = counted(graph.lts().states(), graph.name().1);
+        caveats.push(format!("{size} are too many for a figure, so this is a neighbourhood; --depth sets its size, and dot takes them all"));
+        near(PARTIAL_DEPTH)
+    });
+    let labels = if export.labels.as_deref() == Some("full") { Labels::Full } else { Labels::Short };
+    let excerpt = Excerpt::new(graph, &nodes, labels, &str::to_owned);
+    (diagram::figure(&[Panel { caption: String::new(), excerpt, marks }], format), caveats)
+}
+
+/// Every state and transition, as `.aut` or as DOT with numbered states.
+fn listing(export: &Export, machine: Machine, level: Level, options: &Options, out: &mut dyn Write) -> Done {
+    let name = machine.name().to_owned();
+    let made = Progress::during(&name, export.limits.get(), || match level {
+        Level::Strong | Level::Weak => minimal(machine, level == Level::Strong),
+        Level::States | Level::Control => unreduced(export, machine),
+    });
+    let (mut lts, describe) = match made.map_err(|stopped| stopped.to_string()).flatten() {
+        Ok(made) => made,
+        Err(reason) => return unknown(&reason),
+    };
+    if let Some(tau) = &options.tau {
+        let taken = || Error::new(format!("--tau cannot be `{tau}`, which is a visible label of {name}"));
+        lts = lts.with_silent_label(tau).ok_or_else(taken)?;
+    }
+    if io::stdout().is_terminal() {
+        lts.labels.iter_mut().for_each(|label| *label = printable(label).into());
+    }
+    match export.format {
+        Format::Dot => lts.write_dot(out, &describe)?,
+        _ => lts.write_aut(out)?,
+    }
+    Ok(Status::Success)
+}
+
+fn unreduced(export: &Export, machine: Machine) -> Result<Described, String> {
+    let (lts, states) = match machine {
+        Machine::Finite(_, finite) => return Ok((Arc::unwrap_or_clone(finite.0), Box::new(|_| String::new()))),
+        Machine::Ccps(ref system) => enumerated(export, system)?,
+    };
+    Ok((lts, Box::new(move |state| machine.describe(&Position::Ccps(states[state as usize].clone())))))
+}
+
+fn minimal(machine: Machine, strong: bool) -> Result<Described, String> {
+    let quotient = match Quotient::new(machine, equivalence(strong))? {
+        Quotient::Finite(lts, _) => return Ok((lts, Box::new(|_| String::new()))),
+        real => real,
+    };
+    let lts = quotient.lts().clone();
+    let describe = move |class: StateId| {
+        let mut lines = quotient.members(class);
+        if lines.len() > MEMBERS_SHOWN {
+            lines.splice(MEMBERS_SHOWN - 1.., ["…".to_owned()]);
+        }
+        lines.join("\n")
+    };
+    Ok((lts, Box::new(describe)))
+}

@@ -1,0 +1,79 @@
+//! Pictures for slides and papers. Every name stays text in them.
+
+mod dot;
+mod sequence;
+mod svg;
+mod tikz;
+
+pub use sequence::sequence_svg;
+
+use super::excerpt::{Excerpt, Link};
+use super::layout::{Drawing, Layout};
+use crate::lts::StateId;
+
+/// The columns between two graphs side by side.
+const GUTTER: i32 = 6;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum PictureFormat {
+    Svg,
+    Tikz,
+    Dot,
+}
+
+impl PictureFormat {
+    pub fn of_ending(ending: &str) -> Option<PictureFormat> {
+        match ending {
+            "svg" => Some(PictureFormat::Svg),
+            "tikz" | "tex" => Some(PictureFormat::Tikz),
+            "dot" | "gv" => Some(PictureFormat::Dot),
+            _ => None,
+        }
+    }
+}
+
+/// The way to the current state, which is the last of its nodes.
+#[derive(Debug, Clone, Default)]
+pub struct Marks(pub Vec<StateId>);
+
+impl Marks {
+    pub fn here(&self) -> Option<StateId> {
+        self.0.last().copied()
+    }
+
+    pub fn was_taken(&self, excerpt: &Excerpt, link: &Link) -> bool {
+        self.0.windows(2).any(|pair| pair == [excerpt.nodes[link.from].id, excerpt.nodes[link.to].id])
+    }
+}
+
+/// One graph of a figure.
+pub struct Panel {
+    /// Empty for none.
+    pub caption: String,
+    pub excerpt: Excerpt,
+    pub marks: Marks,
+}
+
+/// A panel with its drawing, and the column at which that starts.
+struct Placed<'a> {
+    panel: &'a Panel,
+    drawing: Drawing,
+    left: i32,
+}
+
+fn side_by_side(panels: &[Panel]) -> Vec<Placed<'_>> {
+    let mut placed: Vec<Placed<'_>> = Vec::new();
+    for panel in panels {
+        let left = placed.last().map_or(0, |last| last.left + last.drawing.size.x + GUTTER);
+        placed.push(Placed { panel, drawing: Layout::new(&panel.excerpt).drawing(&panel.excerpt, true), left });
+    }
+    placed
+}
+
+pub fn figure(panels: &[Panel], format: PictureFormat) -> String {
+    match format {
+        PictureFormat::Svg => svg::graphs(&side_by_side(panels)),
+        PictureFormat::Tikz => tikz::graphs(&side_by_side(panels)),
+        PictureFormat::Dot => dot::graphs(panels),
+    }
+}

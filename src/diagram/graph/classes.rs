@@ -1,0 +1,90 @@
+//! The quotient by strong or weak bisimilarity.
+
+use super::listed::shortest_path;
+use super::{Graph, Note};
+use crate::explore::{Machine, Position, Quotient};
+use crate::lts::{Lts, StateId, UNREACHED};
+use crate::semantics::Move;
+use crate::syntax::Equivalence;
+use crate::verify::shortest_run;
+
+const MEMBERS_SHOWN: usize = 12;
+const NAME_WIDTH: usize = 14;
+
+pub struct Classes {
+    machine: Machine,
+    equivalence: Equivalence,
+    quotient: Quotient,
+    /// For a file: the least state of each class, and for each state the next of its class.
+    chains: (Vec<StateId>, Vec<StateId>),
+}
+
+impl Classes {
+    pub fn new(machine: &Machine, equivalence: Equivalence) -> Result<Classes, String> {
+        let (quotient, mut chains) = (Quotient::new(machine.clone(), equivalence)?, (Vec::new(), Vec::new()));
+        if let Quotient::Finite(lts, classes) = &quotient {
+            chains = (vec![UNREACHED; lts.states()], vec![UNREACHED; classes.len()]);
+            for (state, class) in classes.iter().enumerate().rev().filter(|(_, class)| **class != UNREACHED) {
+                chains.1[state] = std::mem::replace(&mut chains.0[*class as usize], state as StateId);
+            }
+        }
+        Ok(Classes { machine: machine.clone(), equivalence, quotient, chains })
+    }
+}
+
+impl Graph for Classes {
+    fn lts(&self) -> &Lts {
+        self.quotient.lts()
+    }
+
+    fn name(&self) -> (&'static str, &'static str) {
+        (if self.equivalence == Equivalence::Weak { "Weak classes" } else { "Strong classes" }, "class")
+    }
+
+    fn first_number(&self) -> StateId {
+        1
+    }
+
+    /// A class is named by a member in brackets or, if none is short, by its number.
+    fn note(&self, class: StateId) -> Note {
+        let (name, mut contents): (Option<String>, Vec<String>) = match &self.quotient {
+            Quotient::Real(classes) => {
+                let members = classes.members(class);
+                let shortest = members.iter().map(|member| &member.term).min_by_key(|term| term.len());
+                let name = shortest.filter(|term| term.len() <= NAME_WIDTH).cloned();
+                (name, members.iter().take(MEMBERS_SHOWN + 1).map(ToString::to_string).collect())
+            }
+            Quotient::Finite(..) => {
+                let next = |state: &StateId| Some(self.chains.1[*state as usize]).filter(|next| *next != UNREACHED);
+                let first = self.chains.0[class as usize];
+                let states = std::iter::successors(Some(first), next).take(MEMBERS_SHOWN + 1);
+                (Some(first.to_string()), states.map(|state| format!("state {state}")).collect())
+            }
+        };
+        contents.iter_mut().skip(MEMBERS_SHOWN).for_each(|line| "…".clone_into(line));
+        Note {
+            heading: format!("Class {} of {}", class + 1, self.lts().states()),
+            title: vec![name.map_or(format!("#{}", class + 1), |name| format!("[{name}]"))],
+            settings: vec![format!("#{}", class + 1)],
+            contents,
+            remarks: Vec::new(),
+        }
+    }
+
+    fn locate(&self, position: &Position) -> Option<StateId> {
+        self.quotient.class_of(position)
+    }
+
+    fn route(&self, class: StateId) -> Option<Vec<Move>> {
+        match (&self.quotient, &self.machine) {
+            (Quotient::Real(classes), _) => {
+                let (space, states) = classes.states(class);
+                shortest_run(space, &states)
+            }
+            (Quotient::Finite(_, classes), Machine::Finite(_, finite)) => {
+                shortest_path(finite, |state| classes[state as usize] == class)
+            }
+            _ => None,
+        }
+    }
+}

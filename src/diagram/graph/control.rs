@@ -1,0 +1,138 @@
+//! The control graph: one node for each term with its discrete values. Without real values, these are the states.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+
+use super::{Graph, Note, wording};
+use crate::budget::Fuel;
+use crate::explore::Position;
+use crate::lts::{Builder, LabelId, Lts, StateId};
+use crate::model::{Fault, System};
+use crate::number::Number;
+use crate::polyhedra::{Bound, Interval, Intervals};
+use crate::semantics::Move;
+use crate::text::counted;
+use crate::verify::{Crossing, Survey};
+
+const FUEL: Fuel = 2_000_000;
+/// More intervals than this are shown as the one that holds them.
+const MAX_INTERVALS: usize = 3;
+
+pub struct Control {
+    system: Arc<System>,
+    survey: Survey,
+    lts: Lts,
+}
+
+/// As in `∈ (9.9, 11.5]`, to follow a name.
+fn among(values: &Intervals) -> String {
+    match values.parts() {
+        [only] if only.as_point().is_some() => format!("= {}", only.shortest(&Number::ZERO).brief()),
+        parts if parts.len() > MAX_INTERVALS => {
+            format!("within {}", values.hull().unwrap_or_default().render(Number::brief))
+        }
+        _ => format!("∈ {}", values.render(Number::brief)),
+    }
+}
+
+/// As in `> 10`: an end that all of a step's numbers share is left out.
+fn condition(own: &[Interval], all: &Interval) -> String {
+    let sign = |end: &Bound, strict: &str, loose: &str| {
+        format!("{} {}", if end.strict { strict } else { loose }, end.value.brief())
+    };
+    let listed = || among(&own.iter().cloned().collect());
+    match own {
+        [only] if only.as_point().is_none() => match (&only.low, &only.high) {
+            (Some(low), _) if only.high == all.high => sign(low, ">", "≥"),
+            (_, Some(high)) if only.low == all.low => sign(high, "<", "≤"),
+            _ => listed(),
+        },
+        _ => listed(),
+    }
+}
+
+fn label(crossing: &Crossing, carried: &Intervals) -> String {
+    let step = wording::step(&crossing.action, crossing.value.as_ref());
+    match &crossing.test {
+        Some((own, all)) => format!("{step} {}", condition(own, all)),
+        // The outside sees the number of a visible step.
+        None if !crossing.action.is_silent() && !carried.parts().is_empty() => format!("{step} {}", among(carried)),
+        None => step,
+    }
+}
+
+impl Control {
+    /// None if linear constraints cannot describe the system.
+    pub fn new(system: &Arc<System>) -> Option<Control> {
+        let survey = Survey::new(system, FUEL).ok()?;
+        let is_described = |fault: &Fault| matches!(fault, Fault::Error(_) | Fault::Limit(_));
+        survey
+            .spots
+            .values()
+            .filter_map(|spot| spot.fault.as_ref())
+            .all(is_described)
+            .then(|| Control::of(system, survey))
+    }
+
+    fn of(system: &Arc<System>, survey: Survey) -> Control {
+        let mut builder = Builder::default();
+        let transition = |(crossing, carried): (&Crossing, &Intervals)| {
+            (crossing.from, builder.label(&label(crossing, carried)), crossing.to)
+        };
+        let transitions: IndexSet<(usize, LabelId, usize)> = survey.crossings.iter().map(transition).collect();
+        transitions.into_iter().for_each(|(from, label, to)| builder.add(from as StateId, label, to as StateId));
+        Control { system: system.clone(), lts: builder.finish(survey.spots.len(), 0), survey }
+    }
+}
+
+impl Graph for Control {
+    fn lts(&self) -> &Lts {
+        &self.lts
+    }
+
+    fn name(&self) -> (&'static str, &'static str) {
+        let has_reals = !self.system.variables.is_empty()
+            || self.survey.crossings.values().any(|carried| !carried.parts().is_empty());
+        if has_reals { ("Control graph", "node") } else { ("States", "state") }
+    }
+
+    fn note(&self, node: StateId) -> Note {
+        let (spot, (state, can_move)) = (&self.survey.spots[node as usize], self.survey.state(node as usize));
+        let mut note = wording::note(&self.system, state, node as usize, |value| !value.is_open());
+        note.contents
+            .extend(self.survey.ranges(node as usize).iter().map(|(name, values)| format!("{name} {}", among(values))));
+        note.remarks.extend(spot.first.map(|ticks| format!("first at t = {ticks}")));
+        note.remarks.extend(spot.fault.as_ref().map(|fault| format!("a step can fail: {fault}")));
+        if can_move { note } else { wording::deadlocked(note) }
+    }
+
+    fn locate(&self, position: &Position) -> Option<StateId> {
+        self.survey.spot_of(position.state()?).map(|spot| spot as StateId)
+    }
+
+    fn route(&self, node: StateId) -> Option<Vec<Move>> {
+        self.survey.route(node as usize)
+    }
+
+    fn is_silent(&self, label: LabelId) -> bool {
+        self.lts.labels[label as usize].starts_with(wording::SILENT)
+    }
+
+    fn caveat(&self) -> Option<String> {
+        let ticks = counted(self.survey.ticks(), "tick");
+        (!self.survey.complete)
+            .then(|| format!("The search went through {ticks}; later there may be more steps and values."))
+    }
+
+    fn is_open(&self, node: StateId) -> bool {
+        let spot = &self.survey.spots[node as usize];
+        !spot.visited || (spot.fault.is_some() && self.lts.from(node).len() == 0)
+    }
+
+    fn extended(&self, steps: Vec<Move>, position: &Position) -> Option<Arc<dyn Graph>> {
+        let (mut survey, state) = (self.survey.clone(), position.state().filter(|state| !state.is_rounded())?);
+        survey.extend(steps, state, FUEL / 4);
+        Some(Arc::new(Control::of(&self.system, survey)))
+    }
+}

@@ -1,0 +1,96 @@
+//! The finite graphs that stand for a system.
+
+mod classes;
+mod control;
+mod listed;
+mod sampled;
+mod wording;
+
+use std::sync::Arc;
+
+pub use listed::of_states;
+
+use crate::explore::{Machine, Position};
+use crate::lts::{LabelId, Lts, StateId, TAU};
+use crate::semantics::Move;
+use crate::syntax::Equivalence;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Level {
+    /// For a system with real values, its control graph.
+    #[default]
+    States,
+    Strong,
+    Weak,
+}
+
+impl Level {
+    pub const NAMED: [(&str, Level); 3] = [("states", Level::States), ("strong", Level::Strong), ("weak", Level::Weak)];
+}
+
+/// The texts of a node.
+#[derive(Debug, Clone, Default)]
+pub struct Note {
+    /// As in `State 3`.
+    pub heading: String,
+    /// A few short lines.
+    pub title: Vec<String>,
+    /// Its discrete values, as in `cool = on`. One goes into the title if another node has the same title.
+    pub settings: Vec<String>,
+    /// All that it stands for.
+    pub contents: Vec<String>,
+    /// What else is known, such as when it is first reached.
+    pub remarks: Vec<String>,
+}
+
+/// Each of its transitions is one that the system has.
+pub trait Graph: Send + Sync {
+    fn lts(&self) -> &Lts;
+
+    /// What it is, and what one of its nodes is.
+    fn name(&self) -> (&'static str, &'static str);
+
+    fn note(&self, node: StateId) -> Note;
+
+    fn locate(&self, position: &Position) -> Option<StateId>;
+
+    /// The shortest run to a node that is known. It may take long, so it belongs under `budget::watched`.
+    fn route(&self, node: StateId) -> Option<Vec<Move>>;
+
+    /// The number by which people know node 0.
+    fn first_number(&self) -> StateId {
+        0
+    }
+
+    fn is_silent(&self, label: LabelId) -> bool {
+        label == TAU
+    }
+
+    /// Why the system may have more nodes and transitions.
+    fn caveat(&self) -> Option<String> {
+        None
+    }
+
+    /// Whether a node's transitions are still to be worked out.
+    fn is_open(&self, _node: StateId) -> bool {
+        false
+    }
+
+    /// The graph with more of what follows a position, which these steps lead to. Nodes keep their numbers.
+    fn extended(&self, _steps: Vec<Move>, _position: &Position) -> Option<Arc<dyn Graph>> {
+        None
+    }
+}
+
+/// Finding classes may run for ever, so it belongs under `budget::watched`. The error is why there is no such graph.
+pub fn graph(machine: &Machine, level: Level) -> Result<Arc<dyn Graph>, String> {
+    Ok(match (level, machine) {
+        (Level::Strong, _) => Arc::new(classes::Classes::new(machine, Equivalence::Strong)?),
+        (Level::Weak, _) => Arc::new(classes::Classes::new(machine, Equivalence::Weak)?),
+        (Level::States, Machine::Finite(_, finite)) => Arc::new(listed::Listed(finite.clone())),
+        (Level::States, Machine::Ccps(system)) => match control::Control::new(system) {
+            Some(control) => Arc::new(control),
+            None => Arc::new(sampled::Sampled::new(system)?),
+        },
+    })
+}

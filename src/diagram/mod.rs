@@ -1,0 +1,20 @@
+//! Pictures of a system: its graph at three levels, and the sequence chart of a branch.
+//!
+//! A `Graph` is a finite system whose nodes can be described and reached. An `Excerpt` is the part of it that is
+//! drawn, with its texts, and a `Drawing` says where each goes, in character cells. The terminal, SVG and TikZ all
+//! show that one drawing.
+
+mod excerpt;
+mod figure;
+mod graph;
+mod layout;
+mod sequence;
+
+pub use excerpt::{DEEPEST, Excerpt, Labels, Node, Reach, USUAL_DEPTH, neighbourhood, unfolded, whole};
+pub use figure::{Marks, Panel, PictureFormat, figure, sequence_svg};
+pub use graph::{Graph, Level, graph, of_states};
+pub use layout::{Drawing, Frame, Layout, Point};
+pub use sequence::{Chart, Event, Lifelines};
+
+#[cfg(test)]
+mod tests;
