@@ -77,6 +77,9 @@ fn as_json(query: &str, answer: &Answer) -> Json {
     if let Some(formula) = &answer.formula {
         put("formula", json!(formula.to_string()));
     }
+    if !answer.path.is_empty() {
+        put("path", answer.path.iter().map(ToString::to_string).collect());
+    }
     if !answer.classes.is_empty() {
         let class = |members: &Vec<Member>| {
             members

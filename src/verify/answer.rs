@@ -9,8 +9,12 @@ use super::bisim::{Comparison, Member};
 use super::logic::Hml;
 use super::reach::Bounds;
 use crate::polyhedra::Intervals;
+use crate::semantics::Move;
 use crate::text::{aligned, counted};
 use crate::value::Value;
+
+/// How the command line offers the classes that it leaves out.
+pub const ON_REQUEST: &str = ", which --json gives";
 
 /// Whether a query holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -58,14 +62,16 @@ pub struct Answer {
     /// Only the left system satisfies it.
     pub formula: Option<Hml>,
     pub classes: Vec<Vec<Member>>,
+    /// For an `.aut` file, the steps that take the place of a run.
+    pub path: Vec<Move>,
     /// What is most likely a slip in the query.
     pub warnings: IndexSet<String>,
 }
 
 impl Answer {
     pub fn new(verdict: Verdict, summary: impl Into<String>) -> Answer {
-        let (run, range, bounds, sorting, formula, classes, warnings) = Default::default();
-        Answer { verdict, summary: summary.into(), run, range, bounds, sorting, formula, classes, warnings }
+        let (run, range, bounds, sorting, formula, classes, path, warnings) = Default::default();
+        Answer { verdict, summary: summary.into(), run, range, bounds, sorting, formula, classes, path, warnings }
     }
 
     /// Whether its run, if it has one, is only an example for one value of a constant.
@@ -108,6 +114,7 @@ impl Answer {
         for (end, run) in ["least", "greatest"].iter().zip(self.bounds.iter().flat_map(|bounds| &bounds.runs)) {
             text.extend(run.iter().map(|run| format!("\nthe run to the {end} takes {}", counted(run.ticks(), "tick"))));
         }
+        text.extend((!self.path.is_empty()).then(|| format!("\n{}", Move::list(&self.path))));
         if let Some(formula) = &self.formula {
             text += &format!("\nonly the left satisfies {formula}");
         }
@@ -117,10 +124,10 @@ impl Answer {
             .enumerate()
             .flat_map(|(class, members)| members.iter().map(move |member| (class, member)));
         for (class, member) in all.clone().take(members) {
-            text += &format!("\nclass {class}  {}: {member}", member.system);
+            text += &format!("\nclass {} of {}  {}: {member}", class + 1, self.classes.len(), member.system);
         }
         if let left @ 1.. = all.count().saturating_sub(members) {
-            text += &format!("\n… and {left} more lines, which --json gives");
+            text += &format!("\n… and {left} more lines{ON_REQUEST}");
         }
         text
     }

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::space::{Moves, Set, Space};
 use crate::model::Fault;
-use crate::semantics::Label;
+use crate::semantics::{Label, Move};
 use crate::syntax::{self, Expr, Ident, Modality, Observation};
+use crate::text::counted;
 
 /// A formula with its negations pushed inwards. An empty conjunction is true and an empty disjunction false.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -150,6 +151,24 @@ impl Hml {
         Ok(!self.satisfied(space, single)?.is_empty())
     }
 
+    /// For a single state that satisfies the formula: the steps of one run through its diamonds, as far as one run
+    /// can go, and what holds at its end.
+    pub fn witness<S: Space>(&self, space: &mut S, single: &S::Set) -> Option<(Vec<Move>, Hml)> {
+        let (mut steps, mut at, mut rest): (Vec<Move>, S::Set, Hml) = (Vec::new(), single.clone(), self.clone());
+        loop {
+            rest = match &rest {
+                Hml::Junction(all, parts) if !all || parts.len() == 1 => {
+                    parts.iter().find(|part| part.holds(space, &at) == Ok(true))?.clone()
+                }
+                Hml::Modal(modal) if modal.possibly => {
+                    at = modal.follow(space, at, &mut steps)?;
+                    modal.then.clone()
+                }
+                _ => return Some((steps, rest)),
+            };
+        }
+    }
+
     /// What the formula, which the first system satisfies and the second does not, says in plain words.
     pub fn sentence(&self, names: [&str; 2]) -> String {
         let Hml::Modal(first) = self else {
@@ -164,14 +183,29 @@ impl Hml {
             steps.push(modal.words());
             rest = modal.then.clone();
         }
+        // Only a broken invariant keeps time from passing once the silent steps are done.
+        let stops_time = |modal: &Modal| modal.label == Label::Tick && modal.then == Hml::constant(false);
+        if let (Hml::Modal(modal), [only]) = (&rest, steps.as_slice())
+            && stops_time(modal)
+            && modal.weak
+            && modal.repeat == 1
+        {
+            return format!("{able} can deadlock after {only}; {other} cannot");
+        }
         let count = steps.len();
         if count > 6 {
             steps.splice(3..count - 2, ["further steps".to_owned()]);
         }
         let ending = match &rest {
             Hml::Junction(_, parts) if parts.is_empty() => String::new(),
+            Hml::Modal(modal) if stops_time(modal) => match (modal.weak, modal.repeat) {
+                (true, 1) => ", and then deadlock".to_owned(),
+                (true, ticks) => format!(", and then be bound to deadlock within {}", counted(ticks - 1, "tick")),
+                (false, 1) => ", and then not let time pass at once".to_owned(),
+                (false, ticks) => format!(", and then not let {ticks} ticks pass in a row"),
+            },
             Hml::Modal(modal) if modal.then == Hml::constant(false) => {
-                format!(", and then be unable to do {}", modal.words())
+                format!(", and then refuse {}", modal.words())
             }
             _ if rest.size() <= 4 => format!(", and end where {rest} holds"),
             _ => ", and end where the rest of the formula holds".to_owned(),
@@ -181,10 +215,30 @@ impl Hml {
 }
 
 impl Modal {
+    /// Adds the steps of all the repeats from a single state to one where the rest holds, and gives that.
+    fn follow<S: Space>(&self, space: &mut S, mut at: S::Set, steps: &mut Vec<Move>) -> Option<S::Set> {
+        let mut path: Vec<Moves<S::Set>> = Vec::new();
+        while (path.len() as u64) < self.repeat {
+            path.push(space.moves(path.last().map_or(&at, |last| &last.after), &self.label, self.weak).ok()?);
+        }
+        // Going backwards leaves only states that can finish the run.
+        let mut wanted = vec![self.then.satisfied(space, &path.last()?.after).ok()?];
+        for moves in path[1..].iter().rev() {
+            wanted.push(moves.sources(space, wanted.last()?));
+        }
+        for to in wanted.iter().rev() {
+            let moves = space.moves(&at, &self.label, self.weak).ok()?;
+            let (own, end) = moves.route(space, &to.within(&moves.after))?;
+            steps.extend(own);
+            at = end;
+        }
+        Some(at)
+    }
+
     fn words(&self) -> String {
         match (&self.label, self.repeat) {
             (Label::Tau, _) if self.weak => "silent steps".to_owned(),
-            (Label::Tick, count) => crate::text::counted(count, "tick"),
+            (Label::Tick, count) => counted(count, "tick"),
             (label, 1) => label.to_string(),
             (label, count) => format!("{label} {count} times"),
         }

@@ -15,7 +15,7 @@ mod survey;
 mod task;
 mod wording;
 
-pub use answer::{Answer, Sorting, Verdict};
+pub use answer::{Answer, ON_REQUEST, Sorting, Verdict};
 pub use automaton::{Automaton, Counters};
 pub use bisim::{
     Classes, Contest, Judge, Member, PairSearch, Partition, Relation, Ruling, Side, Traces, compare_finite,

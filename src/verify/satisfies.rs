@@ -7,11 +7,12 @@ use indexmap::IndexSet;
 use super::automaton::{Automaton, Counters};
 use super::goal::{check_channel, stray_symbol};
 use super::logic::Hml;
-use super::space::{Finite, States};
-use super::{Answer, Verdict};
+use super::space::{Finite, Space, States};
+use super::{Answer, Goal, Run, Verdict};
+use crate::budget;
 use crate::lts::Lts;
 use crate::model::{Fault, Model, System};
-use crate::semantics::Label;
+use crate::semantics::{Label, Move};
 use crate::syntax::{Formula, Ident, Observation, Problem};
 
 pub fn resolve(
@@ -55,10 +56,36 @@ fn answer(holds: Result<bool, Fault>) -> Answer {
     }
 }
 
+/// The answer for a single state, with the steps of a run where one run decides it.
+fn decided<S: Space>(formula: &Hml, space: &mut S, start: &S::Set) -> (Answer, Vec<Move>) {
+    let mut answer = answer(formula.holds(space, start));
+    let (truth, holds) = match answer.verdict {
+        Verdict::Holds => (formula.clone(), true),
+        Verdict::Fails => (formula.negated(), false),
+        Verdict::Unknown => return (answer, Vec::new()),
+    };
+    // The verdict stands even if there is no time left for its run.
+    let witness = budget::stoppable(|| truth.witness(space, start)).ok().flatten();
+    let Some((steps, rest)) = witness.filter(|(steps, _)| !steps.is_empty()) else { return (answer, Vec::new()) };
+    answer.summary += &match (rest == Hml::constant(true), holds) {
+        (true, true) => ": this run shows it".to_owned(),
+        (true, false) => ": this run refutes it".to_owned(),
+        (false, true) => format!(": this run ends where {rest} holds"),
+        (false, false) => format!(": this run ends where {} does not hold", rest.negated()),
+    };
+    (answer, steps)
+}
+
 pub fn check(system: &Arc<System>, formula: &Hml) -> Answer {
     // A formula looks only so deep, so counters can stay what they are.
     let mut space = Automaton::new(system.clone(), Counters::Never);
-    answer(space.initial().and_then(|start| formula.holds(&mut space, &start.into_iter().collect::<States>())))
+    let (answer, steps) = match space.initial() {
+        Ok(start) => decided(formula, &mut space, &start.into_iter().collect::<States>()),
+        Err(fault) => return answer(Err(fault)),
+    };
+    let anywhere = Goal::default();
+    let run = (!steps.is_empty()).then(|| Run::replay(system, None, &steps, &anywhere).ok()).flatten();
+    Answer { run: run.map(|run| Run { shortest: false, ..run }), ..answer }
 }
 
 /// The same for a system from a file, whose labels are just text.
@@ -80,5 +107,6 @@ pub fn check_finite(lts: &Arc<Lts>, formula: &Formula) -> Result<Answer, Problem
         }
         Ok::<Label, Problem>(Label::Text(name.name))
     })?;
-    Ok(Answer { warnings, ..answer(formula.holds(&mut Finite(lts.clone()), &[lts.initial].into())) })
+    let (answer, path) = decided(&formula, &mut Finite(lts.clone()), &[lts.initial].into());
+    Ok(Answer { warnings, path, ..answer })
 }

@@ -58,3 +58,33 @@ fn a_step_that_midpoints_decide_is_marked() {
     app.shows("(≈)").shows("rounded numbers cannot");
     app.keys("⏎").shows("≈ On the way here");
 }
+
+#[test]
+fn a_failed_formula_shows_a_run_that_enter_opens() {
+    let mut app = open("engine", None);
+    app.keys(":EngHat : satisfies [[tick^14]][[warning!ID]]false⏎").shows("this run refutes it").keys("⏎");
+    app.shows("EngHat · t = 14").shows("▸ ● t=14 warning!ID");
+    app.keys(":Eng : satisfies [[tick]]<<warning!ID>>true⏎")
+        .shows("<<warning!ID>>true does not hold")
+        .keys("⏎")
+        .shows("t = 1");
+    app.keys(":Eng : satisfies <<warning!ID>>true⏎⏎").shows("No single run");
+
+    let lts = crate::lts::tests::read("des (0,3,4)\n(0,a,1)\n(0,a,2)\n(2,b,3)").unwrap();
+    let input = Input { name: "t.aut".into(), content: crate::files::Content::Aut(lts), path: None, remark: None };
+    from_input(input, None)
+        .keys(":check satisfies [a]<a>true or [a][b]false⏎⏎")
+        .shows("No single run")
+        .keys(":check satisfies [a][b]false⏎")
+        .shows(r#""a" to 2; "b" to 3"#)
+        .keys("⏎")
+        .shows("state 3");
+}
+
+#[test]
+fn answers_speak_of_deadlocks_and_list_classes_on_request() {
+    open("puzzle-4", None).keys("3").shows("Fierce can deadlock after 2 ticks; Gentle cannot");
+    let mut app = open("engine", None);
+    app.keys(":Eng ~~ EngBar⏎").shows("class 1 of 1  Eng").shows("c lists them");
+    assert!(!app.keys("c").text().contains("c lists them"));
+}

@@ -163,3 +163,23 @@ fn a_long_counter_equals_a_long_delay() {
     );
     expect(&model, "Mod(0) ~ Wait", "holds");
 }
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(60))]
+
+    /// The run has the formula's labels, and no run is missing where boxes alone fail.
+    #[test]
+    fn a_failed_chain_of_boxes_has_a_run(
+        text in crate::testing::generate::model(),
+        labels in prop::collection::vec(prop::sample::select(vec!["tick", "tick", "tick", "c?on"]), 1..5),
+    ) {
+        let model = std::sync::Arc::new(crate::testing::load(&text));
+        let boxes: String = labels.iter().map(|label| format!("[[{label}]]")).collect();
+        let answer = crate::verify::Task::parse(&model, &format!("M : satisfies {boxes}false")).unwrap().answer();
+        prop_assert_eq!(answer.run.is_some(), answer.verdict == crate::verify::Verdict::Fails);
+        if let Some(run) = answer.run {
+            let seen = run.all_steps().filter(|(step, _)| !step.action.is_silent()).map(|(step, _)| step.action.text(None));
+            prop_assert_eq!(seen.collect::<Vec<_>>(), labels);
+        }
+    }
+}

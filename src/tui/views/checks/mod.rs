@@ -8,7 +8,7 @@ use ratatui::layout::Rect;
 use crate::diagnostic::Error;
 use crate::session::{Question, Situation, Table};
 use crate::tui::kit::{
-    Change, Context, Export, Group, Lane, Motion, Outcome, Painter, Pane, Scope, View, command, table_format,
+    Change, Context, Export, Group, Lane, Motion, Outcome, Painter, Pane, Scope, View, command, flip, table_format,
 };
 use crate::verify::Answer;
 
@@ -32,6 +32,8 @@ pub struct Checks {
     running: Option<usize>,
     /// After Esc, nothing starts until it is asked for.
     paused: bool,
+    /// Whether an answer lists more than its first classes.
+    lists_classes: bool,
 }
 
 impl View for Checks {
@@ -48,6 +50,7 @@ impl View for Checks {
             command(("edit", ""), &["e"], "start a new query from the selected one", Self::edit_query).bar("e", "edit a copy"),
             command(("add", "QUERY"), &["n"], "ask a new query", Self::ask).bar("n", "new query"),
             command(("rerun", ""), &["r"], "work on the selected query again", Self::rerun).bar("r", "rerun"),
+            command(("classes", ""), &["c"], "list the classes of an answer, or only the first", |view: &mut Self, _, _| flip(&mut view.lists_classes)),
             command(("select", "NUMBER"), &[], "select a query", Self::select_query),
             command(("delete", ""), &["d", "Delete"], "remove a typed query", Self::delete_query),
             command(("timeout", "SECONDS"), &[], "set the time limit of each query", Self::set_timeout),

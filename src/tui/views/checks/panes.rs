@@ -8,7 +8,7 @@ use crate::number::Number;
 use crate::tui::kit::theme::{ACCENT, BAD, CHANGED, DIM, FOCUS, GOOD, PLAIN, SELECTED};
 use crate::tui::kit::{Painter, Target, Text, framed};
 use crate::value::Value;
-use crate::verify::Verdict;
+use crate::verify::{ON_REQUEST, Verdict};
 
 fn badge(check: &Check, running: bool) -> (&'static str, Style) {
     match check.result.as_ref().map(|result| result.as_ref().map(|answer| answer.verdict)) {
@@ -55,13 +55,18 @@ impl Checks {
         };
         match &check.result {
             Some(Ok(answer)) => {
-                let mut lines = painter.wrapped(&answer.details(500, Value::brief), width, PLAIN);
+                let details = match self.lists_classes {
+                    true => answer.details(500, Value::brief),
+                    false => answer.details(4, Value::brief).replace(ON_REQUEST, "; c lists them"),
+                };
+                let mut lines = painter.wrapped(&details, width, PLAIN);
                 let is_game = check
                     .question
                     .query()
                     .is_some_and(|query| matches!(query.kind, crate::syntax::QueryKind::Bisimilar(..)));
-                let opens =
-                    is_game.then_some("the game on these two").or(answer.run.as_ref().map(|_| "this run in Explore"));
+                let opens = is_game
+                    .then_some("the game on these two")
+                    .or((answer.run.is_some() || !answer.path.is_empty()).then_some("this run in Explore"));
                 let has_ends = answer.bounds.iter().any(|bounds| bounds.runs.iter().any(Option::is_some));
                 let ends =
                     has_ends.then(|| "⏎ or > opens the run to the greatest value, and < that to the least.".to_owned());

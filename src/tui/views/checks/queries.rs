@@ -5,10 +5,23 @@ use std::time::Duration;
 use super::{CHECKS, Check, Checks, TITLE};
 use crate::diagnostic::Error;
 use crate::model::Model;
+use crate::semantics::Move;
 use crate::session::Question;
 use crate::syntax::QueryKind;
 use crate::tui::kit::{Change, Context, Outcome, Prompt, Request};
 use crate::verify::{Answer, Run};
+
+/// A query about `.aut` files is about the first.
+fn open_path(cx: &mut Context, path: &[Move]) -> Outcome {
+    cx.session.open(&cx.session.subject.default_system()?)?;
+    let exploration = cx.session.exploration_mut();
+    exploration.jump(0);
+    path.iter().try_for_each(|step| exploration.step(step).map(drop)).map_err(|fault| Error::new(fault.to_string()))?;
+    cx.changed(Change::System);
+    cx.show_view("explore");
+    cx.say("At the end of the run. u walks back.");
+    Ok(())
+}
 
 impl Checks {
     pub fn reset_checks(&mut self, cx: &mut Context) {
@@ -130,6 +143,9 @@ impl Checks {
             return Ok(());
         }
         let answer = self.selected_answer()?;
+        if !answer.path.is_empty() {
+            return open_path(cx, &answer.path);
+        }
         let ends = answer.bounds.iter().flat_map(|bounds| bounds.runs.iter().rev().flatten());
         let run = answer.run.iter().chain(ends).next();
         open_run(cx, run.ok_or_else(|| Error::new("No single run decides this query, so there is none to open."))?)
