@@ -96,6 +96,52 @@ fn a_variable_never_doubles_a_heading_and_a_dash_is_standard_output() {
 }
 
 #[test]
+fn figures_come_in_each_format_and_level() {
+    let export = |flags: &[&str]| run(&[&["export", "models/engine.yaml"], flags].concat());
+    let svg = export(&["--format=svg"]).out;
+    assert!(svg.matches("<rect").count() == 1 + 11 && svg.contains(">τ read st &gt; 10</text>"), "{svg}");
+    assert!(export(&["--format=svg", "--labels=full"]).out.contains(">temp ∈ (9.9, 11.5]</text>"));
+    assert!(
+        export(&["--format=tikz"]).out.is_ascii()
+            && export(&["--format=tikz", "--level=weak"]).out.matches(r"\node").count() == 1
+    );
+    assert!(export(&["--format=dot", "--level=control"]).out.contains("[label=\"Cooling\"]"));
+    assert!(export(&["--format=dot", "--level=control", "--depth=1"]).out.contains("1 more"));
+    assert!(export(&["--format=svg", "--figure=switching"]).out.contains("(9.9, 11.5]"));
+    assert!(export(&["--format=svg", "--system=EngHat", "--level=weak"]).err.contains("689 classes are too many"));
+    for (flags, cause) in [
+        (["--format=aut", "--level=states"], "--grid STEP"),
+        (["--format=aut", "--level=control"], "not bisimilar"),
+        (["--format=tikz", "--figure=sequence"], "needs --format svg"),
+        (["--format=svg", "--figure=sequence"], "a saved session"),
+    ] {
+        let done = export(&flags);
+        assert!(done.status == 2 && done.err.contains(cause), "{}", done.err);
+    }
+    let chart = run(&["export", "tests/formats/session-1.yaml", "--format=svg", "--figure=sequence"]).out;
+    assert!(chart.contains(">probe(19.5)</text>") && chart.contains(">plant</text>"), "{chart}");
+}
+
+#[test]
+fn a_system_without_noise_exports_unreduced() {
+    let model = "plants: {E: {variables: {x: {init: 0, next: if x == 0.5 then 0 else x + 0.25}}}}\nsystems: S = E";
+    let export = |flags: &[&str]| piped(&[&["export", "-"], flags].concat(), model).out;
+    assert!(export(&["--format=aut"]).starts_with("des (0, 1, 1)"));
+    assert!(export(&["--format=aut", "--level=states"]).starts_with("des (0, 3, 3)"));
+    assert!(export(&["--format=svg", "--level=states"]).contains(">nil x=0.25</text>"));
+}
+
+#[test]
+fn a_name_stays_text_in_every_figure() {
+    let export = |format| {
+        piped(&["export", "-", "--labels=full", format], "des (0,1,2)\n(0,\"</text>&\\input{x}%\"\u{1b}\",1)").out
+    };
+    assert!(export("--format=svg").contains(">&lt;/text&gt;&amp;\\input{x}%\"\u{fffd}</text>"));
+    assert!(export("--format=tikz").contains(r"$<$/text$>$\&\textbackslash{}input\{x\}\%"));
+    assert!(export("--format=dot").contains(r#""</text>&amp;\\input{x}%\""#));
+}
+
+#[test]
 fn reports_can_be_had_in_ascii() {
     let model = "plants: {E: {variables: {θ: {init: 0, uncertainty: 1, next: 0}}}}\nsystems: S = E";
     let report = |arguments: &[&str]| {
@@ -107,4 +153,17 @@ fn reports_can_be_had_in_ascii() {
     assert!(report(&["simulate", "-", "--measure", "θ"]).contains(" +- "));
     let json: serde_json::Value = serde_json::from_str(&report(&["check", "-", "S : range θ", "--json"])).unwrap();
     assert_eq!(json["query"], "S : range θ");
+}
+
+#[test]
+fn the_figures_of_the_manual_are_current() {
+    for (arguments, kept) in [
+        (["models/engine.yaml", "--figure=graph"], include_str!("../assets/engine-graph.svg")),
+        (["assets/protocol-run.yaml", "--figure=sequence"], include_str!("../assets/protocol-chart.svg")),
+    ] {
+        assert!(
+            run(&[&["export", "--format=svg"], &arguments[..]].concat()).out.lines().eq(kept.lines()),
+            "run assets/make"
+        );
+    }
 }

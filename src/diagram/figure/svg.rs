@@ -4,7 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::Placed;
 use crate::diagram::excerpt::{Link, Node};
-use crate::diagram::layout::{Frame, Point};
+use crate::diagram::layout::Point;
 use crate::text::printable;
 
 /// The pixels of a cell. Letters of the font are a little narrower on average.
@@ -98,9 +98,7 @@ fn stroke(link: &Link, taken: bool) -> (&'static str, String) {
     }
 }
 
-fn node(pen: &mut Pen, node: &Node, frame: Frame, is_here: bool, spot: &impl Fn(Point) -> Spot) {
-    let ((left, top), (right, bottom)) =
-        (spot(Point { x: frame.left, y: frame.top }), spot(Point { x: frame.right, y: frame.bottom }));
+fn node(pen: &mut Pen, node: &Node, [(left, top), (right, bottom)]: [Spot; 2], is_here: bool) {
     let (middle, level) = ((left + right) / 2.0, (top + bottom) / 2.0);
     let colours = [
         if node.is_deadlock {
@@ -141,9 +139,10 @@ fn node(pen: &mut Pen, node: &Node, frame: Frame, is_here: bool, spot: &impl Fn(
 
 pub(super) fn graphs(panels: &[Placed<'_>]) -> String {
     let (mut pen, mut size) = (Pen::default(), (0.0_f64, 0.0_f64));
-    let top = if panels.iter().any(|placed| !placed.panel.caption.is_empty()) { 2 } else { 0 };
-    for Placed { panel, drawing, left } in panels {
-        let spot = |at: Point| (f64::from(left + at.x) * COLUMN, f64::from(top + at.y) * ROW);
+    let top = if panels.iter().any(|placed| !placed.panel.caption.is_empty()) { 2.0 } else { 0.0 };
+    let pixels = |(x, y): Spot| (x * COLUMN, ((top + y) * ROW).round());
+    for placed @ Placed { panel, drawing, .. } in panels {
+        let spot = |at: Point| pixels(placed.at(at));
         for (link, wire) in panel.excerpt.links.iter().zip(&drawing.wires) {
             let (colour, style) = stroke(link, panel.marks.was_taken(&panel.excerpt, link));
             pen.arrow(&wire.points.iter().map(|at| spot(*at)).collect::<Vec<Spot>>(), colour, &style);
@@ -154,7 +153,7 @@ pub(super) fn graphs(panels: &[Placed<'_>]) -> String {
             pen.text((x, y), anchor, colour, &link.text);
         }
         for (own, frame) in panel.excerpt.nodes.iter().zip(&drawing.frames) {
-            node(&mut pen, own, *frame, panel.marks.here() == Some(own.id), &spot);
+            node(&mut pen, own, placed.corners(*frame).map(pixels), panel.marks.here() == Some(own.id));
         }
         let (right, bottom) = spot(Point { x: drawing.size.x, y: drawing.size.y - 1 });
         if !panel.caption.is_empty() {
