@@ -13,6 +13,8 @@ const UNFOLDED: usize = 8;
 /// The widest short label of an edge, and the widest full one or line of a node.
 const SHORT_WIDTH: usize = 22;
 const FULL_WIDTH: usize = 48;
+/// Settings get a line of their own in a title that would be wider.
+const TITLE_WIDTH: usize = 30;
 const FULL_LINES: usize = 8;
 /// How many of a node's steps are listed.
 const EXITS: usize = 50;
@@ -143,23 +145,24 @@ fn short_lines(notes: &[Note]) -> Vec<Vec<String>> {
             |setting: &&String| namesakes[&*note.title].iter().any(|other| !other.settings.contains(setting));
         let telling: Vec<String> =
             note.settings.iter().filter(is_telling).take(2).map(|text| text.replace(" = ", "=")).collect();
-        let mut lines = note.title.clone();
-        lines
-            .last_mut()
-            .filter(|_| !telling.is_empty())
-            .into_iter()
-            .for_each(|last| *last += &format!(" {}", telling.join(" ")));
+        let (mut lines, telling) = (note.title.clone(), telling.join(" "));
+        match lines.last_mut() {
+            _ if telling.is_empty() => {}
+            Some(last) if last.chars().count() + telling.chars().count() < TITLE_WIDTH => {
+                *last += &format!(" {telling}")
+            }
+            _ => lines.push(telling),
+        }
         lines
     };
     notes.iter().map(lines).collect()
 }
 
 fn full_lines(note: &Note, short: Vec<String>) -> Vec<String> {
-    let is_named = note.contents.first().is_some_and(|first| {
-        first.starts_with(short[0].trim_end_matches('…')) || short.len() > 1 || short[0].contains('∥')
-    });
-    let lines =
-        short.into_iter().filter(|_| !is_named).chain(note.contents.iter().map(|line| shortened(line, FULL_WIDTH)));
+    let lines = short
+        .into_iter()
+        .filter(|_| !note.title_is_gist)
+        .chain(note.contents.iter().map(|line| shortened(line, FULL_WIDTH)));
     let mut lines: Vec<String> = lines.take(FULL_LINES + 1).collect();
     lines.iter_mut().skip(FULL_LINES).for_each(|line| "…".clone_into(line));
     lines

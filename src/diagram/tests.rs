@@ -205,3 +205,15 @@ fn quiet_stretches_are_folded() {
         "{lines:?}"
     );
 }
+
+#[test]
+fn a_step_far_beyond_the_search_is_still_found() {
+    let text = "plants: {E: {sensors: {s: {measures: t}}, variables: {t: {init: 0, next: t + 1},
+        x: {init: 0, uncertainty: 1, next: 0.5 * x + 0.3 * y + noise}, y: {init: 0, uncertainty: 1, next: 0.4 * z - 0.2 * x + noise},
+        z: {init: 0, uncertainty: 1, next: 0.3 * x + 0.1 * z + noise}}}}
+processes: P = read s(v). if v > 25 then late!.nil else tick.P\nsystems: S = E >< P";
+    let machine = Machine::Ccps(load(text).open("S").unwrap());
+    let graph = graph(&machine, Level::States).unwrap();
+    assert!(graph.caveat().is_some() && graph.lts().labels.contains(&"late!".into()));
+    check_routes(&machine, &*graph, 0..graph.lts().states() as u32);
+}

@@ -2,7 +2,8 @@
 
 use crate::model::{NodeKind, Program};
 use crate::semantics::Thread;
-use crate::syntax::{Process, Style};
+use crate::syntax::{Expr, Prefix, Process, Style};
+use crate::value::Value;
 
 /// A term up to this long is its own short name.
 const SHORT: usize = 12;
@@ -53,9 +54,16 @@ impl<'a> Part<'a> {
 
     /// The prefix or the delay that it stands at.
     pub fn head(self) -> String {
+        let short = |prefix: &Prefix| match prefix.payload() {
+            Some(value) if value.text(Style::Brief).len() > SHORT => {
+                let dots = |_: &Expr| Expr::literal(Value::Symbol("…".into()));
+                prefix.rebuilt(prefix.subject().clone(), dots).text(Style::Brief)
+            }
+            _ => prefix.text(Style::Brief),
+        };
         match (self.thread.unfolded(self.program), self.thread.wait) {
-            (Process::Prefix { prefix, timeout: Some(_), .. }, _) => format!("[{}]", prefix.text(Style::Brief)),
-            (Process::Prefix { prefix, .. }, _) => prefix.text(Style::Brief),
+            (Process::Prefix { prefix, timeout: Some(_), .. }, _) => format!("[{}]", short(&prefix)),
+            (Process::Prefix { prefix, .. }, _) => short(&prefix),
             (_, ..=1) => "tick".to_owned(),
             (_, wait) => format!("tick^{wait}"),
         }

@@ -254,6 +254,14 @@ impl Survey {
         candidates.min().map(|(_, spot)| spot)
     }
 
+    /// Whether a step between the spots of two states has been noted.
+    pub fn has_crossing(&self, from: &State, to: &State) -> bool {
+        let ends = self.spot_of(from).zip(self.spot_of(to));
+        // Finding a spot goes through all locations of its shape.
+        budget::spend(self.spots.len() + self.crossings.len() / 50);
+        self.crossings.keys().any(|crossing| Some((crossing.from, crossing.to)) == ends)
+    }
+
     /// It has the fewest ticks if the spot has a `first`.
     pub fn route(&self, spot: usize) -> Option<Vec<Move>> {
         let target = States([(self.spots.keys()[spot].0, self.spots[spot].values.clone())].into());

@@ -65,6 +65,7 @@ impl Graph for Classes {
         Note {
             heading: format!("Class {} of {}", class + 1, self.lts().states()),
             title: vec![name.map_or(format!("#{}", class + 1), |name| format!("[{name}]"))],
+            title_is_gist: false,
             settings: vec![format!("#{}", class + 1)],
             contents,
             remarks: Vec::new(),

@@ -5,17 +5,20 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use super::{Graph, Note, wording};
-use crate::budget::Fuel;
-use crate::explore::Position;
+use crate::budget::{self, Fuel};
+use crate::explore::{Machine, Position, dice};
 use crate::lts::{Builder, LabelId, Lts, StateId};
 use crate::model::{Fault, System};
 use crate::number::Number;
 use crate::polyhedra::{Bound, Interval, Intervals};
 use crate::semantics::Move;
-use crate::text::counted;
 use crate::verify::{Crossing, Survey};
 
 const FUEL: Fuel = 2_000_000;
+/// How many random runs follow a search that did not end, their length, and how many new steps each may add.
+const SCOUTS: u64 = 4;
+const SCOUTED_STEPS: usize = 400;
+const SCOUTED_FINDS: usize = 30;
 /// More intervals than this are shown as the one that holds them.
 const MAX_INTERVALS: usize = 3;
 
@@ -62,10 +65,33 @@ fn label(crossing: &Crossing, carried: &Intervals) -> String {
     }
 }
 
+/// Sets of states can grow so dear that the search stays within a few ticks. A random run goes further, and each
+/// step of it that the search has not met is added.
+fn scout(survey: &mut Survey, system: &Arc<System>, seed: u64) -> Option<()> {
+    let (machine, mut dice, until) = (Machine::Ccps(system.clone()), dice(seed), budget::spent() + FUEL / 8);
+    let (mut at, mut steps, mut finds): (Position, Vec<Move>, usize) = (machine.start().ok()?, Vec::new(), 0);
+    while steps.len() < SCOUTED_STEPS && finds < SCOUTED_FINDS && budget::spent() < until {
+        let taken = machine.take(&at, &machine.menu(&at).random(&mut dice, |_| true)?).ok()?;
+        let (from, to) = (at.state()?, taken.next.state().filter(|state| !state.is_rounded())?);
+        if !survey.has_crossing(from, to) {
+            survey.extend(steps.clone(), from, 0);
+            finds += 1;
+        }
+        steps.push(taken.step);
+        at = taken.next;
+    }
+    Some(())
+}
+
 impl Control {
     /// None if linear constraints cannot describe the system.
     pub fn new(system: &Arc<System>) -> Option<Control> {
-        let survey = Survey::new(system, FUEL).ok()?;
+        // Under a product, the automaton has a location for each value of a variable, and so not one for each term.
+        (system.is_linear() || system.variables.is_empty()).then_some(())?;
+        let mut survey = Survey::new(system, FUEL).ok()?;
+        if !survey.complete {
+            (0..SCOUTS).for_each(|seed| _ = scout(&mut survey, system, seed));
+        }
         let is_described = |fault: &Fault| matches!(fault, Fault::Error(_) | Fault::Limit(_));
         survey
             .spots
@@ -120,9 +146,10 @@ impl Graph for Control {
     }
 
     fn caveat(&self) -> Option<String> {
-        let ticks = counted(self.survey.ticks(), "tick");
-        (!self.survey.complete)
-            .then(|| format!("The search went through {ticks}; later there may be more steps and values."))
+        let ticks = self.survey.ticks();
+        (!self.survey.complete).then(|| {
+            format!("The search got to t = {ticks}, and a few runs further. There may be more steps and values.")
+        })
     }
 
     fn is_open(&self, node: StateId) -> bool {

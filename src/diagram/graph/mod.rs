@@ -35,6 +35,8 @@ pub struct Note {
     pub heading: String,
     /// A few short lines.
     pub title: Vec<String>,
+    /// Whether the title only abbreviates the contents.
+    pub title_is_gist: bool,
     /// Its discrete values, as in `cool = on`. One goes into the title if another node has the same title.
     pub settings: Vec<String>,
     /// All that it stands for.

@@ -10,7 +10,7 @@ use crate::text::shortened;
 use crate::value::Value;
 
 /// The widest title, and the most lines that it has.
-const WIDTH: usize = 26;
+const WIDTH: usize = 28;
 const LINES: usize = 3;
 const MAX_PARTS_LISTED: usize = 40;
 
@@ -18,14 +18,8 @@ const MAX_PARTS_LISTED: usize = 40;
 fn title(parts: &[Part<'_>]) -> Option<Vec<String>> {
     let each = |name: fn(Part<'_>) -> String| parts.iter().map(|part| name(*part)).collect::<Vec<String>>();
     let with_twin = |part: Part<'_>| part.constants().map_or(String::new(), |_| part.lead()) + &part.gist();
-    let has_twins = parts.iter().any(|part| part.constants().is_some());
-    let in_a_row = [each(with_twin), each(|part| part.name().unwrap_or_else(|| part.head()))];
-    match in_a_row
-        .iter()
-        .take(if has_twins { 1 } else { 2 })
-        .map(|names| names.join(" ∥ "))
-        .find(|row| row.width() <= WIDTH)
-    {
+    let in_a_row = [each(with_twin), each(|part| part.gist()), each(|part| part.name().unwrap_or_else(|| part.head()))];
+    match in_a_row.iter().map(|names| names.join(" ∥ ")).find(|row| row.width() <= WIDTH) {
         _ if parts.is_empty() => Some(vec!["nil".to_owned()]),
         Some(row) => Some(vec![row]),
         None => (parts.len() <= LINES).then(|| in_a_row[0].iter().map(|name| shortened(name, WIDTH)).collect()),
@@ -52,6 +46,7 @@ pub fn note(system: &System, state: &State, number: usize, is_discrete: fn(&Valu
     Note {
         heading: format!("Node {number}"),
         title: title(&parts).unwrap_or_else(|| vec![number.to_string()]),
+        title_is_gist: true,
         settings: actuators.clone().chain(locals).filter_map(set).collect(),
         contents: terms
             .chain(others)
@@ -64,7 +59,7 @@ pub fn note(system: &System, state: &State, number: usize, is_discrete: fn(&Valu
 
 /// The note of the states whose invariant is broken.
 pub fn deadlocked(note: Note) -> Note {
-    Note { title: vec!["deadlock".to_owned()], settings: Vec::new(), ..note }
+    Note { title: vec!["deadlock".to_owned()], title_is_gist: false, settings: Vec::new(), ..note }
 }
 
 /// What starts the label of a silent step that says what it does.

@@ -15,8 +15,8 @@ fn compared(model: &Arc<Model>, left: &str, sign: &str, right: &str) -> Answer {
     let answer = ask(model, &format!("{left} {sign} {right}"));
     if answer.verdict == Verdict::Fails {
         let formula = answer.formula.as_ref().expect("a formula");
-        expect(model, &format!("{left} : satisfies {formula}"), "holds");
-        expect(model, &format!("{right} : satisfies {formula}"), "fails");
+        let verdicts = [left, right].map(|side| ask(model, &format!("{side} : satisfies {formula}")).verdict);
+        assert_eq!(verdicts, [Verdict::Holds, Verdict::Fails], "{formula}");
     }
     answer
 }

@@ -23,8 +23,9 @@ const GAPS: (usize, usize) = (24, 3);
 #[derive(Default)]
 pub struct Sequence {
     lifelines: Arc<Mutex<Lifelines>>,
-    /// With the node that it ends at.
-    chart: Option<(Id, Chart)>,
+    chart: Option<Chart>,
+    /// The node that the latest job was started for.
+    asked: Option<Id>,
 }
 
 /// One row of the pane, in which later texts cover earlier ones.
@@ -104,7 +105,7 @@ fn draw_event(row: &mut Row<'_, '_>, event: &Event, columns: &[usize]) {
 impl Sequence {
     pub fn draw(&self, painter: &mut Painter<'_>, area: Rect) {
         let inner = painter.frame(HISTORY, "Sequence", area);
-        let Some((_, chart)) = self.chart.as_ref().filter(|_| inner.height > 0) else { return };
+        let Some(chart) = self.chart.as_ref().filter(|_| inner.height > 0) else { return };
         let columns = columns(chart, usize::from(inner.width));
         let row_at = |y: u16| Rect { y, height: 1, ..inner };
         let room = columns.get(1).map_or(GAPS.0, |second| second - columns[0]) - 1;
@@ -149,11 +150,9 @@ impl Explore {
     /// Following the parts from the start of a long history takes a while, so it is a job.
     pub fn chart_sequence(&mut self, cx: &mut Context) {
         let here = cx.session.exploration().tree.current();
-        let is_stale = |sequence: &&Sequence| sequence.chart.as_ref().is_none_or(|(end, _)| *end != here);
-        let Some(sequence) = self.sequence.as_ref().filter(is_stale).filter(|_| cx.jobs.title(CHARTING).is_none())
-        else {
-            return;
-        };
+        let is_due = |sequence: &&mut Sequence| sequence.asked != Some(here) && cx.jobs.title(CHARTING).is_none();
+        let Some(sequence) = self.sequence.as_mut().filter(is_due) else { return };
+        sequence.asked = Some(here);
         let (lifelines, exploration) = (sequence.lifelines.clone(), cx.session.exploration().clone());
         cx.jobs.start(CHARTING, "", move |worker| {
             let chart = worker.cancellable(|| {
@@ -161,7 +160,7 @@ impl Explore {
             });
             move |view: &mut Explore, _: &mut Context| {
                 if let Some(sequence) = &mut view.sequence {
-                    sequence.chart = chart.ok().map(|chart| (here, chart));
+                    sequence.chart = chart.ok();
                 }
             }
         });

@@ -1,6 +1,9 @@
 //! The graphs of both sides, with the two positions on them.
 
+use std::hash::BuildHasher;
+
 use ratatui::layout::Rect;
+use rustc_hash::FxBuildHasher;
 
 use super::{LEFT, Playing, RIGHT, current};
 use crate::diagnostic::Error;
@@ -51,7 +54,7 @@ impl Playing {
                 .filter(|draft| draft.side == side)
                 .map(|draft| draft.play().steps)
                 .unwrap_or_default();
-            let (at, game) = ((game.tree.current(), drafted.len()), game.clone());
+            let (at, game) = ((game.tree.current(), FxBuildHasher.hash_one(&drafted) as usize), game.clone());
             lens.keep_up(
                 cx,
                 DRAWING[side],
