@@ -9,11 +9,7 @@ use regex::Regex;
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// The uses that close a circle. None may be added.
-const TOLERATED: [(&str, &str); 3] = [
-    ("model/check", "model/build"),
-    ("polyhedra/simplex", "polyhedra/polyhedron"),
-    ("semantics/label", "semantics/system_rules"),
-];
+const TOLERATED: [(&str, &str); 2] = [("model/check", "model/build"), ("semantics/label", "semantics/system_rules")];
 
 /// A module or an item, from the crate's root.
 type Route = Vec<String>;
