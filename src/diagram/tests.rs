@@ -217,3 +217,13 @@ processes: P = read s(v). if v > 25 then late!.nil else tick.P\nsystems: S = E >
     assert!(graph.caveat().is_some() && graph.lts().labels.contains(&"late!".into()));
     check_routes(&machine, &*graph, 0..graph.lts().states() as u32);
 }
+
+#[test]
+fn a_controller_that_keeps_readings_has_a_few_nodes_for_each_term() {
+    let machine = example("motor", "Drive");
+    let graph = graph(&machine, Level::States).unwrap();
+    let (nodes, labels) = (graph.lts().states(), &graph.lts().labels);
+    assert!(nodes <= 16 && labels.contains(&"τ write volts(60)".into()), "{nodes} {labels:?}");
+    assert!(!labels.iter().any(|label| label.contains("{}")), "{labels:?}");
+    check_routes(&machine, &*graph, 0..nodes as u32);
+}

@@ -10,6 +10,7 @@ use super::automaton::{Automaton, Counters, Edge, Location};
 use super::space::{Set, Space, States};
 use crate::budget::{self, Fuel};
 use crate::model::{Fault, System};
+use crate::number::Number;
 use crate::polyhedra::{Interval, Intervals, Linear, Polyhedron, Region};
 use crate::semantics::{Action, Label, Move, State};
 use crate::value::Value;
@@ -141,7 +142,9 @@ impl Survey {
 
     /// Searches on from a state that these steps lead to.
     pub fn extend(&mut self, steps: Vec<Move>, state: &State, fuel: Fuel) {
-        let start: States = [self.space.single(state)].into_iter().collect();
+        // A reading that a run holds must not give a term a second location.
+        let known = self.place(state).map(|(spot, point)| (self.spots.keys()[spot].0, Polyhedron::point(point)));
+        let start: States = [known.unwrap_or_else(|| self.space.single(state))].into_iter().collect();
         self.search(steps, start, fuel);
     }
 
@@ -247,11 +250,16 @@ impl Survey {
     }
 
     pub fn spot_of(&self, state: &State) -> Option<usize> {
+        self.place(state).map(|(spot, _)| spot)
+    }
+
+    /// The spot of a state of a run, and its coordinates there.
+    fn place(&self, state: &State) -> Option<(usize, Vec<Number>)> {
         let candidates = self.space.matches(state).into_iter().filter_map(|(location, point)| {
             let spot = self.spots.get_index_of(&(location, self.alive.get(&location)?.contains(&point)))?;
-            Some((!self.spots[spot].values.contains(&point), spot))
+            Some((!self.spots[spot].values.contains(&point), spot, point))
         });
-        candidates.min().map(|(_, spot)| spot)
+        candidates.min().map(|(_, spot, point)| (spot, point))
     }
 
     /// Whether a step between the spots of two states has been noted.
@@ -274,6 +282,7 @@ impl Survey {
 fn test(edges: &[Edge], edge: &Edge) -> Option<(Vec<Interval>, Interval)> {
     let numbers =
         |other: &Edge| other.full_guard.range(&other.value.as_ref().filter(|value| value.is_open())?.real()?.form);
+    numbers(edge)?;
     let rivals = || edges.iter().filter(|other| other.action == edge.action && other.nth == edge.nth);
     rivals().find(|other| other.target != edge.target)?;
     let own: Intervals = rivals().filter(|other| other.target == edge.target).filter_map(numbers).collect();
