@@ -181,6 +181,10 @@ impl Lens {
         self.scene.as_ref()?.as_ref().ok()
     }
 
+    pub fn is_first_drawing(&self) -> bool {
+        self.scene.is_none()
+    }
+
     /// Forgets the graph, and keeps the wish.
     pub fn reset(&mut self, cx: &mut Context, lane: Lane) {
         cx.jobs.abandon(lane);

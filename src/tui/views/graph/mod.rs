@@ -38,7 +38,12 @@ fn track(exploration: Exploration) -> Track {
 
 impl GraphView {
     fn scene(&self) -> Result<&Scene, Error> {
-        self.lens.scene().ok_or_else(|| Error::new("There is no graph on screen; v goes to another level."))
+        let reason = if self.lens.is_first_drawing() {
+            "The graph was not drawn yet; press that again."
+        } else {
+            "There is no graph on screen; v goes to another level."
+        };
+        self.lens.scene().ok_or_else(|| Error::new(reason))
     }
 
     fn set_level(&mut self, cx: &mut Context, name: &str) -> Outcome {
