@@ -14,7 +14,7 @@ const LONG: usize = 384;
 pub struct Fraction(pub Relaxed);
 
 /// The `k` for which an odd number is `5^k`, if there is one.
-fn fives(odd: &UBig) -> Option<usize> {
+pub fn fives(odd: &UBig) -> Option<usize> {
     let guess = ((odd.bit_len() as f64 - 0.5) / 5.0_f64.log2()).round() as usize;
     let low_word = odd.as_words().first().map(|word| *word as u32);
     (low_word == Some(5_u32.wrapping_pow(guess as u32)) && *odd == UBig::from(5_u8).pow(guess)).then_some(guess)
@@ -28,8 +28,9 @@ fn common(numerator: &IBig, denominator: &UBig) -> UBig {
         return numerator.unsigned_abs().gcd(denominator);
     };
     let (mut rest, mut shared): (UBig, usize) = (numerator.unsigned_abs(), 0);
-    while shared < most && &rest % 5_u8 == 0 {
-        (rest, shared) = (rest / 5_u8, shared + 1);
+    // Most numerators have no five at all, and a few have thousands.
+    if &rest % 5_u8 == 0 {
+        shared = rest.remove(&UBig::from(5_u8)).unwrap_or(0).min(most);
     }
     UBig::from(5_u8).pow(shared) << twos.min(numerator.trailing_zeros().unwrap_or(0))
 }

@@ -70,6 +70,8 @@ fn brief_text_never_rounds_up() {
     assert_eq!(number("9.999999999999").brief(), "9.999999…");
     assert_eq!(number("10.05").brief(), "10.05");
     assert_eq!(number("2e30").brief(), "2.000…e30");
+    assert_eq!(number("1e99").brief(), "1.000…e99");
+    assert_eq!(number("-9.99999e98").brief(), "-9.999…e98");
 }
 
 #[test]

@@ -3,10 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 
+use dashu_base::UnsignedAbs;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
 use super::Number;
+use super::fraction::fives;
 
 /// Bounds on a written number, so that reading one is always quick.
 const MAX_DIGITS: usize = 50_000;
@@ -56,9 +58,7 @@ impl Number {
     pub fn decimals(&self) -> Option<usize> {
         let big = self.big();
         let twos = big.denominator().trailing_zeros().unwrap_or(0);
-        let mut rest = big.denominator() >> twos;
-        let fives = rest.remove(&UBig::from(5_u8)).unwrap_or(0);
-        (rest == UBig::ONE).then_some(twos.max(fives))
+        Some(twos.max(fives(&(big.denominator() >> twos))?))
     }
 
     /// The exact text if it is short, else a few digits and an ellipsis.
@@ -67,16 +67,17 @@ impl Number {
         if let Some(exact) = (self.bits() < 64).then(|| self.to_string()).filter(|text| text.len() <= LONGEST) {
             return exact;
         }
-        let magnitude = self.magnitude();
+        let (magnitude, sign) = (self.magnitude(), if self.is_negative() { "-" } else { "" });
         if (-4..9).contains(&magnitude) {
             // Cutting keeps every shown digit true: 9.99999999 must not look like 10.
             let places = (6 - magnitude).clamp(1, 8);
             let cut = self.abs().floor_to(&Number::power_of_ten(-places));
-            let sign = if self.is_negative() { "-" } else { "" };
             return format!("{sign}{:.*}…", places as usize, cut.to_f64());
         }
-        let leading = (self / &Number::power_of_ten(magnitude)).to_f64();
-        format!("{leading:.3}…e{magnitude}")
+        let is_below = |exponent: &i64| Number::power_of_ten(*exponent) <= self.abs();
+        let magnitude = [magnitude + 1, magnitude].into_iter().find(is_below).unwrap_or(magnitude - 1);
+        let leading = (&self.abs() / &Number::power_of_ten(magnitude)).floor_to(&Number::power_of_ten(-3));
+        format!("{sign}{:.3}…e{magnitude}", leading.to_f64())
     }
 }
 
@@ -90,7 +91,8 @@ impl fmt::Display for Number {
             let big = self.big();
             return write!(f, "{}/{}", big.numerator(), big.denominator());
         };
-        let digits = (&self.abs() * &Number::power_of_ten(places as i64)).big().numerator().to_string();
+        let big = self.big();
+        let digits = (big.numerator().unsigned_abs() * (UBig::from(10_u8).pow(places) / big.denominator())).to_string();
         let digits = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
         let (whole, fraction) = digits.split_at(digits.len() - places);
         let sign = if self.is_negative() { "-" } else { "" };
