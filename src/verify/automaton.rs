@@ -54,6 +54,8 @@ pub struct Expansion {
     pub edges: Vec<Edge>,
     /// Where some step has no describable result.
     pub faults: Vec<(Polyhedron, Fault)>,
+    /// Whether some of them are not the tick's.
+    pub fails_within_slot: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -259,7 +261,10 @@ impl Automaton {
             match holds {
                 Ok(true) => offers.iter().for_each(|offer| self.add_edges(&mut expansion, &state, dims, &piece, offer)),
                 Ok(false) => {}
-                Err(fault) => expansion.faults.extend(piece.simplified().map(|piece| (piece, fault))),
+                Err(fault) => {
+                    expansion.fails_within_slot = true;
+                    expansion.faults.extend(piece.simplified().map(|piece| (piece, fault)));
+                }
             }
         }
         self.expansions[location].insert(Arc::new(expansion)).clone()
@@ -271,6 +276,7 @@ impl Automaton {
             let step = match step {
                 Ok(step) => step,
                 Err(fault) => {
+                    expansion.fails_within_slot |= offer.action != Action::Tick;
                     expansion.faults.extend(full_guard.project(|dim| dim < dims).map(|piece| (piece, fault)));
                     continue;
                 }

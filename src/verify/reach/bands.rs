@@ -30,10 +30,11 @@ pub fn bands(system: &Arc<System>, goal: &Goal, mut each: impl FnMut(Interval, b
     let mut flow = slots.and_then(|slots| Flow::new(&slots).merged());
     for tick in 0.. {
         let mut band = always.clone();
-        if let Some((sight, went_on)) = flow.as_mut().map(Flow::advance) {
+        let seen = flow.as_mut().map(Flow::advance).filter(|(sight, _)| !sight.blind);
+        flow = flow.filter(|_| matches!(seen, Some((_, true))));
+        if let Some((sight, _)) = seen {
             let Some(measure) = sight.measure else { return Ok(()) };
             band.intersect(&measure);
-            flow = flow.filter(|_| went_on && !sight.blind);
         }
         band.ends().ok_or_else(|| fault.clone())?;
         budget::spend(10);

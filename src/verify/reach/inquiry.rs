@@ -176,6 +176,9 @@ pub fn sweep(system: &Arc<System>, goal: &Goal, whole: Interval) -> Measurement 
         false
     });
     let known = schedule.known;
+    if known.is_contradictory() {
+        return disputed();
+    }
     let shortfall = (!known.is_complete() || known.failure.is_some()).then_some(shortfall);
     Measurement { outer: known.outer.unwrap_or_default(), reached: known.reached, bounds: Bounds::default(), shortfall }
 }
@@ -197,7 +200,17 @@ fn run_to_end(problem: &Problem, known: &mut Knowledge, side: Side) {
     }
 }
 
+fn disputed() -> Measurement {
+    let cause = "two methods disagree, which is a fault of this program".to_owned();
+    let shortfall = Some(Shortfall { cause, ..Shortfall::default() });
+    let bounds = Bounds { outer: Some(Interval::ALL), ..Bounds::default() };
+    Measurement { reached: Intervals::default(), outer: [Interval::ALL].into_iter().collect(), bounds, shortfall }
+}
+
 fn measured(problem: &Problem, known: Knowledge, is_answered: bool, shortfall: Shortfall) -> Measurement {
+    if known.is_contradictory() {
+        return disputed();
+    }
     let is_answered = is_answered && known.failure.is_none();
     let outer: Intervals = known.outer.clone().unwrap_or_else(|| [Interval::ALL].into_iter().collect());
     let bounds =
@@ -229,5 +242,9 @@ fn rounded_bounds(known: &Knowledge, outer: &Intervals) -> Bounds {
             .filter(|short| !short.is_empty())
             .or(Some(inner.clone()))
     });
-    Bounds { outer, inner, runs: known.ends.clone().map(|end| end.map(|(_, run)| Run { shortest: false, ..run })) }
+    let run = |side: Side| {
+        let ((value, run), end) = (known.ends[side as usize].as_ref()?, side.end(inner.as_ref()?)?);
+        side.beyond(end.clone()).contains(value).then(|| Run { shortest: false, ..run.clone() })
+    };
+    Bounds { outer, runs: Side::BOTH.map(run), inner }
 }

@@ -118,6 +118,16 @@ impl Knowledge {
         }
     }
 
+    /// Whether a run leaves what was proved. That would be a fault of a method, and must not become a verdict.
+    pub fn is_contradictory(&self) -> bool {
+        let Some(outer) = &self.outer else { return false };
+        let strays = |side: Side| {
+            let far = self.ends[side as usize].as_ref().map(|(value, _)| side.beyond(value.clone()));
+            far.is_some_and(|far| outer.intersection(&[far].into_iter().collect()).parts().is_empty())
+        };
+        Side::BOTH.into_iter().any(strays) || !self.reached.parts().iter().all(|part| outer.includes(part))
+    }
+
     /// Whether every value that the measure can take is known to be taken.
     pub fn is_complete(&self) -> bool {
         self.outer.as_ref().is_some_and(|outer| outer.parts().iter().all(|part| self.reached.includes(part)))
@@ -184,7 +194,10 @@ impl Knowledge {
         if let Aim::Bounds(Some(tolerance)) = &self.aim {
             return Some(tolerance.clone());
         }
-        self.outer.as_ref()?.hull()?.ends().map(|(low, high)| &(high - low) * &Number::ratio(1, 50))
+        // A rounded constant has bounds, though no run can come within 2% of their distance.
+        let least = |end: &Number| &end.abs() * &Number::power_of_ten(-9);
+        let hull = self.outer.as_ref()?.hull()?;
+        hull.ends().map(|(low, high)| (&(high - low) * &Number::ratio(1, 50)).max(least(low)))
     }
 
     fn outer_end(&self, side: Side) -> Option<Number> {

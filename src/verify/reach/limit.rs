@@ -10,7 +10,7 @@ use super::method::{Method, Turn};
 use super::problem::Problem;
 use crate::budget::{self, Fuel};
 use crate::number::Number;
-use crate::polyhedra::{Dim, Echelon, Interval, Linear, Polyhedron, Region};
+use crate::polyhedra::{Dim, Echelon, Interval, Intervals, Linear, Polyhedron, Region};
 use crate::verify::slots::{End, Path, SlotId, Slots, Term};
 
 const MAX_CYCLE: usize = 12;
@@ -22,6 +22,10 @@ pub struct Limit;
 
 impl Method for Limit {
     fn turn(&mut self, problem: &Problem, known: &mut Knowledge, fuel: Fuel) -> Turn {
+        // A single value is no draw.
+        if known.outer.as_ref().and_then(Intervals::hull).is_none_or(|all| all.low == all.high) {
+            return Turn::Done;
+        }
         let slots = match problem.slots(fuel) {
             Ok(slots) => slots,
             Err(turn) => return turn,
@@ -60,7 +64,14 @@ impl<'a> Stage<'a> {
             let draws: BTreeMap<Dim, &Term> =
                 goals.iter().chain([&path]).flat_map(|path| &path.terms).map(|(dim, term)| (*dim, term)).collect();
             let mut domain = own.within.clone();
-            draws.iter().for_each(|(dim, term)| term.constrain(*dim, &mut domain));
+            for (dim, term) in &draws {
+                // A state with nothing to draw from takes no tick.
+                let [low, high] = term.operands();
+                if !domain.clone().with(&high.minus(low), &Interval::below(Number::ZERO, true)).is_empty() {
+                    return None;
+                }
+                term.constrain(*dim, &mut domain);
+            }
             let safe = Region::from(domain.simplified()?).minus(&at_goal);
             let forms = goals.iter().flat_map(|goal| goal.tests.constraints().map(|(form, _)| form)).collect();
             let takes_it = safe.pieces().iter().all(|piece| path.guard.includes(piece));

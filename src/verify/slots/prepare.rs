@@ -69,7 +69,8 @@ struct Walk {
     table: Table,
     paths: IndexMap<(Polyhedron, Vec<Dim>, End), Path, FxBuildHasher>,
     pending: VecDeque<(Trail, State)>,
-    seen: FxHashSet<(State, Polyhedron, BTreeSet<Dim>)>,
+    /// With the actuators written: a forgotten value may look like one that was written.
+    seen: FxHashSet<(State, Polyhedron, BTreeSet<Dim>, Vec<bool>)>,
 }
 
 impl Walk {
@@ -144,7 +145,10 @@ impl Pass<'_> {
                         if ticks {
                             let (open, places, update) = self.places.locate(&step.next);
                             walk.end(trail, End::Tick(self.states.insert_full(open, places).0 + 1, update));
-                        } else if walk.seen.insert((step.next.clone(), trail.tests.clone(), trail.terms.clone())) {
+                            continue;
+                        }
+                        let key = (step.next.clone(), trail.tests.clone(), trail.terms.clone(), self.written(&trail));
+                        if walk.seen.insert(key) {
                             walk.pending.push_back((trail, step.next));
                         }
                     }
@@ -204,6 +208,9 @@ fn start(system: &System, from: Option<&State>, oracle: &mut dyn Oracle) -> Resu
 fn dead_places(slots: &Slots, swept: bool) -> BTreeSet<usize> {
     // A swept constant is the first place, and has to stay the first dimension.
     let mut live: BTreeSet<usize> = swept.then_some(0).into_iter().collect();
+    // A step that cannot be described may depend on anything in its slot.
+    let is_blind = |path: &Path| matches!(&path.end, End::Fault(fault) if !matches!(fault, Fault::Error(_)));
+    live.extend(slots.all.iter().filter(|slot| slot.paths.iter().any(is_blind)).flat_map(|slot| &slot.places));
     loop {
         let before = live.len();
         for slot in &slots.all {

@@ -206,3 +206,56 @@ fn a_band_goes_on_by_bounds_where_it_cannot_be_exact() {
     assert!(all.len() == 100 && !all[99].1 && all[0].0.contains(0.3) && all[0].0.radius() < 1e-9);
     assert!(all[99].0.contains(-0.05) && all[99].0.magnitude() < 0.06);
 }
+
+const TRAPS: &str = "
+constants: {b: 1}
+plants:
+  Swing: {variables: {n: {init: 0, next: n + 1}, x: {init: 0, uncertainty: 0.1, next: 0.5 * x + (-1)^n}}}
+  Held:
+    variables: {x: {init: 0, uncertainty: 0.01, next: 0.5 * x + u}, y: {init: 0, next: 0.5 * y + 0.1 * x}}
+    actuators: {u: 0}
+    sensors: {s: {measures: x}}
+  Wall:
+    variables:
+      x: {init: 0, uncertainty: 0.01 * (1.5 - x), next: 0.999 * x + 0.001 * y}
+      y: {init: 0, uncertainty: 0.01, next: 0.5 * y + b}
+  Gusty:
+    variables:
+      w: {init: 0, uncertainty: 5, next: 0}
+      x: {init: 0, uncertainty: 0.01, next: 0.999 * x + 0.001 * y}
+      y: {init: 0, uncertainty: 0.01, next: 0.5 * y + b + w}
+  Coin: {variables: {x: {init: 0, uncertainty: 1, next: 0}}, sensors: {s: {measures: x}}}
+processes: |
+  Race = write u(1). tick.(c!1.nil || c!0.nil || c?a. c?d. if a == 1 then write u(0). Rest else read s(v). Rest);
+  Rest = tick.Race;
+  Square = tick. read s(v). if v > 0 then (if v * v > 0.25 then alarm!.nil else nil) else tick.alarm!.nil;
+systems: S = Coin >< Square
+";
+
+#[test]
+fn a_value_is_forgotten_only_if_nothing_can_depend_on_it() {
+    let model = model(TRAPS);
+    expect(&model, "Swing : always x >= -0.5", "fails 2");
+    expect(&model, r"(Held >< Race) \ {c} : always x <= 1.6", "fails 3");
+}
+
+#[test]
+fn a_limit_counts_only_if_runs_last_and_the_constant_is_swept() {
+    let model = model(TRAPS);
+    let briefly = |query: &str| crate::budget::with_fuel(3_000_000, || Task::parse(&model, query).unwrap().answer());
+    assert!(briefly("Wall : always x <= 1.9 for b in [1, 2]").is_none_or(|answer| answer.verdict == Verdict::Unknown));
+    let answer = briefly("Gusty : always x <= 15 for b in [1, 1]");
+    assert!(answer.is_none_or(|answer| !format!("{answer:?}").contains("b = 0")));
+}
+
+#[test]
+fn a_step_that_cannot_be_followed_may_hide_a_run_in_its_own_slot() {
+    let run = ask(&model(TRAPS), "S : never alarm!").run.unwrap();
+    assert!(run.ticks() == 1 || !run.shortest);
+}
+
+#[test]
+fn a_rounded_constant_has_bounds() {
+    let [outer, _] = bounds(&model(TRAPS), "Coin : bounds sqrt(2)");
+    assert!((outer.0..=outer.1).contains(&2.0_f64.sqrt()));
+}

@@ -45,6 +45,8 @@ struct Sets {
     claim: (Intervals, bool),
     /// The first step that the search could not follow, though runs go on beyond it.
     obstacle: Option<Obstacle>,
+    /// The fewest ticks of a run that the search may have missed.
+    blind_from: usize,
 }
 
 impl Method for Exact {
@@ -122,7 +124,7 @@ impl Sets {
         };
         let (probe, search) = (Probe::new(problem.goal.clone()), Search::new(starts.clone()));
         let (prover, accelerator, claim, obstacle) = Default::default();
-        Ok(Sets { automaton, starts, probe, search, prover, accelerator, claim, obstacle })
+        Ok(Sets { automaton, starts, probe, search, prover, accelerator, claim, obstacle, blind_from: usize::MAX })
     }
 
     /// Says whether a proof is worth trying: the search has not ended, and the values have stopped growing.
@@ -157,12 +159,15 @@ impl Sets {
             new.iter().for_each(|values| known.learn(Fact::Reached(values.clone())));
             return !new.is_empty();
         }
-        known.learn(Fact::NoneBefore(self.obstacle.as_ref().map_or(node.ticks, |met| node.ticks.min(met.ticks + 1))));
+        known.learn(Fact::NoneBefore(node.ticks.min(self.blind_from)));
         if let Some((last, _)) = hits.into_iter().next() {
             let ticks = node.ticks;
             match witness::from_forward(&mut self.automaton, &self.search, id, last, problem) {
                 Ok(run) => known.learn(Fact::Run(run.into())),
-                Err(fault) => self.obstacle = Some(Obstacle { fault: Fault::Limit(fault.to_string()), ticks }),
+                Err(fault) => {
+                    self.obstacle = Some(Obstacle { fault: Fault::Limit(fault.to_string()), ticks });
+                    self.blind_from = self.blind_from.min(ticks);
+                }
             }
         }
         false
@@ -172,7 +177,11 @@ impl Sets {
         let (location, ticks) = (self.search.nodes[id].location, self.search.nodes[id].ticks);
         for part in untold(problem, &self.search.nodes[id].set, &known.reached) {
             match self.probe.fault(&mut self.automaton, location, &part).map(|fault| Obstacle { fault, ticks }) {
-                Some(met) if met.hides_runs() => drop(self.obstacle.get_or_insert(met)),
+                Some(met) if met.hides_runs() => {
+                    let hidden = ticks + self.probe.ticks_hidden(&mut self.automaton, location);
+                    self.blind_from = self.blind_from.min(hidden);
+                    self.obstacle.get_or_insert(met);
+                }
                 Some(met) => known.learn(Fact::Obstacle(met)),
                 None => {}
             }

@@ -13,6 +13,8 @@ struct Parts {
     hits: Vec<(Polyhedron, Linear)>,
     /// Of the goal, and of the location's steps.
     faults: Vec<(Polyhedron, Fault)>,
+    /// Whether some of them are not the tick's.
+    fails_within_slot: bool,
 }
 
 pub struct Probe {
@@ -35,8 +37,15 @@ impl Probe {
         let hits = hits.into_iter().filter_map(|hit| Some((hit.set.project(|dim| dim < dims)?, hit.measure))).collect();
         let mut faults: Vec<(Polyhedron, Fault)> =
             faults.into_iter().filter_map(|(set, fault)| Some((set.project(|dim| dim < dims)?, fault))).collect();
-        faults.extend(automaton.expand(location).faults.iter().cloned());
-        self.parts.entry(location).or_insert(Arc::new(Parts { hits, faults })).clone()
+        let expansion = automaton.expand(location);
+        let fails_within_slot = expansion.fails_within_slot || !faults.is_empty();
+        faults.extend(expansion.faults.iter().cloned());
+        self.parts.entry(location).or_insert(Arc::new(Parts { hits, faults, fails_within_slot })).clone()
+    }
+
+    /// How many ticks a run that is hidden by a fault of a location takes from there, at least.
+    pub fn ticks_hidden(&mut self, automaton: &mut Automaton, location: Location) -> usize {
+        usize::from(!self.parts(automaton, location).fails_within_slot)
     }
 
     /// The parts of a set that are at the goal, each with its measure.

@@ -9,8 +9,8 @@ pub fn rounding(products: usize) -> f64 {
     (products + 10) as f64 * f64::EPSILON
 }
 
-/// More than all that underflow can lose in one product of matrices.
-pub const UNDERFLOW: f64 = 1e-290;
+/// More than all that underflow can lose in one product of matrices, or of a coefficient with a value up to 1e100.
+pub const UNDERFLOW: f64 = 1e-200;
 
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
