@@ -25,6 +25,13 @@ pub struct Stopped {
     pub note: String,
 }
 
+impl Stopped {
+    /// Goes on stopping, for a caller that only wanted to save something first.
+    pub fn resume(self) -> ! {
+        resume_unwind(Box::new(self))
+    }
+}
+
 impl std::fmt::Display for Stopped {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{}{}{}", self.cause, if self.note.is_empty() { "" } else { "; " }, self.note)

@@ -4,6 +4,7 @@ mod arithmetic;
 mod build;
 mod check;
 mod eval;
+mod extract;
 mod oracle;
 mod program;
 mod read;
@@ -11,6 +12,7 @@ mod scope;
 mod shape;
 mod source;
 mod system;
+mod uses;
 
 use std::sync::Arc;
 
@@ -18,11 +20,13 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
 pub use eval::Bindings;
+pub use extract::{Indices, Outline};
 pub use oracle::{Certain, Fault, Given, Oracle};
 pub use program::{Domain, Locals, Node, NodeId, NodeKind, Program};
 pub use scope::fold;
 pub use shape::Shape;
-pub use system::System;
+pub use system::{Sensor, System};
+pub use uses::{Horizon, Use};
 
 use crate::diagnostic::Error;
 use crate::syntax::{Definition, Expr, Ident, Parser, Prefix, Problem, Process, Query, Setting, Sweep, SystemExpr};

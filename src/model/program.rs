@@ -94,6 +94,17 @@ impl Index<NodeId> for Program {
 }
 
 impl NodeKind {
+    /// What a thread evaluates here.
+    pub fn expressions(&self) -> &[Expr] {
+        match self {
+            NodeKind::If(test, ..) => std::slice::from_ref(test),
+            NodeKind::Call(_, _, arguments) => arguments,
+            NodeKind::Delay { count, .. } => count.as_slice(),
+            NodeKind::Prefix { prefix, .. } => prefix.payload().map_or(&[][..], std::slice::from_ref),
+            _ => &[],
+        }
+    }
+
     pub fn successors(&self) -> Vec<NodeId> {
         match self {
             NodeKind::Nil => Vec::new(),

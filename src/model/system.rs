@@ -2,8 +2,8 @@
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::Program;
 use super::scope::fold;
-use super::{NodeKind, Program};
 use crate::syntax::{Expr, ExprKind, Ident, Op, Prefix, Problem, Slot};
 use crate::value::{Name, Value};
 
@@ -94,13 +94,7 @@ impl System {
     fn expressions(&self) -> impl Iterator<Item = &Expr> {
         let variables = self.variables.iter().flat_map(|one| [&one.init, &one.uncertainty, &one.next]);
         let sensors = self.sensors.iter().flat_map(|one| [&one.measures, &one.error]);
-        let processes = self.program.nodes().iter().flat_map(|node| match &node.kind {
-            NodeKind::If(test, ..) => std::slice::from_ref(test),
-            NodeKind::Call(_, _, arguments) => arguments,
-            NodeKind::Delay { count, .. } => count.as_slice(),
-            NodeKind::Prefix { prefix, .. } => prefix.payload().map_or(&[][..], std::slice::from_ref),
-            _ => &[],
-        });
+        let processes = self.program.nodes().iter().flat_map(|node| node.kind.expressions());
         variables
             .chain(sensors)
             .chain(&self.invariants)
@@ -110,7 +104,7 @@ impl System {
 
     /// Whether its text shows that it keeps to exact linear arithmetic.
     pub fn is_linear(&self) -> bool {
-        self.expressions().all(is_linear)
+        self.expressions().all(Expr::is_linear)
     }
 
     /// Whether some variable moves with another, as in a control loop of more than the first order.
@@ -148,11 +142,15 @@ fn is_constant_by_cases(expr: &Expr) -> bool {
     }
 }
 
-fn is_linear(expr: &Expr) -> bool {
-    match &*expr.kind {
-        ExprKind::Apply(Op::Multiply, operands) if !operands.iter().any(is_constant_by_cases) => false,
-        ExprKind::Apply(Op::Divide, operands) if !is_constant_by_cases(&operands[1]) => false,
-        ExprKind::Apply(op, operands) => *op != Op::Power && op.function().is_none() && operands.iter().all(is_linear),
-        other => !matches!(other, ExprKind::Estimate(_)),
+impl Expr {
+    pub fn is_linear(&self) -> bool {
+        match &*self.kind {
+            ExprKind::Apply(Op::Multiply, operands) if !operands.iter().any(is_constant_by_cases) => false,
+            ExprKind::Apply(Op::Divide, operands) if !is_constant_by_cases(&operands[1]) => false,
+            ExprKind::Apply(op, operands) => {
+                *op != Op::Power && op.function().is_none() && operands.iter().all(Expr::is_linear)
+            }
+            other => !matches!(other, ExprKind::Estimate(_)),
+        }
     }
 }

@@ -81,6 +81,12 @@ impl Label {
         if let Label::Output(_, value) | Label::Input(_, value) = self { value.as_ref() } else { None }
     }
 
+    /// Its channel, and whether it sends.
+    pub fn port(&self) -> Option<(Name, bool)> {
+        let (Label::Output(channel, _) | Label::Input(channel, _)) = self else { return None };
+        Some((channel.clone(), matches!(self, Label::Output(..))))
+    }
+
     pub fn with_value(&self, value: Option<Value>) -> Label {
         match self {
             Label::Output(channel, _) => Label::Output(channel.clone(), value),

@@ -70,6 +70,13 @@ impl Offer {
     }
 }
 
+impl Term {
+    /// What a node that needs no local value starts as. Midpoints decide.
+    pub fn started(program: &Program, node: NodeId, variables: &[Real]) -> Result<Term, Fault> {
+        Runner::new(program, variables, &mut Given(&[])).enter(node, Vec::new(), Vec::new())
+    }
+}
+
 impl Port<'_> {
     fn offer(&self) -> Offer {
         let channel = self.channel.clone();

@@ -38,9 +38,18 @@ impl State {
     }
 
     pub fn is_rounded(&self) -> bool {
+        self.any_value(Value::is_rounded)
+    }
+
+    /// Whether some value depends on a choice that is still to be made.
+    pub fn is_open(&self) -> bool {
+        self.any_value(Value::is_open)
+    }
+
+    fn any_value(&self, test: fn(&Value) -> bool) -> bool {
         let mut found = false;
         self.map_values(&mut |value| {
-            found |= value.is_rounded();
+            found |= test(value);
             value.clone()
         });
         found

@@ -103,6 +103,12 @@ impl Expr {
         Expr::new(ExprKind::Slot(slot, name.clone()), Span::default())
     }
 
+    /// An operation that stands in no text.
+    pub fn applied(op: Op, operands: Vec<Expr>) -> Expr {
+        let span = operands.first().map(|first| first.span).unwrap_or_default();
+        Expr::new(ExprKind::Apply(op, operands), span)
+    }
+
     pub fn as_literal(&self) -> Option<&Value> {
         if let ExprKind::Literal(value) = &*self.kind { Some(value) } else { None }
     }
@@ -129,6 +135,15 @@ impl Expr {
         let mut found = false;
         self.for_each_leaf(&mut |leaf| found |= test(&leaf.kind));
         found
+    }
+
+    /// What it mentions, with repeats.
+    pub fn slots(&self) -> Vec<Slot> {
+        let mut slots: Vec<Slot> = Vec::new();
+        self.for_each_leaf(&mut |leaf| {
+            slots.extend(if let ExprKind::Slot(slot, _) = *leaf.kind { Some(slot) } else { None })
+        });
+        slots
     }
 
     pub fn mentions(&self, slot: Slot) -> bool {

@@ -1,0 +1,193 @@
+//! A system that is made of some of the variables, actuators and processes of another.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+
+use super::system::{Actuator, Sensor, Variable};
+use super::uses::{Horizon, Use};
+use super::{Domain, Node, NodeId, NodeKind, Program, System};
+use crate::number::Number;
+use crate::syntax::{Expr, ExprKind, Op, Prefix, Slot};
+use crate::value::{Name, Value};
+
+/// Processes under `||` and `\`.
+#[derive(Debug, Clone)]
+pub enum Outline<T> {
+    Leaf(T),
+    Parallel(Vec<Outline<T>>),
+    Restrict(Box<Outline<T>>, Arc<[Name]>),
+}
+
+impl<T> Outline<T> {
+    /// From left to right.
+    pub fn leaves(&self) -> Vec<&T> {
+        match self {
+            Outline::Leaf(leaf) => vec![leaf],
+            Outline::Parallel(parts) => parts.iter().flat_map(Outline::leaves).collect(),
+            Outline::Restrict(inner, _) => inner.leaves(),
+        }
+    }
+}
+
+/// For each variable, actuator, sensor and node of the extract, its index in the whole.
+#[derive(Debug, Clone, Default)]
+pub struct Indices {
+    pub variables: IndexSet<usize>,
+    pub actuators: IndexSet<usize>,
+    sensors: IndexSet<usize>,
+    pub nodes: IndexSet<NodeId>,
+}
+
+impl Indices {
+    /// An expression of the whole as one of the extract, which must have all that it mentions.
+    pub fn translated(&self, expr: &Expr) -> Expr {
+        self.with_noise(expr, |noise| self.variables.get_index_of(&noise))
+    }
+
+    fn with_noise(&self, expr: &Expr, noise: impl Fn(usize) -> Option<usize>) -> Expr {
+        expr.map_leaves(&mut |leaf| {
+            let ExprKind::Slot(slot, name) = &*leaf.kind else { return None };
+            let slot = match slot {
+                Slot::Variable(index) => Slot::Variable(self.variables.get_index_of(index)?),
+                Slot::Actuator(index) => Slot::Actuator(self.actuators.get_index_of(index)?),
+                Slot::Noise(index) => Slot::Noise(noise(*index)?),
+                Slot::Local(_) => return None,
+            };
+            Some(Expr::slot(slot, name))
+        })
+    }
+
+    /// A process mentions no variable but a swept constant, which keeps its index.
+    fn node(&self, node: &Node) -> Node {
+        let new = |id: &mut NodeId| *id = self.nodes.get_index_of(id).unwrap_or_default();
+        let mut node = Node { origin: 0, ..node.clone() };
+        match &mut node.kind {
+            NodeKind::Nil => {}
+            NodeKind::Prefix { prefix, device, then, timeout, .. } => {
+                let devices = if matches!(prefix, Prefix::Read(..)) { &self.sensors } else { &self.actuators };
+                *device = devices.get_index_of(device).unwrap_or(usize::MAX);
+                [then].into_iter().chain(timeout).for_each(new);
+            }
+            NodeKind::If(_, yes, no) => [yes, no].into_iter().for_each(new),
+            NodeKind::Parallel(parts) => parts.iter_mut().for_each(new),
+            NodeKind::Delay { then: next, .. }
+            | NodeKind::Fix(_, next)
+            | NodeKind::Loop(_, next)
+            | NodeKind::Call(_, next, _)
+            | NodeKind::Restrict(next, _) => new(next),
+        }
+        node
+    }
+}
+
+impl Program {
+    fn graft(&mut self, outline: &Outline<NodeId>, nodes: &IndexSet<NodeId>) -> NodeId {
+        let kind = match outline {
+            Outline::Leaf(node) => return nodes.get_index_of(node).unwrap_or_default(),
+            Outline::Parallel(parts) => NodeKind::Parallel(parts.iter().map(|part| self.graft(part, nodes)).collect()),
+            Outline::Restrict(inner, hidden) => NodeKind::Restrict(self.graft(inner, nodes), hidden.clone()),
+        };
+        self.nodes.push(Node { kind, ..Node::default() });
+        self.nodes.len() - 1
+    }
+}
+
+impl System {
+    /// The variables, actuators and processes must include all that they and the invariants read. The devices that the
+    /// processes use are added.
+    pub fn extract<'a>(
+        &self,
+        variables: impl IntoIterator<Item = usize>,
+        actuators: impl IntoIterator<Item = usize>,
+        outline: &Outline<NodeId>,
+        invariants: impl IntoIterator<Item = &'a Expr>,
+    ) -> (System, Indices) {
+        let nodes: IndexSet<NodeId> =
+            self.program.ahead(outline.leaves().into_iter().copied(), Horizon::Ever).into_iter().collect();
+        let mut indices = Indices {
+            variables: variables.into_iter().collect(),
+            actuators: actuators.into_iter().collect(),
+            nodes,
+            ..Indices::default()
+        };
+        for used in indices.nodes.iter().filter_map(|node| self.program[*node].kind.used()) {
+            match used {
+                Use::Reads(sensor) => _ = indices.sensors.insert(sensor),
+                Use::Writes(actuator) => _ = indices.actuators.insert(actuator),
+                Use::Sends(_) | Use::Receives(_) => {}
+            }
+        }
+        let variable = |Variable { name, init, uncertainty, next }: &Variable| {
+            let [init, uncertainty, next] = [init, uncertainty, next].map(|expr| indices.translated(expr));
+            Variable { name: name.clone(), init, uncertainty, next }
+        };
+        let sensor = |Sensor { name, measures, error }: &Sensor| {
+            let [measures, error] = [measures, error].map(|expr| indices.with_noise(expr, Some));
+            Sensor { name: name.clone(), measures, error }
+        };
+        let mut program = Program {
+            nodes: indices.nodes.iter().map(|node| indices.node(&self.program[*node])).collect(),
+            origins: vec![Default::default()],
+            ..Program::default()
+        };
+        program.root = program.graft(outline, &indices.nodes);
+        let system = System {
+            name: String::new(),
+            variables: indices.variables.iter().map(|index| variable(&self.variables[*index])).collect(),
+            actuators: indices.actuators.iter().map(|index| self.actuators[*index].clone()).collect::<Vec<Actuator>>(),
+            sensors: indices.sensors.iter().map(|index| sensor(&self.sensors[*index])).collect(),
+            invariants: invariants.into_iter().map(|expr| indices.translated(expr)).collect(),
+            program,
+            sweep: self.sweep.clone(),
+            ..System::default()
+        };
+        (system, indices)
+    }
+
+    /// With a last variable that counts the ticks.
+    pub fn with_clock(mut self) -> System {
+        let (name, number): (Name, _) = ("time".into(), |value: Number| Expr::literal(value.into()));
+        let next =
+            Expr::applied(Op::Add, vec![Expr::slot(Slot::Variable(self.variables.len()), &name), number(Number::ONE)]);
+        self.variables.push(Variable { name, init: number(Number::ZERO), uncertainty: number(Number::ZERO), next });
+        self
+    }
+
+    /// With no noise at all, so that each of its runs is one of this system.
+    pub fn quiet(mut self) -> System {
+        let radii = self
+            .variables
+            .iter_mut()
+            .map(|one| &mut one.uncertainty)
+            .chain(self.sensors.iter_mut().map(|one| &mut one.error));
+        radii.for_each(|radius| *radius = Expr::literal(Number::ZERO.into()));
+        self
+    }
+
+    /// With the inputs of values on a channel taking just these.
+    pub fn receiving(&mut self, channel: &Name, values: &[Value]) {
+        for node in &mut self.program.nodes {
+            if let NodeKind::Prefix { prefix: Prefix::Input(own, Some(_)), domain, .. } = &mut node.kind
+                && own.name == *channel
+            {
+                *domain = Some(Domain::Values(values.iter().cloned().map(Expr::literal).collect()));
+            }
+        }
+    }
+
+    /// Like `fingerprint`, but blind to the constants that it sends where it does not listen itself.
+    pub fn inward_fingerprint(&self) -> String {
+        let heard: Vec<Use> = self.program.nodes.iter().filter_map(|node| node.kind.used()).collect();
+        let mut system = self.clone();
+        for node in &mut system.program.nodes {
+            if let NodeKind::Prefix { prefix: Prefix::Output(channel, payload), .. } = &mut node.kind
+                && !heard.contains(&Use::Receives(channel.name.clone()))
+            {
+                payload.take_if(|payload| payload.as_literal().is_some());
+                channel.name = "!".into();
+            }
+        }
+        system.fingerprint()
+    }
+}
