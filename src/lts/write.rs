@@ -43,9 +43,17 @@ impl Lts {
         let spare = self.seems_to_hide_i().then_some(self.states() as StateId);
         let extra = usize::from(spare.is_some());
         writeln!(out, "des ({}, {}, {})", self.initial, self.transition_count() + extra, self.states() + extra)?;
-        self.all().chain(spare.map(|spare| (spare, TAU, spare))).try_for_each(|(source, label, target)| {
-            writeln!(out, "({source}, \"{}\", {target})", self.labels[label as usize])
-        })
+        // There may be millions of lines, and the formatter would take longer than finding them did.
+        let (mut digits, mut lines) = (itoa::Buffer::new(), String::new());
+        for (source, label, target) in self.all().chain(spare.map(|spare| (spare, TAU, spare))) {
+            lines.extend(["(", digits.format(source), ", \"", &self.labels[label as usize], "\", "]);
+            lines.extend([digits.format(target), ")\n"]);
+            if lines.len() >= 1 << 16 {
+                out.write_all(lines.as_bytes())?;
+                lines.clear();
+            }
+        }
+        out.write_all(lines.as_bytes())
     }
 
     /// `describe` gives the text under a state's number.
