@@ -58,6 +58,9 @@ fn as_json(query: &str, answer: &Answer) -> Json {
     if !answer.warnings.is_empty() {
         put("warnings", answer.warnings.iter().cloned().collect());
     }
+    if let Some(left_out) = &answer.left_out {
+        put("left_out", json!(left_out));
+    }
     if let Some(range) = &answer.range {
         put("range", json!(range.to_string()));
     }

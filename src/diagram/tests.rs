@@ -115,22 +115,22 @@ proptest! {
     #[test]
     fn a_control_graph_has_exactly_the_steps_of_the_enumerated_states(text in generate::model()) {
         let system = load(&text).open("M").unwrap();
-        let (machine, (lts, states)) = (Machine::Ccps(system.clone()), sampled(&system, &Number::ratio(1, 2)).unwrap());
+        let (machine, listing) = (Machine::Ccps(system.clone()), sampled(&system, &Number::ratio(1, 2)).unwrap());
         let graph = graph(&machine, Level::States).unwrap();
         prop_assume!(graph.caveat().is_none());
-        let node = |state: u32| graph.locate(&Position::Ccps(states[state as usize].clone())).unwrap();
+        let (lts, node) = (&listing.lts, |state: u32| graph.locate(&Position::Ccps(listing.state(state))).unwrap());
         let enumerated: BTreeSet<(u32, String, u32)> = lts.all().map(|(from, label, to)| (node(from), lts.labels[label as usize].to_string(), node(to))).collect();
         let seen = |label: u32| if graph.is_silent(label) { Label::Tau.to_string() } else { graph.lts().labels[label as usize].to_string() };
         prop_assert_eq!(graph.lts().all().map(|(from, label, to)| (from, seen(label), to)).collect::<BTreeSet<_>>(), enumerated, "{}", text);
 
-        let mut fewest: Vec<usize> = vec![usize::MAX / 2; states.len()];
+        let mut fewest: Vec<usize> = vec![usize::MAX / 2; lts.states()];
         fewest[0] = 0;
         while let Some(()) = lts.all().filter_map(|(from, label, to)| {
             let ticks = fewest[from as usize] + usize::from(&*lts.labels[label as usize] == "tick");
             (ticks < fewest[to as usize]).then(|| fewest[to as usize] = ticks)
         }).last() {}
         let nodes = 0..graph.lts().states() as u32;
-        let least = |own: u32| (0..states.len() as u32).filter(|state| node(*state) == own).map(|state| fewest[state as usize]).min().unwrap();
+        let least = |own: u32| (0..lts.states() as u32).filter(|state| node(*state) == own).map(|state| fewest[state as usize]).min().unwrap();
         prop_assert_eq!(check_routes(&machine, &*graph, nodes.clone()), nodes.map(least).collect::<Vec<_>>());
         check_excerpt(&*graph, &whole(&*graph, &[], Reach::SCREEN).unwrap_or_else(|| neighbourhood(&*graph, &[0], 4)), Labels::Short);
     }

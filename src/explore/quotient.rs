@@ -1,33 +1,50 @@
 //! The classes of any machine, for showing where a position lies among them.
 
+use std::sync::Arc;
+
 use super::{Machine, Position};
 use crate::lts::{Lts, StateId, UNREACHED};
 use crate::syntax::Equivalence;
-use crate::verify::Classes;
+use crate::verify::{Approach, Classes, Lister, Listing, by_size};
+
+/// So many states of a finite class are named.
+const MEMBERS: usize = 20;
 
 pub enum Quotient {
     Real(Box<Classes>),
     /// With the class of each state.
     Finite(Lts, Vec<StateId>),
+    /// The same for a model with many states, none of which holds an open number.
+    Listed(Lts, Vec<StateId>, Box<Listing>),
 }
 
 impl Quotient {
     /// May run for ever, so it belongs under `budget::watched`. The error is the reason why there is none.
     pub fn new(machine: Machine, equivalence: Equivalence) -> Result<Quotient, String> {
-        Ok(match machine {
-            Machine::Ccps(system) => Quotient::Real(Box::new(Classes::new(&system, equivalence == Equivalence::Weak)?)),
+        let minimal = |lts: Arc<Lts>| Lts::tidied(Arc::unwrap_or_clone(lts).minimised(equivalence));
+        let system = match machine {
+            Machine::Ccps(system) => system,
             Machine::Finite(_, finite) => {
-                let quotient = Lts::tidied(std::sync::Arc::unwrap_or_clone(finite.0).minimised(equivalence));
-                Quotient::Finite(quotient.lts, quotient.class)
+                let quotient = minimal(finite.0);
+                return Ok(Quotient::Finite(quotient.lts, quotient.class));
             }
-        })
+        };
+        match by_size([Lister::exact(&system, None, None)], || Classes::new(&system, equivalence == Equivalence::Weak))
+        {
+            Approach::Other(classes) => Ok(Quotient::Real(Box::new(classes?))),
+            Approach::Listed(listings) => {
+                let [listing] = *listings;
+                let quotient = minimal(listing.lts.clone());
+                Ok(Quotient::Listed(quotient.lts, quotient.class, Box::new(listing)))
+            }
+        }
     }
 
     /// Its states are the classes.
     pub fn lts(&self) -> &Lts {
         match self {
             Quotient::Real(classes) => &classes.lts,
-            Quotient::Finite(lts, _) => lts,
+            Quotient::Finite(lts, _) | Quotient::Listed(lts, ..) => lts,
         }
     }
 
@@ -37,18 +54,25 @@ impl Quotient {
             (Quotient::Finite(_, class), Position::Finite(state)) => {
                 class.get(*state as usize).copied().filter(|class| *class != UNREACHED)
             }
+            (Quotient::Listed(_, class, listing), Position::Ccps(state)) => {
+                class.get(listing.find(state)? as usize).copied()
+            }
             _ => None,
         }
     }
 
-    /// What a class holds, as lines. For a file this goes through all its states.
+    /// What a class holds, as lines. For a finite system this goes through all its states.
     pub fn members(&self, class: StateId) -> Vec<String> {
         match self {
             Quotient::Real(classes) => classes.members(class).iter().map(ToString::to_string).collect(),
+            Quotient::Listed(_, classes, listing) => {
+                let states = classes.iter().enumerate().filter(|(_, own)| **own == class).take(MEMBERS);
+                states.map(|(state, _)| listing.text(state as StateId)).collect()
+            }
             Quotient::Finite(_, classes) => {
                 let mut states =
                     classes.iter().enumerate().filter(|(_, own)| **own == class).map(|(state, _)| state.to_string());
-                let shown: Vec<String> = states.by_ref().take(20).collect();
+                let shown: Vec<String> = states.by_ref().take(MEMBERS).collect();
                 vec![format!("states {}{}", shown.join(", "), if states.next().is_some() { ", …" } else { "" })]
             }
         }

@@ -170,3 +170,10 @@ fn without_a_verdict_the_computer_looks_ahead() {
     insight.play_on(Pace::Onward, &mut game, &mut Player::default(), 1, &mut Vec::new());
     assert_eq!((insight.ending(&game), game.round(game.tree.current())), (Some(Ending::NoAnswer), 2));
 }
+
+#[test]
+fn the_computer_wins_between_models_whose_states_are_listed() {
+    let model = load(&crate::testing::networks::table(6));
+    assert!(!computer_wins(&between(&model, "Table ~~ Fasting"), 2, 10));
+    assert!(computer_wins(&between(&model, "Table ~ Mirror"), 1, 10));
+}

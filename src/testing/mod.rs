@@ -2,6 +2,7 @@
 
 pub mod generate;
 pub mod loops;
+pub mod networks;
 
 use proptest::test_runner::{Config, RngSeed};
 

@@ -66,12 +66,26 @@ pub struct Answer {
     pub path: Vec<Move>,
     /// What is most likely a slip in the query.
     pub warnings: IndexSet<String>,
+    /// The parts of the system that were not searched with the rest, and why.
+    pub left_out: Option<String>,
 }
 
 impl Answer {
     pub fn new(verdict: Verdict, summary: impl Into<String>) -> Answer {
-        let (run, range, bounds, sorting, formula, classes, path, warnings) = Default::default();
-        Answer { verdict, summary: summary.into(), run, range, bounds, sorting, formula, classes, path, warnings }
+        let (run, range, bounds, sorting, formula, classes, path, warnings, left_out) = Default::default();
+        Answer {
+            verdict,
+            summary: summary.into(),
+            run,
+            range,
+            bounds,
+            sorting,
+            formula,
+            classes,
+            path,
+            warnings,
+            left_out,
+        }
     }
 
     /// Whether its run, if it has one, is only an example for one value of a constant.
@@ -105,6 +119,7 @@ impl Answer {
     pub fn details(&self, members: usize, show: impl Fn(&Value) -> String) -> String {
         let mut text = self.summary.clone();
         text.extend(self.warnings.iter().map(|warning| format!("\nwarning: {warning}")));
+        text.extend(self.left_out.iter().map(|left_out| format!("\n{left_out}")));
         if let Some(run) = &self.run {
             if self.is_sweep() {
                 text += &format!("\nfor example, {} fails {}", run.system.name, run.timing());

@@ -1,15 +1,17 @@
 //! The symbolic automaton of a system: the rules, run on open numbers. It is unfolded as far as it is asked about.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::order::Order;
 use crate::model::{Fault, Oracle, System};
 use crate::number::Number;
 use crate::polyhedra::{Dim, Linear, Polyhedron};
-use crate::semantics::{Action, Offer, Rigour, State, branches};
-use crate::value::Value;
+use crate::semantics::{Action, Label, Offer, Rigour, State, branches};
+use crate::value::{Name, Value};
 
 /// A state with a dimension in place of each variable and of each value that depends on a choice.
 pub type Location = usize;
@@ -36,6 +38,8 @@ pub struct Edge {
     pub action: Action,
     pub nth: usize,
     pub value: Option<Value>,
+    /// Whether it counts as silent, whatever its action.
+    pub hidden: bool,
     /// With the choices that nothing else mentions projected away.
     pub guard: Polyhedron,
     /// With every choice, for making a step exact.
@@ -73,6 +77,10 @@ pub struct Automaton {
     pins: bool,
     /// Whether a counter has become a dimension.
     pub lifted: bool,
+    /// With one, silent steps that commute are taken in one order only.
+    order: Option<Order>,
+    /// The only channels whose steps are seen, if not all are.
+    shown: Option<BTreeSet<Name>>,
 }
 
 /// The cases of a rule over the open state of a location, with too many of them turned into one fault.
@@ -135,6 +143,25 @@ impl Automaton {
             shapes: FxHashMap::default(),
             counters,
             lifted: false,
+            order: None,
+            shown: None,
+        }
+    }
+
+    pub fn in_order(self, order: Option<Order>) -> Automaton {
+        Automaton { order, ..self }
+    }
+
+    pub fn showing_only(self, channels: BTreeSet<Name>) -> Automaton {
+        Automaton { shown: Some(channels), ..self }
+    }
+
+    /// The given state of a run, or else the initial ones.
+    pub fn starts(&mut self, from: Option<&State>) -> Result<Vec<(Location, Polyhedron)>, Fault> {
+        match from {
+            Some(state) if state.is_rounded() => Err(Fault::NonLinear("this state's rounded values".to_owned())),
+            Some(state) => Ok(vec![self.single(state)]),
+            None => self.initial(),
         }
     }
 
@@ -254,12 +281,22 @@ impl Automaton {
         }
         let (system, state, dims) = (self.system.clone(), self.state(location).clone(), self.dims(location));
         let (mut expansion, offers) = (Expansion::default(), state.offers(&system).enabled);
+        let first = self.order.as_mut().and_then(|order| order.first_in(&state, &offers));
         // The rest of the space, where the invariant is broken, is reachable and has no edge.
         for (piece, holds) in
             cases(&Polyhedron::default(), dims, Rigour::Proof, |oracle| state.invariant(&system, oracle))
         {
             match holds {
-                Ok(true) => offers.iter().for_each(|offer| self.add_edges(&mut expansion, &state, dims, &piece, offer)),
+                Ok(true) => {
+                    let faults = expansion.faults.len();
+                    first
+                        .into_iter()
+                        .for_each(|first| self.add_edges(&mut expansion, &state, dims, &piece, &offers[first]));
+                    if first.is_none() || expansion.faults.len() > faults {
+                        let others = offers.iter().enumerate().filter(|(index, _)| Some(*index) != first);
+                        others.for_each(|(_, offer)| self.add_edges(&mut expansion, &state, dims, &piece, offer));
+                    }
+                }
                 Ok(false) => {}
                 Err(fault) => {
                     expansion.fails_within_slot = true;
@@ -282,8 +319,13 @@ impl Automaton {
                 }
             };
             let (target, update) = self.locate(&step.next);
-            let shown =
-                step.value.iter().filter(|_| !offer.action.is_silent()).filter_map(|value| Some(&value.real()?.form));
+            let port = Label::of(&offer.action, None).port();
+            let hidden = port.zip(self.shown.as_ref()).is_some_and(|((channel, _), shown)| !shown.contains(&channel));
+            let shown = step
+                .value
+                .iter()
+                .filter(|_| !offer.action.is_silent() && !hidden)
+                .filter_map(|value| Some(&value.real()?.form));
             let used: Vec<Dim> = update.iter().chain(shown).flat_map(Linear::dims).collect();
             let Some(guard) = full_guard.clone().project(|dim| dim < dims || used.contains(&dim)) else { continue };
             let draws = if offer.action == Action::Tick { state.variables.len() } else { 1 };
@@ -292,6 +334,7 @@ impl Automaton {
                 action,
                 nth,
                 value: step.value,
+                hidden,
                 guard,
                 full_guard,
                 target,

@@ -1,15 +1,17 @@
 //! The finite system that results when every choice is a multiple of one step. It is a sample, and proves nothing.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use std::sync::Arc;
 
-use crate::budget;
-use crate::lts::{Builder, Lts};
+use super::discrete::{Lister, Listing, Sampler, Way};
+use super::order::Order;
+use crate::budget::Fuel;
 use crate::model::{Fault, Given, Oracle, System};
 use crate::number::Number;
-use crate::semantics::{Label, State};
-use crate::text::counted;
+use crate::semantics::{Offer, State};
 use crate::value::Real;
+
+/// The step between the choices.
+pub struct Grid(pub Number);
 
 /// Takes each choice by its place among the multiples, and counts through all the combinations like an odometer.
 struct Odometer<'a> {
@@ -17,6 +19,7 @@ struct Odometer<'a> {
     places: Vec<i64>,
     /// For each choice of the last run, whether it has a further multiple.
     more: Vec<bool>,
+    choices: Vec<Number>,
 }
 
 impl Oracle for Odometer<'_> {
@@ -25,7 +28,9 @@ impl Oracle for Odometer<'_> {
         let choice = &low.number().ceil_to(self.step) + &(self.step * &Number::from(self.places[index]));
         self.more.push(&choice + self.step <= *high.number());
         // An input's interval may hold no multiple at all.
-        Ok(choice.min(high.number().clone()).into())
+        let choice = choice.min(high.number().clone());
+        self.choices.push(choice.clone());
+        Ok(choice.into())
     }
 
     fn doubt(&mut self) -> Result<(), Fault> {
@@ -42,29 +47,32 @@ impl Odometer<'_> {
     }
 }
 
-/// The reachable states, by their numbers in the transition system.
-pub fn sampled(system: &System, step: &Number) -> Result<(Lts, Vec<State>), Fault> {
-    let mut states: IndexSet<State, FxBuildHasher> = [State::initial(system, &mut Given(&[]))?].into_iter().collect();
-    let mut builder = Builder::default();
-    for from in 0.. {
-        let Some(state) = states.get_index(from).cloned() else { break };
-        if from % 1_024 == 0 {
-            budget::note(format!("{} so far", counted(states.len(), "state")));
-        }
-        if !state.invariant(system, &mut Given(&[]))? {
-            continue;
-        }
-        for offer in state.offers(system).enabled {
-            let mut odometer = Odometer { step, places: Vec::new(), more: Vec::new() };
-            loop {
-                let result = state.fire(system, &offer, &mut odometer)?;
-                let label = builder.label(&Label::of(&offer.action, result.value.as_ref()).to_string());
-                builder.add(from as u32, label, states.insert_full(result.next).0 as u32);
-                if !odometer.advance() {
-                    break;
-                }
+impl Sampler for Grid {
+    fn start(&self, system: &System) -> Result<State, Fault> {
+        State::initial(system, &mut Given(&[]))
+    }
+
+    fn is_alive(&self, system: &System, state: &State) -> Result<bool, Fault> {
+        state.invariant(system, &mut Given(&[]))
+    }
+
+    fn ways(&self, system: &System, state: &State, offer: &Offer, _: Option<&Order>) -> Vec<Result<Way, Fault>> {
+        let mut odometer = Odometer { step: &self.0, places: Vec::new(), more: Vec::new(), choices: Vec::new() };
+        let mut ways: Vec<Result<Way, Fault>> = Vec::new();
+        loop {
+            let step = state.fire(system, offer, &mut odometer);
+            let choices = vec![std::mem::take(&mut odometer.choices)];
+            ways.push(step.map(|step| Way { step, choices }));
+            if !odometer.advance() {
+                return ways;
             }
         }
     }
-    Ok((builder.finish(states.len(), 0), states.into_iter().collect()))
+}
+
+/// Every reachable state, in every order.
+pub fn sampled(system: &Arc<System>, step: &Number) -> Result<Listing, Fault> {
+    let mut lister = Lister::new(system, Box::new(Grid(step.clone())), None, None)?;
+    lister.grow(Fuel::MAX)?;
+    Ok(lister.finish())
 }

@@ -62,6 +62,18 @@ impl Hml {
         }
     }
 
+    /// None if a label has no counterpart.
+    pub fn relabelled(&self, new: &impl Fn(&Label) -> Option<Label>) -> Option<Hml> {
+        Some(match self {
+            Hml::Junction(all, parts) => {
+                Hml::Junction(*all, parts.iter().map(|part| part.relabelled(new)).collect::<Option<_>>()?)
+            }
+            Hml::Modal(modal) => {
+                Hml::Modal(Modal { label: new(&modal.label)?, then: modal.then.relabelled(new)?, ..**modal }.into())
+            }
+        })
+    }
+
     /// The number of modalities as printed.
     pub fn size(&self) -> usize {
         match self {

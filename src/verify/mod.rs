@@ -3,9 +3,12 @@
 mod answer;
 mod automaton;
 mod bisim;
+mod discrete;
 mod goal;
 mod grid;
 mod logic;
+mod order;
+mod parts;
 mod reach;
 mod run;
 mod satisfies;
@@ -21,6 +24,7 @@ pub use bisim::{
     Classes, Contest, Judge, Member, PairSearch, Partition, Relation, Ruling, Side, Traces, compare_finite,
     distinguish, ordered, separates, settled,
 };
+pub use discrete::{Approach, Lister, Listing, by_size};
 pub use goal::Goal;
 pub use grid::sampled;
 pub use logic::Hml;

@@ -93,13 +93,20 @@ impl Task {
     pub fn answer(&self) -> Answer {
         let system = &self.systems[0];
         let answer = match &self.query.kind {
-            QueryKind::Reach(_, property, None) => wording::finding(property, reach::find(system, None, &self.goal)),
+            QueryKind::Reach(_, property, None) => {
+                let (finding, left_out) = reach::find(system, None, &self.goal);
+                Answer { left_out, ..wording::finding(property, finding) }
+            }
             QueryKind::Reach(expr, property, Some(sweep)) => {
                 self.sweep(expr, property, sweep).unwrap_or_else(Answer::unknown)
             }
-            QueryKind::Range(_, measure, _) => wording::range(measure, reach::range(system, &self.goal, None)),
+            QueryKind::Range(_, measure, _) => {
+                let measured = reach::range(system, &self.goal, None);
+                Answer { left_out: measured.left_out.clone(), ..wording::range(measure, measured) }
+            }
             QueryKind::Bounds(_, measure, ..) => {
-                wording::bounds(measure, reach::bounds(system, &self.goal, self.tolerance.clone(), None))
+                let measured = reach::bounds(system, &self.goal, self.tolerance.clone(), None);
+                Answer { left_out: measured.left_out.clone(), ..wording::bounds(measure, measured) }
             }
             QueryKind::Bisimilar(left, right, equivalence) => {
                 let (comparison, remark) =
@@ -128,7 +135,7 @@ impl Task {
             .sweep
             .as_ref()
             .map_or(Ok(Interval::ALL), |(low, high)| Ok::<_, String>(Interval::closed(end(low)?, end(high)?)))?;
-        let measured = reach::sweep(system, &self.goal, whole.clone());
+        let measured = reach::sweep(system, &self.goal);
         let mut answer = wording::sweep(property, name, &whole, &measured);
         if system
             .constants
@@ -144,13 +151,13 @@ impl Task {
             budget::stoppable(|| budget::with_fuel(EXAMPLE_FUEL, || self.example(expr, property, sweep, value)))
                 .ok()??
         });
-        Ok(Answer { run, ..answer })
+        Ok(Answer { run, left_out: measured.left_out, ..answer })
     }
 
     fn example(&self, expr: &SystemExpr, property: &Property, sweep: &Sweep, value: Number) -> Option<Run> {
         let setting = Setting::Constant(sweep.constant.clone(), Expr::literal(value.into()));
         let system = self.model.system(&SystemExpr::With(Box::new(expr.clone()), vec![setting]), None).ok()?;
         let goal = Goal::new(&self.model, &system, Some(&sought(property)), None).ok()?;
-        if let Finding::Found(run) = reach::find(&system, None, &goal) { Some(*run) } else { None }
+        if let (Finding::Found(run), _) = reach::find(&system, None, &goal) { Some(*run) } else { None }
     }
 }

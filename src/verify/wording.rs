@@ -37,7 +37,8 @@ impl Shortfall {
     }
 
     fn establishing(&self, established: String) -> Shortfall {
-        Shortfall { established: Some(established), ..self.clone() }
+        let seen = self.established.as_ref().map(|seen| format!(", {seen}")).unwrap_or_default();
+        Shortfall { established: Some(established + &seen), ..self.clone() }
     }
 }
 

@@ -11,13 +11,12 @@ use crate::diagnostic::Error;
 use crate::diagram::{self, Excerpt, Graph, Labels, Marks, Panel, PictureFormat, Reach};
 use crate::explore::{Machine, Position, Quotient};
 use crate::files::{Input, Options};
-use crate::lts::{Lts, StateId};
+use crate::lts::{Builder, Lts, StateId};
 use crate::model::{Domain, NodeKind, System};
 use crate::number::Number;
-use crate::semantics::State;
 use crate::syntax::Expr;
 use crate::text::{counted, printable};
-use crate::verify;
+use crate::verify::{self, Listing};
 
 /// A node of a drawing has room for this many lines.
 const MEMBERS_SHOWN: usize = 6;
@@ -97,7 +96,7 @@ pub fn run(export: &Export, input: Input, options: &Options, out: &mut dyn Write
     }
 }
 
-fn enumerated(export: &Export, system: &System) -> Result<(Lts, Vec<State>), String> {
+fn enumerated(export: &Export, system: &Arc<System>) -> Result<Listing, String> {
     // Without noise, any grid gives all the states.
     verify::sampled(system, export.grid.as_ref().unwrap_or(&Number::ONE)).map_err(|fault| fault.to_string())
 }
@@ -105,7 +104,7 @@ fn enumerated(export: &Export, system: &System) -> Result<(Lts, Vec<State>), Str
 fn graph(export: &Export, machine: &Machine, level: Level) -> Result<Arc<dyn Graph>, String> {
     match (level, machine.system()) {
         (Level::States, Some(system)) => {
-            enumerated(export, system).map(|(lts, states)| diagram::of_states(system.clone(), lts, states))
+            enumerated(export, system).map(|listing| diagram::of_states(system.clone(), listing))
         }
         (Level::States | Level::Control, _) => diagram::graph(machine, diagram::Level::States),
         (Level::Strong, _) => diagram::graph(machine, diagram::Level::Strong),
@@ -160,11 +159,12 @@ fn listing(export: &Export, machine: Machine, level: Level, options: &Options, o
 }
 
 fn unreduced(export: &Export, machine: Machine) -> Result<Described, String> {
-    let (lts, states) = match machine {
+    let mut listing = match machine {
         Machine::Finite(_, finite) => return Ok((Arc::unwrap_or_clone(finite.0), Box::new(|_| String::new()))),
         Machine::Ccps(ref system) => enumerated(export, system)?,
     };
-    Ok((lts, Box::new(move |state| machine.describe(&Position::Ccps(states[state as usize].clone())))))
+    let lts = Arc::unwrap_or_clone(std::mem::replace(&mut listing.lts, Arc::new(Builder::default().finish(1, 0))));
+    Ok((lts, Box::new(move |state| machine.describe(&Position::Ccps(listing.state(state))))))
 }
 
 fn minimal(machine: Machine, strong: bool) -> Result<Described, String> {

@@ -6,7 +6,7 @@ use crate::explore::{Machine, Position, Quotient};
 use crate::lts::{Lts, StateId, UNREACHED};
 use crate::semantics::Move;
 use crate::syntax::Equivalence;
-use crate::verify::shortest_run;
+use crate::verify::{Finite, shortest_run};
 
 const MEMBERS_SHOWN: usize = 12;
 const NAME_WIDTH: usize = 14;
@@ -22,7 +22,7 @@ pub struct Classes {
 impl Classes {
     pub fn new(machine: &Machine, equivalence: Equivalence) -> Result<Classes, String> {
         let (quotient, mut chains) = (Quotient::new(machine.clone(), equivalence)?, (Vec::new(), Vec::new()));
-        if let Quotient::Finite(lts, classes) = &quotient {
+        if let Quotient::Finite(lts, classes) | Quotient::Listed(lts, classes, _) = &quotient {
             chains = (vec![UNREACHED; lts.states()], vec![UNREACHED; classes.len()]);
             for (state, class) in classes.iter().enumerate().rev().filter(|(_, class)| **class != UNREACHED) {
                 chains.1[state] = std::mem::replace(&mut chains.0[*class as usize], state as StateId);
@@ -54,11 +54,14 @@ impl Graph for Classes {
                 let name = shortest.filter(|term| term.len() <= NAME_WIDTH).cloned();
                 (name, members.iter().take(MEMBERS_SHOWN + 1).map(ToString::to_string).collect())
             }
-            Quotient::Finite(..) => {
+            Quotient::Finite(..) | Quotient::Listed(..) => {
                 let next = |state: &StateId| Some(self.chains.1[*state as usize]).filter(|next| *next != UNREACHED);
                 let first = self.chains.0[class as usize];
                 let states = std::iter::successors(Some(first), next).take(MEMBERS_SHOWN + 1);
-                (Some(first.to_string()), states.map(|state| format!("state {state}")).collect())
+                match &self.quotient {
+                    Quotient::Listed(.., listing) => (None, states.map(|state| listing.text(state)).collect()),
+                    _ => (Some(first.to_string()), states.map(|state| format!("state {state}")).collect()),
+                }
             }
         };
         contents.iter_mut().skip(MEMBERS_SHOWN).for_each(|line| "…".clone_into(line));
@@ -85,6 +88,8 @@ impl Graph for Classes {
             (Quotient::Finite(_, classes), Machine::Finite(_, finite)) => {
                 shortest_path(finite, |state| classes[state as usize] == class)
             }
+            (Quotient::Listed(_, classes, listing), _) => listing
+                .moves(0, &shortest_path(&Finite(listing.lts.clone()), |state| classes[state as usize] == class)?),
             _ => None,
         }
     }

@@ -8,8 +8,8 @@ use crate::budget::spend;
 use crate::explore::Position;
 use crate::lts::{LabelId, Lts, StateId, UNREACHED};
 use crate::model::System;
-use crate::semantics::{Move, State};
-use crate::verify::Finite;
+use crate::semantics::Move;
+use crate::verify::{Finite, Listing};
 
 pub struct Listed(pub Finite);
 
@@ -66,18 +66,17 @@ impl Graph for Listed {
 
 struct Enumerated {
     system: Arc<System>,
-    lts: Lts,
-    states: Vec<State>,
+    listing: Listing,
 }
 
-/// A model's states with their values, for a figure. Its transitions do not say which steps they are.
-pub fn of_states(system: Arc<System>, lts: Lts, states: Vec<State>) -> Arc<dyn Graph> {
-    Arc::new(Enumerated { system, lts, states })
+/// A model's states with their values, for a figure.
+pub fn of_states(system: Arc<System>, listing: Listing) -> Arc<dyn Graph> {
+    Arc::new(Enumerated { system, listing })
 }
 
 impl Graph for Enumerated {
     fn lts(&self) -> &Lts {
-        &self.lts
+        &self.listing.lts
     }
 
     fn name(&self) -> (&'static str, &'static str) {
@@ -85,7 +84,7 @@ impl Graph for Enumerated {
     }
 
     fn note(&self, node: StateId) -> Note {
-        let state = &self.states[node as usize];
+        let state = &self.listing.state(node);
         let mut note = wording::note(&self.system, state, node as usize, |_| true);
         for (variable, value) in self.system.variables.iter().zip(&state.variables) {
             let setting = format!("{} = {}", variable.name, value.brief());
@@ -96,10 +95,10 @@ impl Graph for Enumerated {
     }
 
     fn locate(&self, position: &Position) -> Option<StateId> {
-        self.states.iter().position(|state| Some(state) == position.state()).map(|index| index as StateId)
+        self.listing.find(position.state()?)
     }
 
-    fn route(&self, _: StateId) -> Option<Vec<Move>> {
-        None
+    fn route(&self, node: StateId) -> Option<Vec<Move>> {
+        self.listing.moves(0, &shortest_path(&Finite(self.listing.lts.clone()), |state| state == node)?)
     }
 }

@@ -1,4 +1,4 @@
-//! The solved game of two `.aut` files.
+//! The solved game of two finite systems: `.aut` files, or models whose states have been listed.
 
 use std::collections::BTreeSet;
 
@@ -8,7 +8,7 @@ use crate::explore::Position;
 use crate::lts::{Lts, StateId};
 use crate::semantics::{Label, Move};
 use crate::syntax::Equivalence;
-use crate::verify::{Finite, Hml, Judge, PairSearch, Side, Space, distinguish};
+use crate::verify::{Finite, Hml, Judge, Listing, PairSearch, Side, Space, distinguish};
 
 /// For each question; what was found is kept, so the next one gets further.
 const FUEL: Fuel = 20_000_000;
@@ -17,14 +17,7 @@ pub struct Listed {
     spaces: [Finite; 2],
     search: PairSearch,
     weak: bool,
-}
-
-fn states(pair: &[Position; 2]) -> Option<[StateId; 2]> {
-    if let [Position::Finite(left), Position::Finite(right)] = pair { Some([*left, *right]) } else { None }
-}
-
-fn singles(pair: &[Position; 2]) -> Option<[BTreeSet<StateId>; 2]> {
-    Some(states(pair)?.map(|state| [state].into()))
+    listings: Option<Box<[Listing; 2]>>,
 }
 
 impl Listed {
@@ -33,7 +26,32 @@ impl Listed {
             Lts::joint_classes(spaces.each_ref().map(|space| (*space.0).clone()), equivalence).1,
             equivalence == Equivalence::Weak,
         );
-        Listed { search: PairSearch::new(spaces.clone(), classes, weak), spaces, weak }
+        Listed { search: PairSearch::new(spaces.clone(), classes, weak), spaces, weak, listings: None }
+    }
+
+    pub fn of_models(listings: Box<[Listing; 2]>, equivalence: Equivalence) -> Listed {
+        let listed = Listed::new(listings.each_ref().map(|listing| Finite(listing.lts.clone())), equivalence);
+        Listed { listings: Some(listings), ..listed }
+    }
+
+    fn states(&self, pair: &[Position; 2]) -> Option<[StateId; 2]> {
+        let state = |side: Side| match &pair[side] {
+            Position::Finite(state) => Some(*state),
+            Position::Ccps(state) => self.listings.as_ref()?[side].find(state),
+        };
+        Some([state(0)?, state(1)?])
+    }
+
+    fn singles(&self, pair: &[Position; 2]) -> Option<[BTreeSet<StateId>; 2]> {
+        Some(self.states(pair)?.map(|state| [state].into()))
+    }
+
+    /// Steps of a finite system as those of its machine.
+    fn moves(&self, side: Side, from: &BTreeSet<StateId>, path: Vec<Move>) -> Option<Vec<Move>> {
+        match &self.listings {
+            Some(listings) => listings[side].moves(*from.first()?, &path),
+            None => Some(path),
+        }
     }
 }
 
@@ -42,31 +60,39 @@ impl Brain for Listed {
         if self.class(pair).is_some() {
             return Standing::Defender;
         }
-        with_fuel(FUEL, || self.search.rounds(states(pair)?))
+        with_fuel(FUEL, || self.search.rounds(self.states(pair)?))
             .flatten()
             .map_or(Standing::Unknown, |rounds| Standing::Attacker { rounds, exact: true })
     }
 
     fn class(&mut self, pair: &[Position; 2]) -> Option<usize> {
-        self.search.shared_class(states(pair)?).map(|class| class as usize)
+        self.search.shared_class(self.states(pair)?).map(|class| class as usize)
     }
 
     fn attack(&mut self, pair: &[Position; 2]) -> Option<(Side, Move)> {
-        let singles = singles(pair)?;
+        let singles = self.singles(pair)?;
         let attack = with_fuel(FUEL, || self.search.attack(&mut self.spaces, singles.each_ref()))??;
-        Some((attack.side, self.spaces[attack.side].step(&singles[attack.side], &attack.label, &attack.to)?.0))
+        let step = self.spaces[attack.side].step(&singles[attack.side], &attack.label, &attack.to)?.0;
+        Some((attack.side, self.moves(attack.side, &singles[attack.side], vec![step])?.pop()?))
     }
 
     fn answer(&mut self, pair: &[Position; 2], side: Side, label: &Label) -> Option<Option<Vec<Move>>> {
-        let singles = singles(pair)?;
+        let singles = self.singles(pair)?;
         let (space, search) = (&mut self.spaces[side], &mut self.search);
-        with_fuel(FUEL, || {
-            route(space, &singles[side], label, self.weak, |answers| search.hardest(side, answers, &singles[1 - side]))
-        })?
+        let label = if *label == Label::Tau || self.listings.is_none() {
+            label.clone()
+        } else {
+            Label::Text(label.to_string().into())
+        };
+        let hardest = |answers: &BTreeSet<StateId>| search.hardest(side, answers, &singles[1 - side]);
+        let path = with_fuel(FUEL, || route(space, &singles[side], &label, self.weak, hardest))??;
+        path.map_or(Some(None), |path| self.moves(side, &singles[side], path).map(Some))
     }
 
     fn formula(&mut self, pair: &[Position; 2]) -> Option<Hml> {
-        let singles = singles(pair)?;
-        with_fuel(FUEL, || distinguish(&mut self.search, &mut self.spaces, singles.each_ref(), self.weak))?
+        let singles = self.singles(pair)?;
+        let formula =
+            with_fuel(FUEL, || distinguish(&mut self.search, &mut self.spaces, singles.each_ref(), self.weak))??;
+        self.listings.as_ref().map_or(Some(formula.clone()), |listings| Listing::formula(&**listings, &formula))
     }
 }

@@ -10,7 +10,7 @@ use rand::RngExt;
 use super::{Board, Game, Play, Turn};
 use crate::explore::{Machine, Position, dice};
 use crate::semantics::{Label, Move};
-use crate::verify::{Hml, Side, Space};
+use crate::verify::{Approach, Hml, Lister, Side, Space, by_size};
 
 /// Who wins with best play.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -83,9 +83,14 @@ impl Player {
     /// May run for ever, so it belongs under `budget::watched`. The error is why the game cannot be solved.
     pub fn solving(game: &Game) -> Result<Player, String> {
         let brain: Box<dyn Brain> = match (&game.machines, game.start.pair.each_ref().map(Position::state)) {
-            ([Machine::Ccps(left), Machine::Ccps(right)], [Some(first), Some(second)]) => Box::new(
-                real::Real::new([left, right], [first, second], game.is_weak()).map_err(|fault| fault.to_string())?,
-            ),
+            ([Machine::Ccps(left), Machine::Ccps(right)], [Some(first), Some(second)]) => {
+                let listers =
+                    [(left, first), (right, second)].map(|(system, state)| Lister::exact(system, None, Some(state)));
+                match by_size(listers, || real::Real::new([left, right], [first, second], game.is_weak())) {
+                    Approach::Listed(listings) => Box::new(finite::Listed::of_models(listings, game.equivalence)),
+                    Approach::Other(real) => Box::new(real.map_err(|fault| fault.to_string())?),
+                }
+            }
             ([Machine::Finite(_, left), Machine::Finite(_, right)], _) => {
                 Box::new(finite::Listed::new([left.clone(), right.clone()], game.equivalence))
             }

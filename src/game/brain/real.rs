@@ -41,7 +41,7 @@ pub struct Real {
 
 impl Real {
     pub fn new(systems: [&Arc<System>; 2], states: [&State; 2], weak: bool) -> Result<Real, Fault> {
-        let (contest, ruling) = settled(systems, states, weak)?;
+        let (contest, ruling) = settled(systems, states, weak, false)?;
         let equal = contest.are_equal(&ruling);
         let mut real =
             Real { contest, partition: None, coupling: None, levels: Levels::NotYet, plans: FxHashMap::default() };

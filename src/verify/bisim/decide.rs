@@ -4,19 +4,26 @@ use std::sync::Arc;
 
 use super::classes::Classes;
 use super::explain::{distinguish, separates};
+use super::finite::compare_finite;
 use super::partition::Partition;
 use super::relation::Relation;
 use super::traces::Traces;
 use super::{Comparison, Judge};
 use crate::budget::{self, Fuel, with_fuel};
+use crate::lts::Lts;
 use crate::model::{Certain, Fault, System};
 use crate::semantics::State;
+use crate::syntax::Equivalence;
 use crate::text::counted;
 use crate::verify::automaton::{Automaton, Counters};
+use crate::verify::discrete::{Approach, Lister, Listing, by_size};
 use crate::verify::logic::Hml;
+use crate::verify::order::Order;
 use crate::verify::reach::Universe;
 use crate::verify::space::{States, Symbolic};
 
+/// Up to here every order of silent steps is followed, so that the classes list every state.
+const FEW_THREADS: usize = 4;
 const FIRST_FUEL: Fuel = 200_000;
 /// For looking for a formula once the verdict is known.
 const FORMULA_FUEL: Fuel = 30_000_000;
@@ -58,13 +65,15 @@ impl Contest {
         states: [&State; 2],
         weak: bool,
         counters: Counters,
+        in_order: bool,
     ) -> Result<Contest, Fault> {
         // The states may come from the explorer, which lets midpoints decide how a system starts.
         systems.iter().try_for_each(|system| State::initial(system, &mut Certain::default()).map(drop))?;
         if states.iter().any(|state| state.is_rounded()) {
             return Err(Fault::NonLinear("a rounded starting value".to_owned()));
         }
-        let mut spaces = systems.map(|system| Automaton::new(system.clone(), counters));
+        let order = |system: &Arc<System>| in_order.then(|| Order::for_weak_bisimilarity(system));
+        let mut spaces = systems.map(|system| Automaton::new(system.clone(), counters).in_order(order(system)));
         let starts = [0, 1].map(|side| [spaces[side].single(states[side])].into_iter().collect::<States>());
         let (universes, traces) = (starts.each_ref().map(Universe::new), Some(Traces::new(starts.clone(), weak)));
         Ok(Contest { spaces, starts, weak, universes, within: None, traces })
@@ -167,12 +176,17 @@ impl Contest {
 }
 
 /// Builds the contest and settles it. A counter that became a dimension may be multiplied by another, so that
-/// attempt is repeated without.
-pub fn settled(systems: [&Arc<System>; 2], states: [&State; 2], weak: bool) -> Result<(Contest, Ruling), Fault> {
-    let mut contest = Contest::new(systems, states, weak, Counters::Late)?;
+/// attempt is repeated without. `in_order` leaves out states that are weakly bisimilar to others, and steps with them.
+pub fn settled(
+    systems: [&Arc<System>; 2],
+    states: [&State; 2],
+    weak: bool,
+    in_order: bool,
+) -> Result<(Contest, Ruling), Fault> {
+    let mut contest = Contest::new(systems, states, weak, Counters::Late, in_order)?;
     match contest.settle() {
         Err(Fault::NonLinear(_)) if contest.spaces.iter().any(|space| space.lifted) => {
-            contest = Contest::new(systems, states, weak, Counters::Never)?;
+            contest = Contest::new(systems, states, weak, Counters::Never, in_order)?;
             contest.settle()
         }
         other => other,
@@ -182,8 +196,28 @@ pub fn settled(systems: [&Arc<System>; 2], states: [&State; 2], weak: bool) -> R
 
 /// Compares two systems without taking them apart. Without `explain` there is no formula.
 pub fn as_wholes(systems: [&Arc<System>; 2], weak: bool, explain: bool) -> Comparison {
+    let is_wide = |system: &&Arc<System>| {
+        State::initial(system, &mut Certain::default()).is_ok_and(|start| start.process.size().0 > FEW_THREADS)
+    };
+    let in_order = weak && systems.iter().any(is_wide);
+    let listers =
+        systems.map(|system| Lister::exact(system, in_order.then(|| Order::for_weak_bisimilarity(system)), None));
+    let listings = match by_size(listers, || by_sets(systems, weak, in_order, explain)) {
+        Approach::Listed(listings) => listings,
+        Approach::Other(comparison) => return comparison,
+    };
+    let equivalence = if weak { Equivalence::Weak } else { Equivalence::Strong };
+    match compare_finite(listings.each_ref().map(|listing| Lts::clone(&listing.lts)), equivalence) {
+        Comparison::Different(formula) => {
+            Comparison::Different(formula.and_then(|formula| Listing::formula(&*listings, &formula)))
+        }
+        other => other,
+    }
+}
+
+pub fn by_sets(systems: [&Arc<System>; 2], weak: bool, in_order: bool, explain: bool) -> Comparison {
     let [left, right] = systems.map(|system| State::initial(system, &mut Certain::default()));
-    let (mut contest, mut ruling) = match left.and_then(|left| settled(systems, [&left, &right?], weak)) {
+    let (mut contest, mut ruling) = match left.and_then(|left| settled(systems, [&left, &right?], weak, in_order)) {
         Ok(settled) => settled,
         Err(Fault::Error(cause)) => return Comparison::Unknown(format!("a step can fail: {cause}")),
         Err(fault) => return Comparison::Unknown(fault.to_string()),
@@ -203,8 +237,9 @@ pub fn as_wholes(systems: [&Arc<System>; 2], weak: bool, explain: bool) -> Compa
             let classes = Classes::of(&contest.spaces, *partition, &contest.starts[0]);
             let exact = contest.universes.iter().all(Universe::is_exact);
             let caveat = if exact { "" } else { " (described within an invariant, so with some unreachable states)" };
+            let order = if in_order { ", in one order of the silent steps that commute" } else { "" };
             Comparison::Equal(
-                format!("their states fall into {}{caveat}", counted(classes.lts.states(), "class")),
+                format!("their states fall into {}{order}{caveat}", counted(classes.lts.states(), "class")),
                 classes.all_members(),
             )
         }

@@ -11,6 +11,8 @@ mod traces;
 
 pub use classes::{Classes, Member};
 pub use congruence::compare;
+#[cfg(test)]
+pub use decide::by_sets;
 pub use decide::{Contest, Ruling, settled};
 pub use explain::{distinguish, separates};
 pub use finite::{PairSearch, compare_finite};

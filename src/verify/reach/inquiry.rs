@@ -1,24 +1,16 @@
-//! Which methods work on each kind of question, and what their knowledge amounts to.
+//! The kinds of question, and what the methods' knowledge amounts to for each.
 
 use std::sync::Arc;
 
-use super::exact::Exact;
-use super::guided::{Ascent, Swarm};
 use super::knowledge::{Knowledge, Side};
-use super::limit::Limit;
-use super::method::Method;
-use super::paving::Paver;
-use super::pieces::Pieces;
+use super::portfolio::schedule;
 use super::problem::{Aim, Problem};
-use super::random::Random;
 use super::schedule::Schedule;
-use super::tube::Tube;
 use crate::budget::{self, Fuel};
 use crate::model::System;
 use crate::number::Number;
 use crate::polyhedra::{Interval, Intervals};
 use crate::semantics::State;
-use crate::text::counted;
 use crate::verify::{Goal, Run};
 
 /// What a run to one end of some bounds may take, once that end is known to be reached.
@@ -64,23 +56,11 @@ pub struct Measurement {
     pub bounds: Bounds,
     /// None if what was asked has been answered.
     pub shortfall: Option<Shortfall>,
-}
-
-/// The first in the list gets the first turn, and most questions need no other.
-fn methods(problem: &Problem) -> Vec<Box<dyn Method>> {
-    let (system, exact): (&System, Box<dyn Method>) = (&problem.system, Box::new(Exact::default()));
-    if system.variables.is_empty() && system.is_linear() {
-        return vec![exact, Box::new(Random)];
-    }
-    let (tube, ascent): (Box<dyn Method>, Box<dyn Method>) = (Box::new(Tube::default()), Box::new(Ascent::default()));
-    let first =
-        if system.is_coupled() && problem.aim != Aim::Values { [tube, ascent, exact] } else { [exact, tube, ascent] };
-    let last: [Box<dyn Method>; 3] = [Box::new(Swarm::default()), Box::new(Paver::default()), Box::new(Random)];
-    first.into_iter().chain(last).collect()
+    pub left_out: Option<String>,
 }
 
 /// Runs the schedule for as long as it may, and says why it ended, in case that was too soon.
-fn pursue(schedule: &mut Schedule<'_>, enough: impl FnMut(&Schedule<'_>) -> bool) -> Shortfall {
+fn pursue(schedule: &mut Schedule, enough: impl FnMut(&Schedule) -> bool) -> Shortfall {
     let stopped = budget::stoppable(|| schedule.run(enough)).err();
     let (cause, hopeful) = match (&schedule.known.failure, stopped, &schedule.known.obstacle) {
         (Some(failure), ..) => (failure.reason(), None),
@@ -88,44 +68,37 @@ fn pursue(schedule: &mut Schedule<'_>, enough: impl FnMut(&Schedule<'_>) -> bool
         (.., Some(obstacle)) => (obstacle.reason(), Some(false)),
         _ => ("no method gets further".to_owned(), Some(false)),
     };
-    Shortfall { cause, established: None, hopeful }
+    Shortfall { cause, established: schedule.known.seen(), hopeful }
 }
 
-fn none_within(known: &Knowledge) -> Option<String> {
-    let ticks = known.clear.checked_sub(1).filter(|_| known.clear < usize::MAX && known.failure.is_none())?;
-    Some(format!("none within {}", counted(ticks, "tick")))
-}
-
-/// The shortest run to the goal from `from`, or else from the initial state.
-pub fn find(system: &Arc<System>, from: Option<&State>, goal: &Goal) -> Finding {
+/// The shortest run to the goal from `from`, or else from the initial state; and in words what was left out.
+pub fn find(system: &Arc<System>, from: Option<&State>, goal: &Goal) -> (Finding, Option<String>) {
     let problem = Problem::new(system, from, goal, Aim::Run);
     if let Err(fault) = problem.start() {
-        return Finding::Unknown(Shortfall {
-            cause: format!("the system cannot start: {fault}"),
-            ..Shortfall::default()
-        });
+        let cause = format!("the system cannot start: {fault}");
+        return (Finding::Unknown(Shortfall { cause, ..Shortfall::default() }), None);
     }
     if let Some(reason) = goal.plainly_unreachable(system) {
-        return Finding::Unreachable(reason.to_owned());
+        return (Finding::Unreachable(reason.to_owned()), None);
     }
-    let mut schedule = Schedule::new(&problem, methods(&problem));
+    let mut schedule = schedule(problem);
     let shortfall = pursue(&mut schedule, |schedule| {
-        none_within(&schedule.known).into_iter().for_each(budget::note);
+        schedule.known.progress().into_iter().for_each(budget::note);
         false
     });
-    let known = schedule.known;
-    match known.run {
+    let mut known = schedule.known;
+    let finding = match known.run.take() {
         Some(run) => Finding::Found(Box::new(Run { shortest: run.ticks() <= known.clear, ..run })),
         None if known.is_complete() && known.failure.is_none() => Finding::Unreachable(known.proof.to_owned()),
-        None => Finding::Unknown(Shortfall { established: none_within(&known), ..shortfall }),
-    }
+        None => Finding::Unknown(Shortfall { established: known.progress(), ..shortfall }),
+    };
+    (finding, known.left_out)
 }
 
 /// The exact set of values of the goal's measure, or else its bounds. With `fuel` it gives up after about that much.
 pub fn range(system: &Arc<System>, goal: &Goal, fuel: Option<Fuel>) -> Measurement {
     let problem = Problem::new(system, None, goal, Aim::Values);
-    let (mut schedule, mut until) =
-        (Schedule::new(&problem, methods(&problem)), budget::spent().saturating_add(fuel.unwrap_or(Fuel::MAX)));
+    let (mut schedule, mut until) = (schedule(problem), budget::spent().saturating_add(fuel.unwrap_or(Fuel::MAX)));
     let mut shortfall = pursue(&mut schedule, |schedule| {
         note_bounds(&schedule.known);
         if schedule.known.is_inexact {
@@ -139,20 +112,19 @@ pub fn range(system: &Arc<System>, goal: &Goal, fuel: Option<Fuel>) -> Measureme
             (schedule.known.obstacle.as_ref().map_or(endless, |met| met.reason()), Some(false));
     }
     let is_answered = schedule.known.is_complete();
-    measured(&problem, schedule.known, is_answered, shortfall)
+    measured(&schedule.problem, schedule.known, is_answered, shortfall)
 }
 
 /// The least and the greatest value of the goal's measure, to within `tolerance` or else 2% of their distance.
 pub fn bounds(system: &Arc<System>, goal: &Goal, tolerance: Option<Number>, fuel: Option<Fuel>) -> Measurement {
     let (problem, begun) = (Problem::new(system, None, goal, Aim::Bounds(tolerance)), budget::spent());
-    let (mut schedule, until) =
-        (Schedule::new(&problem, methods(&problem)), budget::spent().saturating_add(fuel.unwrap_or(Fuel::MAX)));
+    let (mut schedule, until) = (schedule(problem), budget::spent().saturating_add(fuel.unwrap_or(Fuel::MAX)));
     let mut shortfall = pursue(&mut schedule, |schedule| {
         note_bounds(&schedule.known);
         let is_lost = !schedule.known.is_bounded() && !schedule.is_hopeful() && budget::spent() > begun + CONSOLATION;
         is_lost || budget::spent() > until
     });
-    let mut known = schedule.known;
+    let (problem, mut known) = (schedule.problem, schedule.known);
     if known.is_unbounded() {
         shortfall = Shortfall { cause: "runs reach values beyond every bound".to_owned(), ..Shortfall::default() };
     }
@@ -163,14 +135,9 @@ pub fn bounds(system: &Arc<System>, goal: &Goal, tolerance: Option<Number>, fuel
     measured(&problem, known, is_answered, shortfall)
 }
 
-/// The values of a swept constant, out of `whole`, with which some run reaches the goal.
-pub fn sweep(system: &Arc<System>, goal: &Goal, whole: Interval) -> Measurement {
-    let problem = Problem::new(system, None, goal, Aim::Values);
-    let mut schedule = Schedule::new(
-        &problem,
-        vec![Box::new(Exact::default()), Box::new(Limit), Box::new(Pieces::new(whole.clone()))],
-    );
-    schedule.known.outer = Some([whole].into_iter().collect());
+/// The values of a swept constant with which some run reaches the goal.
+pub fn sweep(system: &Arc<System>, goal: &Goal) -> Measurement {
+    let mut schedule = schedule(Problem::new(system, None, goal, Aim::Values));
     let shortfall = pursue(&mut schedule, |schedule| {
         budget::note(format!("the target is reached for {}", schedule.known.reached.brief()));
         false
@@ -180,7 +147,8 @@ pub fn sweep(system: &Arc<System>, goal: &Goal, whole: Interval) -> Measurement 
         return disputed();
     }
     let shortfall = (!known.is_complete() || known.failure.is_some()).then_some(shortfall);
-    Measurement { outer: known.outer.unwrap_or_default(), reached: known.reached, bounds: Bounds::default(), shortfall }
+    let Knowledge { outer, reached, left_out, .. } = known;
+    Measurement { outer: outer.unwrap_or_default(), reached, bounds: Bounds::default(), shortfall, left_out }
 }
 
 fn note_bounds(known: &Knowledge) {
@@ -195,7 +163,7 @@ fn note_bounds(known: &Knowledge) {
 fn run_to_end(problem: &Problem, known: &mut Knowledge, side: Side) {
     let Some(value) = known.reached_end(side).filter(|value| known.is_beyond_runs(side, value)) else { return };
     let goal = Goal { wanted: side.beyond(value), ..problem.goal.clone() };
-    if let Some(Finding::Found(run)) = budget::with_fuel(END_FUEL, || find(&problem.system, None, &goal)) {
+    if let Some((Finding::Found(run), _)) = budget::with_fuel(END_FUEL, || find(&problem.system, None, &goal)) {
         known.learn_end(problem, *run);
     }
 }
@@ -204,7 +172,7 @@ fn disputed() -> Measurement {
     let cause = "two methods disagree, which is a fault of this program".to_owned();
     let shortfall = Some(Shortfall { cause, ..Shortfall::default() });
     let bounds = Bounds { outer: Some(Interval::ALL), ..Bounds::default() };
-    Measurement { reached: Intervals::default(), outer: [Interval::ALL].into_iter().collect(), bounds, shortfall }
+    Measurement { outer: [Interval::ALL].into_iter().collect(), bounds, shortfall, ..Measurement::default() }
 }
 
 fn measured(problem: &Problem, known: Knowledge, is_answered: bool, shortfall: Shortfall) -> Measurement {
@@ -215,7 +183,13 @@ fn measured(problem: &Problem, known: Knowledge, is_answered: bool, shortfall: S
     let outer: Intervals = known.outer.clone().unwrap_or_else(|| [Interval::ALL].into_iter().collect());
     let bounds =
         if is_answered && problem.aim == Aim::Values { Bounds::default() } else { rounded_bounds(&known, &outer) };
-    Measurement { reached: known.reached, outer, bounds, shortfall: (!is_answered).then_some(shortfall) }
+    Measurement {
+        reached: known.reached,
+        outer,
+        bounds,
+        shortfall: (!is_answered).then_some(shortfall),
+        left_out: known.left_out,
+    }
 }
 
 /// Outer ends move outwards and inner ones inwards, by at most a hundredth of the tolerance.

@@ -8,6 +8,8 @@ use crate::text::counted;
 use crate::verify::Run;
 use crate::verify::slots::Sight;
 
+const MANY_STATES: usize = 10_000;
+
 /// A reachable step that a method could not follow, and after how many ticks.
 #[derive(Debug, Clone)]
 pub struct Obstacle {
@@ -88,13 +90,38 @@ pub struct Knowledge {
     pub failure: Option<Obstacle>,
     /// What ended the exact search, though runs go on.
     pub obstacle: Option<Obstacle>,
-    /// The exact search has ended without an answer.
+    /// The exact searches have ended without an answer.
     pub is_inexact: bool,
+    /// The most states, or sets of them, that a search has held.
+    pub states: usize,
+    /// In words, what was left out of the system and why.
+    pub left_out: Option<String>,
 }
 
 impl Knowledge {
-    pub fn new(aim: Aim) -> Knowledge {
-        Knowledge { aim, ..Knowledge::default() }
+    pub fn new(problem: &Problem) -> Knowledge {
+        let outer = problem.swept().map(|whole| [whole].into_iter().collect());
+        Knowledge { aim: problem.aim.clone(), outer, ..Knowledge::default() }
+    }
+
+    pub fn count(&mut self, states: usize) {
+        self.states = self.states.max(states);
+        self.progress().into_iter().for_each(crate::budget::note);
+    }
+
+    /// How many states were seen, if that is worth telling.
+    pub fn seen(&self) -> Option<String> {
+        (self.states >= MANY_STATES).then(|| format!("{} seen", counted(self.states, "state")))
+    }
+
+    /// How far a search has got.
+    pub fn progress(&self) -> Option<String> {
+        let ticks = self
+            .clear
+            .checked_sub(1)
+            .filter(|_| self.aim == Aim::Run && self.clear < usize::MAX && self.failure.is_none());
+        let told = ticks.map(|ticks| format!("none within {}", counted(ticks, "tick"))).into_iter().chain(self.seen());
+        told.reduce(|first, second| format!("{first}, {second}"))
     }
 
     pub fn learn(&mut self, fact: Fact) {

@@ -1,6 +1,7 @@
 //! Where the exact set of a sweep is out of reach: halves what is open, and settles each piece as a whole.
 
 use std::collections::VecDeque;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use super::exact::Exact;
@@ -70,8 +71,8 @@ fn settled(problem: &Problem, low: &Number, high: &Number) -> Option<Vec<Fact>> 
     let piece = Interval::closed(low.clone(), high.clone());
     let [low, high] = [low, high].map(|end| Expr::literal(end.clone().into()));
     let system = Arc::new(System::clone(&problem.system).swept(low, high));
-    let [runs, values] = [Aim::Run, Aim::Values].map(|aim| Problem::new(&system, None, &problem.goal, aim));
-    let by = |problem: &Problem, method: Box<dyn Method>, fuel: Fuel| {
+    let [runs, values] = [Aim::Run, Aim::Values].map(|aim| Rc::new(Problem::new(&system, None, &problem.goal, aim)));
+    let by = |problem: &Rc<Problem>, method: Box<dyn Method>, fuel: Fuel| {
         let mut schedule = Schedule::new(problem, vec![method]);
         budget::with_fuel(fuel, || schedule.run(|_| false));
         let known = Some(schedule.known).filter(|known| known.is_complete() && known.failure.is_none())?;

@@ -5,9 +5,11 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::budget::{self, Fuel};
-use crate::model::{Certain, Fault, System};
+use crate::model::{Bindings, Certain, Fault, System};
 use crate::number::Number;
+use crate::polyhedra::Interval;
 use crate::semantics::{Move, State};
+use crate::syntax::Expr;
 use crate::verify::slots::{Slots, prepare};
 use crate::verify::{Goal, Run};
 
@@ -61,6 +63,13 @@ impl Problem {
 
     pub fn start(&self) -> Result<State, Fault> {
         self.from.clone().map_or_else(|| State::initial(&self.system, &mut Certain::default()), Ok)
+    }
+
+    /// The values of the swept constant, if they are to be sorted and their ends are exact.
+    pub fn swept(&self) -> Option<Interval> {
+        let (low, high) = self.system.sweep.as_ref().filter(|_| self.aim == Aim::Values)?;
+        let end = |end: &Expr| Bindings::default().real(end, &mut Certain::default()).ok()?.known().cloned();
+        Some(Interval::closed(end(low)?, end(high)?))
     }
 
     pub fn replay(&self, moves: &[Move]) -> Result<Run, Fault> {

@@ -42,9 +42,7 @@ pub struct Places {
 
 impl Places {
     pub fn new(system: &System, goal: &Goal, most_values: usize) -> Places {
-        let sensors = system.sensors.iter().flat_map(|sensor| [&sensor.measures, &sensor.error]);
-        let observers: Vec<_> = sensors.chain(&system.invariants).chain(goal.expressions()).collect();
-        let unobserved = |index: usize| !observers.iter().any(|expr| expr.mentions(Slot::Actuator(index)));
+        let unobserved = |index: usize| !goal.expressions().any(|expr| expr.mentions(Slot::Actuator(index)));
         let overwritten = (0..system.actuators.len()).map(unobserved).collect();
         Places { usages: IndexMap::new(), overwritten, most_values, grew: false, overflowed: false }
     }

@@ -1,6 +1,7 @@
 //! Builds the slots. Each pass learns which places are continuous and which cannot matter, until one learns nothing.
 
 use std::collections::{BTreeSet, VecDeque};
+use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -14,6 +15,7 @@ use crate::semantics::{Action, State};
 use crate::syntax::{Expr, Slot as Name, Target};
 use crate::value::Value;
 use crate::verify::Goal;
+use crate::verify::order::Order;
 
 const MAX_SLOTS: usize = 1_500;
 const MAX_PATHS: usize = 5_000;
@@ -29,13 +31,16 @@ enum Halt {
 }
 
 /// None if the system has too many slots, or too many ways through one.
-pub fn prepare(system: &System, from: Option<&State>, goal: &Goal) -> Option<Slots> {
+pub fn prepare(system: &Arc<System>, from: Option<&State>, goal: &Goal) -> Option<Slots> {
+    let mut order = Order::for_goal(system, goal);
     MOST_VALUES.into_iter().find_map(|most_values| {
         let mut places = Places::new(system, goal, most_values);
         loop {
             (places.grew, places.overflowed) = (false, false);
             let (states, tables, starts) = Default::default();
-            let slots = match (Pass { system, goal, places: &mut places, states, tables, starts }).all(from) {
+            let slots = match (Pass { system, goal, order: &mut order, places: &mut places, states, tables, starts })
+                .all(from)
+            {
                 Ok(slots) => slots,
                 Err(Halt::TooLarge) if !places.overflowed => return None,
                 Err(_) => continue,
@@ -55,6 +60,7 @@ pub fn prepare(system: &System, from: Option<&State>, goal: &Goal) -> Option<Slo
 struct Pass<'a> {
     system: &'a System,
     goal: &'a Goal,
+    order: &'a mut Order,
     places: &'a mut Places,
     /// Of every slot but the first, with the places of its dimensions.
     states: IndexMap<State, Vec<usize>, FxBuildHasher>,
@@ -69,6 +75,8 @@ struct Walk {
     table: Table,
     paths: IndexMap<(Polyhedron, Vec<Dim>, End), Path, FxBuildHasher>,
     pending: VecDeque<(Trail, State)>,
+    /// How many cases have had no result.
+    faults: usize,
     /// With the actuators written: a forgotten value may look like one that was written.
     seen: FxHashSet<(State, Polyhedron, BTreeSet<Dim>, Vec<bool>)>,
 }
@@ -92,7 +100,10 @@ impl Walk {
         for (trail, result) in self.table.extend(trail, step, rule).ok_or(Halt::TooLarge)? {
             match result {
                 Ok(result) => results.push((trail, result)),
-                Err(fault) => self.end(trail, End::Fault(fault)),
+                Err(fault) => {
+                    self.faults += 1;
+                    self.end(trail, End::Fault(fault));
+                }
             }
         }
         let fits = self.paths.len() + self.seen.len() <= MAX_PATHS && self.table.terms.len() <= MAX_TERMS;
@@ -127,7 +138,7 @@ impl Pass<'_> {
 
     fn walk(&mut self, dims: usize) -> Walk {
         let table = self.tables.remove(&dims).unwrap_or(Table { dims, terms: IndexSet::default() });
-        Walk { table, paths: IndexMap::default(), pending: VecDeque::new(), seen: FxHashSet::default() }
+        Walk { table, paths: IndexMap::default(), pending: VecDeque::new(), faults: 0, seen: FxHashSet::default() }
     }
 
     fn paths(&mut self, mut walk: Walk, first: bool) -> Result<Vec<Path>, Halt> {
@@ -135,13 +146,17 @@ impl Pass<'_> {
         while let Some((trail, state)) = walk.pending.pop_front() {
             self.look_for_goal(&mut walk, &trail, &state)?;
             let alive = walk.cases(&trail, None, |oracle| state.invariant(system, oracle))?;
+            let mut offers = state.offers(system).enabled;
+            let first_offer = self.order.first_in(&state, &offers);
+            first_offer.into_iter().for_each(|index| offers.swap(0, index));
             for (trail, _) in alive.iter().filter(|(_, alive)| *alive) {
-                for offer in state.offers(system).enabled {
+                let faults = walk.faults;
+                for offer in &offers {
                     let ticks = offer.action == Action::Tick;
                     if ticks && !first && !self.places.confirm_writes(&self.written(trail)) {
                         return Err(Halt::Mistaken);
                     }
-                    for (trail, step) in walk.cases(trail, Some(&offer), |oracle| state.fire(system, &offer, oracle))? {
+                    for (trail, step) in walk.cases(trail, Some(offer), |oracle| state.fire(system, offer, oracle))? {
                         if ticks {
                             let (open, places, update) = self.places.locate(&step.next);
                             walk.end(trail, End::Tick(self.states.insert_full(open, places).0 + 1, update));
@@ -151,6 +166,9 @@ impl Pass<'_> {
                         if walk.seen.insert(key) {
                             walk.pending.push_back((trail, step.next));
                         }
+                    }
+                    if first_offer.is_some() && walk.faults == faults {
+                        break;
                     }
                 }
             }
@@ -167,11 +185,10 @@ impl Pass<'_> {
 
     fn look_for_goal(&self, walk: &mut Walk, trail: &Trail, state: &State) -> Result<(), Halt> {
         // Within a slot only a write changes the environment.
-        let observers = || self.goal.expressions().chain(&self.system.invariants);
         let changed = trail.strides.last().is_none_or(|last| {
             let is_written = |index: usize| last.action == Action::Write(self.system.actuators[index].name.clone());
             let mut written = (0..state.actuators.len()).filter(|index| is_written(*index));
-            written.any(|index| observers().any(|expr| expr.mentions(Name::Actuator(index))))
+            written.any(|index| self.goal.expressions().any(|expr| expr.mentions(Name::Actuator(index))))
         });
         if !changed && !matches!(self.goal.target, Some(Target::Event(_))) {
             return Ok(());

@@ -7,6 +7,7 @@ use crate::model::Fault;
 use crate::number::Number;
 use crate::polyhedra::{Dim, Interval, Polyhedron, Region};
 use crate::semantics::{Label, Move};
+use crate::value::Value;
 use crate::verify::automaton::{Automaton, Edge, Location};
 
 /// No region is empty.
@@ -83,25 +84,43 @@ impl Set for States {
 
 impl Edge {
     pub fn label(&self) -> Label {
-        Label::of(&self.action, self.value.as_ref())
+        if self.hidden { Label::Tau } else { Label::of(&self.action, self.value.as_ref()) }
     }
 
     /// What the state and the choices must meet for the edge to show this label; none if it cannot.
     pub fn showing(&self, wanted: &Label) -> Option<Polyhedron> {
         let own = self.label();
-        match (own.value(), wanted.value()) {
-            _ if own.with_value(None) != wanted.with_value(None) => None,
-            (Some(open), Some(value)) if open.is_open() => {
-                Some(Polyhedron::default().with(&open.real()?.form, &Interval::point(value.known()?.clone())))
-            }
-            (own, wanted) => (wanted.is_none() || own == wanted).then(Polyhedron::default),
+        (own.with_value(None) == wanted.with_value(None)).then(|| carrying(own.value(), wanted.value()))?
+    }
+}
+
+/// Where a value is the wanted one, if any is wanted; none if it never is.
+fn carrying(own: Option<&Value>, wanted: Option<&Value>) -> Option<Polyhedron> {
+    match (own, wanted) {
+        (Some(open), Some(value)) if open.is_open() => {
+            Some(Polyhedron::default().with(&open.real()?.form, &Interval::point(value.known()?.clone())))
         }
+        (own, wanted) => (wanted.is_none() || own == wanted).then(Polyhedron::default),
     }
 }
 
 pub type Symbolic = Automaton;
 
 impl Automaton {
+    /// The states of a set that can take a step that is `wanted`, with the given value if there is one.
+    pub fn taking(&mut self, from: &States, wanted: impl Fn(&Edge) -> bool, value: Option<&Value>) -> States {
+        let mut found = States::default();
+        for (location, piece) in from.pieces() {
+            for edge in self.expand(location).edges.iter().filter(|edge| wanted(edge)) {
+                let carrying = carrying(edge.value.as_ref(), value);
+                let able = carrying
+                    .and_then(|carrying| edge.full_guard.and(&carrying).and(piece).project(|dim| dim < edge.dims));
+                able.into_iter().for_each(|able| found.add(location, able));
+            }
+        }
+        found
+    }
+
     /// The single state that an exact step of a single state leads to.
     pub fn follow(&mut self, from: &States, step: &Move) -> Option<States> {
         let (location, point) = from.point()?;

@@ -46,7 +46,7 @@ proptest! {
         let model = model(&text);
         let [left, right] = ["M", "N"].map(|name| Explicit::new(&model, name));
         for (_, equivalence) in KINDS {
-            let mut contest = Contest::new([&left.system, &right.system], [&left.states[0], &right.states[0]], equivalence == Equivalence::Weak, Counters::Soon).unwrap();
+            let mut contest = Contest::new([&left.system, &right.system], [&left.states[0], &right.states[0]], equivalence == Equivalence::Weak, Counters::Soon, false).unwrap();
             contest.settle().unwrap();
             let Some(mut relation) = contest.relation() else { continue };
             while relation.rounds(contest.starts.each_ref()).is_none() && relation.deepen() {}

@@ -5,6 +5,7 @@ use crate::model::Model;
 
 mod bisim;
 mod loops;
+mod many;
 mod naive;
 mod reach;
 mod rounding;

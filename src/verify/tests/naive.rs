@@ -1,11 +1,15 @@
-//! An explicit-state checker over a grid. It shares the rules with the verifier, and nothing else.
+//! An explicit-state checker over a grid. It shares the rules and the grid with the verifier, and nothing else.
 
 use std::collections::VecDeque;
 
-use crate::lts::Lts;
-use crate::model::{Model, System};
+use indexmap::IndexSet;
+
+use crate::lts::{Builder, Lts};
+use crate::model::{Given, Model, System};
 use crate::number::Number;
-use crate::semantics::State;
+use crate::semantics::{Label, State};
+use crate::verify::discrete::Sampler;
+use crate::verify::grid::Grid;
 use crate::verify::logic::Hml;
 
 pub struct Explicit {
@@ -17,8 +21,21 @@ pub struct Explicit {
 impl Explicit {
     pub fn new(model: &Model, system: &str) -> Explicit {
         let system = model.open(system).unwrap();
-        let (lts, states) = crate::verify::sampled(&system, &Number::ratio(1, 2)).unwrap();
-        Explicit { system, lts, states }
+        let mut states: IndexSet<State> = [State::initial(&system, &mut Given(&[])).unwrap()].into();
+        let mut builder = Builder::default();
+        for from in 0.. {
+            let Some(state) = states.get_index(from).cloned() else { break };
+            for offer in
+                state.offers(&system).enabled.iter().filter(|_| state.invariant(&system, &mut Given(&[])).unwrap())
+            {
+                for way in Grid(Number::ratio(1, 2)).ways(&system, &state, offer, None) {
+                    let step = way.unwrap().step;
+                    let label = builder.label(&Label::of(&offer.action, step.value.as_ref()).to_string());
+                    builder.add(from as u32, label, states.insert_full(step.next).0 as u32);
+                }
+            }
+        }
+        Explicit { system, lts: builder.finish(states.len(), 0), states: states.into_iter().collect() }
     }
 
     /// The fewest ticks to a state that `wanted` accepts.

@@ -154,7 +154,7 @@ impl Explore {
             .and_then(|target| Goal::new(model, &system, Some(&target), None))
             .map_err(|problems| model.explain(problems, typed))?;
         cx.jobs.start(Lane::SESSION, "Searching", move |worker| {
-            let found = match worker.within(limits, || verify::find(&system, Some(&from), &goal)) {
+            let found = match worker.within(limits, || verify::find(&system, Some(&from), &goal).0) {
                 Ok(Finding::Found(run)) => {
                     exploration.follow(&run).map(|()| run).map_err(|fault| Error::new(fault.to_string()))
                 }

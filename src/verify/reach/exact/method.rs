@@ -10,6 +10,7 @@ use crate::budget::{self, Fuel};
 use crate::model::Fault;
 use crate::polyhedra::{Intervals, Linear, Polyhedron};
 use crate::verify::automaton::{Automaton, Counters, Location};
+use crate::verify::order::Order;
 use crate::verify::reach::knowledge::{Fact, Knowledge, Obstacle};
 use crate::verify::reach::method::{Method, Turn};
 use crate::verify::reach::problem::{Aim, Problem};
@@ -28,6 +29,7 @@ pub struct Exact {
     sets: Option<Sets>,
     /// A counter that became a dimension was multiplied by another, so counters now stay what they are.
     keeps_counters: bool,
+    every_order: bool,
     /// The sets have long slanted faces, or ever more pieces: the mark of a search that will not end.
     tangled: bool,
     spent: Fuel,
@@ -51,16 +53,8 @@ struct Sets {
 
 impl Method for Exact {
     fn turn(&mut self, problem: &Problem, known: &mut Knowledge, fuel: Fuel) -> Turn {
-        let turn = self.work(problem, known, fuel);
-        known.is_inexact = turn == Turn::Done;
-        turn
-    }
-}
-
-impl Exact {
-    fn work(&mut self, problem: &Problem, known: &mut Knowledge, fuel: Fuel) -> Turn {
         let counters = if self.keeps_counters { Counters::Never } else { Counters::Soon };
-        let mut sets = match self.sets.take().map_or_else(|| Sets::new(problem, counters), Ok) {
+        let mut sets = match self.sets.take().map_or_else(|| Sets::new(problem, counters, self.every_order), Ok) {
             Ok(sets) => sets,
             Err(fault) => {
                 known.learn(Fact::Obstacle(Obstacle { fault, ticks: 0 }));
@@ -87,9 +81,21 @@ impl Exact {
         self.tangled = (whole.is_none() && problem.system.variables.len() > 2)
             || newest.is_some_and(|set| set.is_intricate() || set.bits() > 2_000)
             || known.reached.parts().len() > 1_000;
-        let depth = sets.search.ticks;
+        let (depth, nodes) = (sets.search.ticks, sets.search.nodes.len());
         self.sets = whole.map(|_| sets);
+        known.count(nodes);
         self.prospect(problem, known, depth)
+    }
+
+    fn is_exact(&self) -> bool {
+        true
+    }
+}
+
+impl Exact {
+    /// It follows every order of the silent steps, so a run takes them as they are listed.
+    pub fn in_every_order() -> Exact {
+        Exact { every_order: true, ..Exact::default() }
     }
 
     fn prospect(&self, problem: &Problem, known: &Knowledge, depth: usize) -> Turn {
@@ -113,15 +119,10 @@ impl Exact {
 }
 
 impl Sets {
-    fn new(problem: &Problem, counters: Counters) -> Result<Sets, Fault> {
-        let mut automaton = Automaton::new(problem.system.clone(), counters);
-        let starts = match &problem.from {
-            Some(state) if state.is_rounded() => {
-                return Err(Fault::NonLinear("this state's rounded values".to_owned()));
-            }
-            Some(state) => vec![automaton.single(state)],
-            None => automaton.initial()?,
-        };
+    fn new(problem: &Problem, counters: Counters, every_order: bool) -> Result<Sets, Fault> {
+        let order = (!every_order).then(|| Order::for_goal(&problem.system, &problem.goal));
+        let mut automaton = Automaton::new(problem.system.clone(), counters).in_order(order);
+        let starts = automaton.starts(problem.from.as_ref())?;
         let (probe, search) = (Probe::new(problem.goal.clone()), Search::new(starts.clone()));
         let (prover, accelerator, claim, obstacle) = Default::default();
         Ok(Sets { automaton, starts, probe, search, prover, accelerator, claim, obstacle, blind_from: usize::MAX })

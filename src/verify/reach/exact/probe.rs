@@ -8,6 +8,7 @@ use crate::model::Fault;
 use crate::polyhedra::{Interval, Intervals, Linear, Polyhedron};
 use crate::verify::Goal;
 use crate::verify::automaton::{Automaton, Location, outgrown};
+use crate::verify::space::States;
 
 struct Parts {
     hits: Vec<(Polyhedron, Linear)>,
@@ -60,6 +61,16 @@ impl Probe {
             .iter()
             .filter_map(|(part, measure)| Some((part.intersection(set)?, measure.clone())))
             .collect()
+    }
+
+    /// The states that are at the goal. Fails if any has a step that does.
+    pub fn among(&mut self, automaton: &mut Automaton, states: &States) -> Result<States, Fault> {
+        let mut found = States::default();
+        for (location, piece) in states.pieces() {
+            self.fault(automaton, location, piece).map_or(Ok(()), Err)?;
+            self.hits(automaton, location, piece).into_iter().for_each(|(part, _)| found.add(location, part));
+        }
+        Ok(found)
     }
 
     /// A fault that the set meets: one that hides runs, if there is such a one.

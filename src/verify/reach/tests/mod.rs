@@ -1,5 +1,8 @@
 //! Each method alone, against sampled runs and against the others.
 
+mod reductions;
+
+use std::rc::Rc;
 use std::sync::Arc;
 
 use proptest::prelude::*;
@@ -23,12 +26,12 @@ use crate::value::Real;
 use crate::verify::Goal;
 
 /// About the states of `S` that meet a target, and the value of `x` there.
-pub fn problem(text: &str, target: &str, aim: Aim) -> Problem {
+pub fn problem(text: &str, target: &str, aim: Aim) -> Rc<Problem> {
     let model = load(text);
     let system = model.open("S").unwrap();
     let (target, measure) = (Model::parser(target).whole_target().unwrap(), Model::parser("x").whole_expr().unwrap());
     let goal = Goal::new(&model, &system, Some(&target), Some(&measure).filter(|_| aim != Aim::Run)).unwrap();
-    Problem::new(&system, None, &goal, aim)
+    Rc::new(Problem::new(&system, None, &goal, aim))
 }
 
 fn methods() -> [Box<dyn Method>; 5] {
@@ -41,7 +44,7 @@ fn methods() -> [Box<dyn Method>; 5] {
     ]
 }
 
-fn alone(problem: &Problem, method: Box<dyn Method>) -> Knowledge {
+fn alone(problem: &Rc<Problem>, method: Box<dyn Method>) -> Knowledge {
     let mut schedule = Schedule::new(problem, vec![method]);
     with_fuel(250_000, || schedule.run(|_| false));
     schedule.known
@@ -125,7 +128,7 @@ proptest! {
     }
 }
 
-fn agree(problem: &Problem) -> Result<(), TestCaseError> {
+fn agree(problem: &Rc<Problem>) -> Result<(), TestCaseError> {
     let all = methods().map(|method| alone(problem, method));
     for run in all.iter().filter_map(|known| known.run.as_ref()) {
         for (method, known) in all.iter().enumerate() {

@@ -1,0 +1,151 @@
+//! One order for silent steps that commute.
+//!
+//! A silent step is urgent, so it comes before the next tick in every run. If nothing that the other threads can do
+//! until then depends on it or changes it, and the question cannot see it, it may as well come first. Silent steps
+//! form no cycle, so no other step is put off for ever.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+
+use super::Goal;
+use crate::model::{Horizon, NodeId, System, Use};
+use crate::semantics::{Action, Offer, State};
+use crate::syntax::{Event, Expr, Slot, Target};
+use crate::value::Name;
+
+/// What two steps can contend for. A sensor is no such thing, since no variable changes within a slot.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+enum Resource {
+    Channel(Name),
+    Actuator(usize),
+}
+
+/// Resources, a bit for each.
+#[derive(Debug, Clone, Default)]
+struct Resources(Vec<u64>);
+
+impl Resources {
+    fn meets(&self, other: &Resources) -> bool {
+        self.0.iter().zip(&other.0).any(|(own, other)| own & other != 0)
+    }
+}
+
+#[derive(Debug, Clone)]
+struct Habits {
+    /// What a thread at this node may use in the rest of its time slot.
+    ahead: Resources,
+    /// What another thread must not use for its next step to come first. None if that step never may.
+    rivals: Option<Resources>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Order {
+    system: Arc<System>,
+    /// The actuators that the question looks at.
+    watched: Vec<bool>,
+    event: Option<Event>,
+    /// Bisimilarity also sees when a choice is made, so there a reading with noise keeps all its orders.
+    keeps_choices: bool,
+    resources: IndexSet<Resource>,
+    /// By node.
+    habits: Vec<Option<Habits>>,
+}
+
+impl Order {
+    /// It keeps the fewest ticks to a goal, and the values there.
+    pub fn for_goal(system: &Arc<System>, goal: &Goal) -> Order {
+        let mut watched: Vec<bool> = vec![false; system.actuators.len()];
+        for slot in goal.expressions().flat_map(Expr::slots) {
+            if let Slot::Actuator(index) = slot {
+                watched[index] = true;
+            }
+        }
+        let event = if let Some(Target::Event(event)) = &goal.target { Some(event.clone()) } else { None };
+        let habits = vec![None; system.program.nodes().len()];
+        Order { system: system.clone(), watched, event, keeps_choices: false, resources: IndexSet::new(), habits }
+    }
+
+    /// It keeps the class of each state under `~~`.
+    pub fn for_weak_bisimilarity(system: &Arc<System>) -> Order {
+        Order { keeps_choices: true, ..Order::for_goal(system, &Goal::default()) }
+    }
+
+    fn set(&mut self, resources: Vec<Resource>) -> Resources {
+        let mut words: Vec<u64> = Vec::new();
+        for bit in resources.into_iter().map(|resource| self.resources.insert_full(resource).0) {
+            words.resize(words.len().max(bit / 64 + 1), 0);
+            words[bit / 64] |= 1 << (bit % 64);
+        }
+        Resources(words)
+    }
+
+    fn learn(&mut self, node: NodeId) {
+        let needs = |used: Use| match used {
+            Use::Sends(channel) | Use::Receives(channel) => vec![Resource::Channel(channel)],
+            Use::Reads(_) => Vec::new(),
+            Use::Writes(actuator) => vec![Resource::Actuator(actuator)],
+        };
+        let ahead = self.system.program.uses(node, Horizon::Slot).into_iter().flat_map(needs).collect();
+        let is_noisy = |sensor: usize| {
+            self.system.sensors[sensor]
+                .error
+                .as_literal()
+                .and_then(|error| error.known())
+                .is_none_or(|error| !error.is_zero())
+        };
+        let may_come_first = |used: &Use| match used {
+            Use::Reads(sensor) => !self.keeps_choices || !is_noisy(*sensor),
+            Use::Writes(actuator) => !self.watched[*actuator],
+            Use::Sends(_) | Use::Receives(_) => true,
+        };
+        let rivals = self.system.program[node].kind.used().filter(may_come_first).map(needs);
+        self.habits[node] = Some(Habits { ahead: self.set(ahead), rivals: rivals.map(|rivals| self.set(rivals)) });
+    }
+
+    /// The index of an offer that may be followed alone, given the node of each thread and the action and the threads
+    /// of each offer. If that step can fail, the caller must follow the others too.
+    pub fn first<'a>(
+        &mut self,
+        nodes: &[NodeId],
+        offers: impl Iterator<Item = (&'a Action, &'a [usize])> + Clone,
+    ) -> Option<usize> {
+        offers.clone().nth(1)?;
+        nodes.iter().for_each(|node| {
+            if self.habits[*node].is_none() {
+                self.learn(*node)
+            }
+        });
+        let habits = |thread: usize| self.habits[nodes[thread]].as_ref();
+        offers.clone().position(|(action, movers)| {
+            let Some(rivals) =
+                movers.first().filter(|_| action.is_silent()).and_then(|first| habits(*first)?.rivals.as_ref())
+            else {
+                return false;
+            };
+            let is_rival =
+                |thread: usize| !movers.contains(&thread) && habits(thread).is_none_or(|own| own.ahead.meets(rivals));
+            !self.is_event(action)
+                && (rivals.0.is_empty() || !(0..nodes.len()).any(is_rival))
+                && offers.clone().filter(|(_, threads)| threads.iter().any(|thread| movers.contains(thread))).count()
+                    == 1
+        })
+    }
+
+    /// Whether the goal is that a step with this action is on offer.
+    pub fn is_event(&self, action: &Action) -> bool {
+        self.event.as_ref().is_some_and(|event| event.matches(action))
+    }
+
+    pub fn first_in(&mut self, state: &State, offers: &[Offer]) -> Option<usize> {
+        let nodes: Vec<NodeId> = state.process.threads().iter().map(|thread| thread.node).collect();
+        self.first(&nodes, offers.iter().map(|offer| (&offer.action, offer.threads.as_slice())))
+    }
+
+    /// Whether a thread's next step is a reading that goes unseen.
+    pub fn is_free_reading(&self, node: NodeId) -> bool {
+        let Some(Use::Reads(sensor)) = self.system.program[node].kind.used() else { return false };
+        let action = Action::Read(self.system.sensors[sensor].name.clone());
+        !self.keeps_choices && !self.is_event(&action)
+    }
+}

@@ -1,0 +1,328 @@
+//! What depends on what in a system, read off its text.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use crate::model::{Horizon, NodeId, NodeKind, Outline, System, Use};
+use crate::semantics::{State, Term};
+use crate::syntax::{Event, Expr, ExprKind, Op, Slot};
+use crate::value::Name;
+
+const MAX_STRANDS: usize = 10_000;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Item {
+    Variable(usize),
+    Actuator(usize),
+    /// A process that stands in parallel with the others at the start, with all that it may become.
+    Strand(usize),
+}
+
+pub type Items = BTreeSet<Item>;
+
+/// A channel, with the number of the restriction that binds it if one does.
+pub type Link = (Name, Option<usize>);
+
+pub struct Strand {
+    pub node: NodeId,
+    pub uses: BTreeSet<Use>,
+    /// The links that it uses, each with whether it sends.
+    pub ports: BTreeSet<(Link, bool)>,
+}
+
+pub struct Network {
+    pub system: Arc<System>,
+    /// Where runs start, if not in the initial state. Each of its threads is then a strand.
+    pub from: Option<State>,
+    pub outline: Outline<usize>,
+    pub strands: Vec<Strand>,
+    /// The strands that receive on each link, and those that send.
+    pub links: BTreeMap<Link, [Vec<usize>; 2]>,
+    /// The strands that write each actuator.
+    writers: Vec<Vec<usize>>,
+    /// The conjuncts of the invariants, each with what it mentions.
+    pub invariants: Vec<(Expr, Items)>,
+}
+
+/// Collects the strands.
+struct Survey<'a> {
+    system: &'a System,
+    strands: Vec<Strand>,
+    /// The restrictions around the present place, with their numbers.
+    around: Vec<(Arc<[Name]>, usize)>,
+    restrictions: usize,
+}
+
+impl Survey<'_> {
+    fn strand(&mut self, node: NodeId) -> Option<Outline<usize>> {
+        let uses = self.system.program.uses(node, Horizon::Ever);
+        let link = |channel: &Name| {
+            (
+                channel.clone(),
+                self.around.iter().rfind(|(hidden, _)| hidden.contains(channel)).map(|(_, number)| *number),
+            )
+        };
+        let ports = uses.iter().filter_map(|used| match used {
+            Use::Sends(channel) => Some((link(channel), true)),
+            Use::Receives(channel) => Some((link(channel), false)),
+            _ => None,
+        });
+        self.strands.push(Strand { node, ports: ports.collect(), uses });
+        (self.strands.len() <= MAX_STRANDS).then_some(Outline::Leaf(self.strands.len() - 1))
+    }
+
+    fn restricted(
+        &mut self,
+        hidden: &Arc<[Name]>,
+        inner: impl FnOnce(&mut Self) -> Option<Outline<usize>>,
+    ) -> Option<Outline<usize>> {
+        self.around.push((hidden.clone(), self.restrictions));
+        self.restrictions += 1;
+        let inner = inner(self)?;
+        self.around.pop();
+        Some(Outline::Restrict(Box::new(inner), hidden.clone()))
+    }
+
+    fn node(&mut self, id: NodeId) -> Option<Outline<usize>> {
+        crate::budget::spend(1);
+        let system = self.system;
+        match &system.program[id].kind {
+            NodeKind::Nil => Some(Outline::Parallel(Vec::new())),
+            NodeKind::Parallel(parts) => {
+                parts.iter().map(|part| self.node(*part)).collect::<Option<_>>().map(Outline::Parallel)
+            }
+            NodeKind::Restrict(inner, hidden) => self.restricted(hidden, |survey| survey.node(*inner)),
+            NodeKind::Call(_, body, arguments) if arguments.is_empty() => self.node(*body),
+            _ => self.strand(id),
+        }
+    }
+
+    fn term(&mut self, term: &Term) -> Option<Outline<usize>> {
+        match term {
+            Term::Thread(thread) => self.strand(thread.node),
+            Term::Parallel(parts) => {
+                parts.iter().map(|part| self.term(part)).collect::<Option<_>>().map(Outline::Parallel)
+            }
+            Term::Restrict(inner, hidden) => self.restricted(hidden, |survey| survey.term(inner)),
+        }
+    }
+}
+
+fn conjuncts(expr: &Expr) -> Vec<Expr> {
+    match &*expr.kind {
+        ExprKind::Apply(Op::And, operands) => operands.iter().flat_map(conjuncts).collect(),
+        _ => vec![expr.clone()],
+    }
+}
+
+/// Whether some value of the state can make it go wrong.
+fn may_fail(expr: &Expr) -> bool {
+    let ExprKind::Apply(op, operands) = &*expr.kind else { return false };
+    let last = operands.last().and_then(|last| last.as_literal()?.known());
+    let is_partial = match op {
+        Op::Sqrt | Op::Ln => true,
+        Op::Divide => last.is_none_or(|divisor| divisor.is_zero()),
+        Op::Power => last.and_then(|exponent| exponent.to_i64()).is_none_or(i64::is_negative),
+        _ => false,
+    };
+    is_partial || operands.iter().any(may_fail)
+}
+
+/// Groups whose items overlap are joined, each with its tags in their order.
+pub fn merged<T>(groups: impl IntoIterator<Item = (Items, T)>) -> Vec<(Items, Vec<T>)> {
+    let (sets, tags): (Vec<Items>, Vec<T>) = groups.into_iter().unzip();
+    let (mut classes, mut holders) = (petgraph::unionfind::UnionFind::new(sets.len()), BTreeMap::<Item, usize>::new());
+    for (index, set) in sets.iter().enumerate() {
+        crate::budget::spend(set.len());
+        set.iter().for_each(|item| _ = classes.union(index, *holders.entry(*item).or_insert(index)));
+    }
+    let mut joined: indexmap::IndexMap<usize, (Items, Vec<T>)> = Default::default();
+    for (index, (set, tag)) in sets.into_iter().zip(tags).enumerate() {
+        let (items, tags) = joined.entry(classes.find_mut(index)).or_insert_with(|| (Items::new(), Vec::new()));
+        items.extend(set);
+        tags.push(tag);
+    }
+    joined.into_values().collect()
+}
+
+impl Network {
+    /// None if the system has too many strands.
+    pub fn new(system: &Arc<System>, from: Option<&State>) -> Option<Network> {
+        let mut survey = Survey { system, strands: Vec::new(), around: Vec::new(), restrictions: 0 };
+        let outline = match from {
+            Some(state) => survey.term(&state.process)?,
+            None => survey.node(system.program.root)?,
+        };
+        let (mut links, mut writers) =
+            (BTreeMap::<Link, [Vec<usize>; 2]>::new(), vec![Vec::new(); system.actuators.len()]);
+        for (index, strand) in survey.strands.iter().enumerate() {
+            strand
+                .ports
+                .iter()
+                .for_each(|(link, sends)| links.entry(link.clone()).or_default()[usize::from(*sends)].push(index));
+            strand.uses.iter().for_each(|used| {
+                if let Use::Writes(actuator) = used {
+                    writers[*actuator].push(index)
+                }
+            });
+        }
+        let mut network = Network {
+            system: system.clone(),
+            from: from.cloned(),
+            outline,
+            strands: survey.strands,
+            links,
+            writers,
+            invariants: Vec::new(),
+        };
+        network.invariants = system
+            .invariants
+            .iter()
+            .flat_map(conjuncts)
+            .map(|expr| (expr.clone(), network.mentioned([&expr])))
+            .collect();
+        Some(network)
+    }
+
+    /// Every item. A swept constant is none, since each part may as well have its own.
+    pub fn items(&self) -> impl Iterator<Item = Item> + use<> {
+        let variables = (usize::from(self.system.sweep.is_some())..self.system.variables.len()).map(Item::Variable);
+        variables
+            .chain((0..self.system.actuators.len()).map(Item::Actuator))
+            .chain((0..self.strands.len()).map(Item::Strand))
+    }
+
+    /// The noise of a variable counts as that variable.
+    pub fn mentioned<'a>(&self, exprs: impl IntoIterator<Item = &'a Expr>) -> Items {
+        let item = |slot: Slot| match slot {
+            Slot::Variable(0) if self.system.sweep.is_some() => None,
+            Slot::Variable(index) | Slot::Noise(index) => Some(Item::Variable(index)),
+            Slot::Actuator(index) => Some(Item::Actuator(index)),
+            Slot::Local(_) => None,
+        };
+        exprs.into_iter().flat_map(Expr::slots).filter_map(item).collect()
+    }
+
+    fn sensors(&self, strand: usize) -> impl Iterator<Item = &crate::model::Sensor> {
+        self.strands[strand]
+            .uses
+            .iter()
+            .filter_map(|used| if let Use::Reads(sensor) = used { Some(&self.system.sensors[*sensor]) } else { None })
+    }
+
+    /// What an item depends on directly through the plant.
+    pub fn physical_needs(&self, item: Item) -> Items {
+        match item {
+            Item::Variable(index) => {
+                self.mentioned([&self.system.variables[index].next, &self.system.variables[index].uncertainty])
+            }
+            Item::Actuator(index) => self.writers[index].iter().copied().map(Item::Strand).collect(),
+            Item::Strand(index) => {
+                // The noise in a sensor is its own.
+                let slots =
+                    self.sensors(index).flat_map(|sensor| [&sensor.measures, &sensor.error]).flat_map(Expr::slots);
+                let shared: Vec<Expr> = slots
+                    .filter(|slot| !matches!(slot, Slot::Noise(_)))
+                    .map(|slot| Expr::slot(slot, &"".into()))
+                    .collect();
+                self.mentioned(&shared)
+            }
+        }
+    }
+
+    /// The items, and all that they depend on. Such a set runs alone as it does in the whole, for as long as time passes.
+    pub fn cone(&self, items: impl IntoIterator<Item = Item>) -> Items {
+        let (mut cone, mut pending): (Items, Vec<Item>) = (Items::new(), items.into_iter().collect());
+        let mut joined: BTreeSet<&(Link, bool)> = BTreeSet::new();
+        while let Some(item) = pending.pop() {
+            if !cone.insert(item) {
+                continue;
+            }
+            crate::budget::spend(5);
+            pending.extend(self.physical_needs(item));
+            let Item::Strand(index) = item else { continue };
+            for (link, sends) in self.strands[index].ports.iter().filter(|port| joined.insert(port)) {
+                pending.extend(self.links[link][usize::from(!sends)].iter().copied().map(Item::Strand));
+            }
+        }
+        cone
+    }
+
+    /// The links that some items use, each with whether they send.
+    pub fn ports<'a>(&'a self, items: &'a Items) -> impl Iterator<Item = &'a (Link, bool)> {
+        let strands = items
+            .iter()
+            .filter_map(|item| if let Item::Strand(index) = item { Some(&self.strands[*index]) } else { None });
+        strands.flat_map(|strand| &strand.ports)
+    }
+
+    /// Whether a port of some items has a partner outside them.
+    pub fn leads_out(&self, items: &Items, (link, sends): &(Link, bool)) -> bool {
+        self.links[link][usize::from(!sends)].iter().any(|other| !items.contains(&Item::Strand(*other)))
+    }
+
+    /// For items that are proved never to send on these links.
+    pub fn mute(&mut self, items: &Items, links: &BTreeSet<Link>) {
+        for link in links {
+            let Some([_, senders]) = self.links.get_mut(link) else { continue };
+            for sender in senders.extract_if(.., |sender| items.contains(&Item::Strand(*sender))) {
+                self.strands[sender].ports.remove(&(link.clone(), true));
+            }
+        }
+    }
+
+    /// The groups of the given items that share no device or variable, and so meet only on channels.
+    pub fn physical_groups(&self, items: &Items) -> Vec<Items> {
+        let own = items.iter().map(|item| self.physical_needs(*item).into_iter().chain([*item]).collect::<Items>());
+        let tied = self
+            .invariants
+            .iter()
+            .map(|(_, mentioned)| mentioned)
+            .filter(|mentioned| !mentioned.is_empty() && mentioned.is_subset(items));
+        merged(own.chain(tied.cloned()).map(|group| (group, ()))).into_iter().map(|(group, _)| group).collect()
+    }
+
+    /// The strands that may take part in an event.
+    pub fn actors(&self, event: &Event) -> impl Iterator<Item = Item> {
+        let is_it = move |used: &Use| match (event, used) {
+            (Event::Output(wanted, _), Use::Sends(channel)) | (Event::Input(wanted, _), Use::Receives(channel)) => {
+                wanted.name == *channel
+            }
+            (Event::Read(wanted), Use::Reads(sensor)) => wanted.name == self.system.sensors[*sensor].name,
+            (Event::Write(wanted, _), Use::Writes(actuator)) => wanted.name == self.system.actuators[*actuator].name,
+            _ => false,
+        };
+        (0..self.strands.len()).filter(move |index| self.strands[*index].uses.iter().any(is_it)).map(Item::Strand)
+    }
+
+    /// Whether its text leaves room for a step that goes wrong.
+    pub fn is_fallible(&self, item: Item) -> bool {
+        let is_doubtful = |radius: &Expr| radius.as_literal().is_none();
+        match item {
+            Item::Variable(index) => {
+                let variable = &self.system.variables[index];
+                may_fail(&variable.next)
+                    || is_doubtful(&variable.uncertainty)
+                    || (self.system.sweep.is_some() && may_fail(&variable.init))
+            }
+            Item::Actuator(_) => false,
+            Item::Strand(index) => {
+                let program = &self.system.program;
+                let mut kinds = program
+                    .ahead([self.strands[index].node], Horizon::Ever)
+                    .into_iter()
+                    .map(|node| &program[node].kind);
+                self.sensors(index).any(|sensor| may_fail(&sensor.measures) || is_doubtful(&sensor.error))
+                    || kinds.any(|kind| {
+                        matches!(kind, NodeKind::Delay { count: Some(count), .. } if is_doubtful(count))
+                            || kind.expressions().iter().any(may_fail)
+                    })
+            }
+        }
+    }
+
+    /// What the conjuncts that may go wrong mention.
+    pub fn fallible_invariants(&self) -> impl Iterator<Item = &Items> {
+        self.invariants.iter().filter(|(expr, _)| may_fail(expr)).map(|(_, mentioned)| mentioned)
+    }
+}

@@ -1,0 +1,163 @@
+//! Weaves the moves of some parts into moves of the whole. What belongs to no part takes its silent steps before each
+//! tick, and has no noise. Midpoints guide this, and a replay decides.
+
+use super::network::{Item, Network};
+use super::part::Part;
+use crate::model::{Given, System};
+use crate::number::Number;
+use crate::semantics::{Action, Move, Offer, State, Term};
+use crate::value::Value;
+
+/// What happens at once, by part: one step, the two sides of a handshake, or everyone's tick.
+pub type Beat = Vec<(usize, Move)>;
+
+/// Why the moves could not be woven.
+pub enum Snag {
+    /// This conjunct of the invariants breaks too soon.
+    Invariant(usize),
+    Other,
+}
+
+/// The beats of runs that share only the clock. All go as far as the last does, which moves last in each slot. With
+/// `settled`, the others finish their last slot too.
+pub fn in_step(runs: &[Vec<Move>], settled: bool) -> Vec<Beat> {
+    let mut slots: Vec<_> =
+        runs.iter().map(|moves| moves.split_inclusive(|step| step.action == Action::Tick)).collect();
+    let ticks = runs.last().map_or(0, |moves| moves.iter().filter(|step| step.action == Action::Tick).count());
+    let mut beats: Vec<Beat> = Vec::new();
+    for slot in 0..=ticks {
+        let moving = if slot < ticks || settled { 0 } else { runs.len() - 1 };
+        let steps = slots
+            .iter_mut()
+            .enumerate()
+            .skip(moving)
+            .flat_map(|(part, own)| own.next().into_iter().flatten().map(move |step| (part, step.clone())));
+        let (tick, others): (Beat, Beat) = steps.partition(|(_, step)| step.action == Action::Tick);
+        beats.extend(others.into_iter().map(|step| vec![step]).chain((slot < ticks).then_some(tick)));
+    }
+    beats
+}
+
+struct Loom<'a> {
+    network: &'a Network,
+    state: State,
+    /// For each thread of the state, its part.
+    owners: Vec<Option<usize>>,
+    moves: Vec<Move>,
+}
+
+fn start(system: &System, from: Option<&State>) -> Result<State, Snag> {
+    from.cloned().or_else(|| State::initial(system, &mut Given(&[])).ok()).ok_or(Snag::Other)
+}
+
+/// With `settled`, what belongs to no part also finishes the last slot. With `alive`, the last state must be able to go on.
+pub fn woven(
+    network: &Network,
+    parts: &[&Part],
+    beats: &[Beat],
+    settled: bool,
+    alive: bool,
+) -> Result<Vec<Move>, Snag> {
+    let (system, state) = (&network.system, start(&network.system, network.from.as_ref())?);
+    let threads = |node| {
+        if network.from.is_some() {
+            1
+        } else {
+            Term::started(&system.program, node, &state.variables).map_or(0, |term| term.size().0)
+        }
+    };
+    let owners = network.strands.iter().enumerate().flat_map(|(index, strand)| {
+        std::iter::repeat_n(
+            parts.iter().position(|part| part.items.contains(&Item::Strand(index))),
+            threads(strand.node),
+        )
+    });
+    let mut loom = Loom { network, owners: owners.collect(), state, moves: Vec::new() };
+    let mut states: Vec<State> =
+        parts.iter().map(|part| start(&part.system, part.from.as_ref())).collect::<Result<_, _>>()?;
+    for beat in beats {
+        let ticks = beat.iter().all(|(_, step)| step.action == Action::Tick);
+        if ticks {
+            loom.settle()?;
+        }
+        let (mut movers, mut choices): (Vec<usize>, Vec<Number>) =
+            (Vec::new(), vec![Number::ZERO; if ticks { system.variables.len() } else { 0 }]);
+        for (index, step) in beat {
+            let (part, own) = (parts[*index], &mut states[*index]);
+            let offer = own
+                .offers(&part.system)
+                .enabled
+                .into_iter()
+                .find(|offer| offer.action == step.action && offer.nth == step.nth);
+            let seats: Vec<usize> = (0..loom.owners.len()).filter(|seat| loom.owners[*seat] == Some(*index)).collect();
+            movers.extend(offer.ok_or(Snag::Other)?.threads.iter().filter_map(|thread| seats.get(*thread)));
+            match ticks {
+                true => part
+                    .indices
+                    .variables
+                    .iter()
+                    .zip(&step.choices)
+                    .for_each(|(variable, noise)| choices[*variable] = noise.clone()),
+                false => choices.extend(step.choices.iter().cloned()),
+            }
+            *own = own.apply(&part.system, step).map_err(|_| Snag::Other)?.next;
+        }
+        let action = match beat.as_slice() {
+            [(_, Move { action: Action::Output(channel), .. }), _] if !ticks => Action::Handshake(channel.clone()),
+            other => other.first().map_or(Action::Tick, |(_, step)| step.action.clone()),
+        };
+        let offer = loom.offer(&action, &movers).ok_or(Snag::Other)?;
+        loom.take(&offer, choices)?;
+    }
+    if settled {
+        loom.settle()?;
+    }
+    match loom.snag() {
+        snag @ Snag::Invariant(_) if alive => Err(snag),
+        _ => Ok(loom.moves),
+    }
+}
+
+impl Loom<'_> {
+    /// Of equal threads only the first has offers, so it may stand in for a mover.
+    fn offer(&self, action: &Action, movers: &[usize]) -> Option<Offer> {
+        let (threads, offers) = (self.state.process.threads(), self.state.offers(&self.network.system).enabled);
+        let alike = |offer: &Offer| {
+            offer.threads.iter().map(|own| threads.get(*own)).eq(movers.iter().map(|own| threads.get(*own)))
+        };
+        offers
+            .into_iter()
+            .filter(|offer| offer.action == *action && alike(offer))
+            .min_by_key(|offer| offer.threads != movers)
+    }
+
+    fn settle(&mut self) -> Result<(), Snag> {
+        let is_free = |loom: &Self, offer: &Offer| {
+            offer.action.is_silent() && offer.threads.iter().all(|thread| loom.owners[*thread].is_none())
+        };
+        while let Some(offer) =
+            self.state.offers(&self.network.system).enabled.into_iter().find(|offer| is_free(self, offer))
+        {
+            self.take(&offer, Vec::new())?;
+        }
+        Ok(())
+    }
+
+    fn take(&mut self, offer: &Offer, choices: Vec<Number>) -> Result<(), Snag> {
+        let (system, step) = (&self.network.system, Move::new(offer.action.clone(), offer.nth, choices));
+        let result = self.state.apply(system, &step).map_err(|_| self.snag())?;
+        let ancestry =
+            offer.ancestry(&system.program, &self.state.process, &result.next.variables, result.value.as_ref());
+        self.owners = ancestry.into_iter().map(|thread| self.owners[thread]).collect();
+        self.state = result.next;
+        self.moves.push(step);
+        Ok(())
+    }
+
+    fn snag(&self) -> Snag {
+        let is_broken = |(expr, _): &(crate::syntax::Expr, _)| {
+            self.state.bindings().value(expr, &mut Given(&[])) != Ok(Value::Bool(true))
+        };
+        self.network.invariants.iter().position(is_broken).map_or(Snag::Other, Snag::Invariant)
+    }
+}

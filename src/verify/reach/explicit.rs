@@ -1,0 +1,170 @@
+//! A search breadth first by ticks through single states, for as long as none holds an open number.
+
+use super::knowledge::{Fact, Knowledge, Obstacle};
+use super::method::{Method, Turn};
+use super::problem::{Aim, Problem};
+use crate::budget::{self, Fuel};
+use crate::lts::StateId;
+use crate::model::{Certain, Fault};
+use crate::number::Number;
+use crate::polyhedra::Interval;
+use crate::semantics::{Action, Move, State};
+use crate::syntax::Target;
+use crate::value::Value;
+use crate::verify::Goal;
+use crate::verify::discrete::{Engine, Exactly, Store};
+use crate::verify::order::Order;
+
+/// Where it applies at all, it is far more likely to pay off than the other methods.
+const HEAD_START: Fuel = 8;
+
+#[derive(Default)]
+pub struct Explicit {
+    search: Option<Search>,
+}
+
+struct Search {
+    engine: Engine,
+    store: Store,
+    /// For each state but the first, the one that it was reached from.
+    parents: Vec<StateId>,
+    /// The states from this one on wait for their steps within the slot.
+    done: usize,
+    /// The states of this slot that can tick.
+    ticking: Vec<StateId>,
+    ticks: usize,
+    /// The goal without its event, and by environment what it gives.
+    standing: Goal,
+    measures: Vec<Option<Result<Option<Number>, Fault>>>,
+}
+
+impl Method for Explicit {
+    fn turn(&mut self, problem: &Problem, known: &mut Knowledge, fuel: Fuel) -> Turn {
+        let Some(mut search) = self.search.take().or_else(|| Search::new(problem).ok()) else { return Turn::Done };
+        let (until, mut state) = (budget::spent() + HEAD_START * fuel, Vec::<u32>::new());
+        while budget::spent() < until {
+            if search.done.is_multiple_of(1_024) {
+                known.count(search.store.len());
+            }
+            let progress = if search.done < search.store.len() {
+                search.visit(problem, known, &mut state)
+            } else {
+                search.tick(known)
+            };
+            if progress.is_none() || known.settles() || search.engine.is_counting(search.store.len()) {
+                return Turn::Done;
+            }
+        }
+        self.search = Some(search);
+        Turn::Hopeful
+    }
+
+    fn is_exact(&self) -> bool {
+        true
+    }
+}
+
+impl Search {
+    fn new(problem: &Problem) -> Result<Search, Fault> {
+        let order = Order::for_goal(&problem.system, &problem.goal);
+        let (mut engine, mut store) = (Engine::new(&problem.system, Box::new(Exactly), Some(order)), Store::default());
+        store.insert(&engine.pack(&problem.start()?)?)?;
+        let target = problem.goal.target.clone().filter(|target| !matches!(target, Target::Event(_)));
+        let standing = Goal { target, ..problem.goal.clone() };
+        Ok(Search {
+            engine,
+            store,
+            parents: Vec::new(),
+            done: 0,
+            ticking: Vec::new(),
+            ticks: 0,
+            standing,
+            measures: Vec::new(),
+        })
+    }
+
+    fn add(store: &mut Store, parents: &mut Vec<StateId>, from: StateId, next: &[u32]) -> Option<()> {
+        store.insert(next).ok().map(|(_, new)| parents.extend(new.then_some(from)))
+    }
+
+    /// Looks at the next state, and follows its steps but the tick. None if the search cannot go on.
+    fn visit(&mut self, problem: &Problem, known: &mut Knowledge, state: &mut Vec<u32>) -> Option<()> {
+        let (id, mut fits) = (self.done as StateId, Some(()));
+        let event = if let Some(Target::Event(event)) = &problem.goal.target { Some(event) } else { None };
+        let mut offered: Vec<Option<Value>> = Vec::new();
+        self.store.read(id, state);
+        self.done += 1;
+        let fault = self.engine.successors(state, |step| {
+            offered.extend(event.filter(|event| event.matches(step.action)).map(|_| step.value.cloned()));
+            match step.action {
+                Action::Tick if self.ticking.last() == Some(&id) => {}
+                Action::Tick => self.ticking.push(id),
+                _ => fits = fits.and(Search::add(&mut self.store, &mut self.parents, id, step.next)),
+            }
+        });
+        let environment: &State = self.engine.environment(state).1;
+        let accepts = |value: &Option<Value>| {
+            event.map_or(Ok(true), |event| event.accepts(environment, value.as_ref(), &mut Certain::default()))
+        };
+        let is_offered = offered.iter().try_fold(event.is_none(), |before, value| Ok(before || accepts(value)?));
+        let measure =
+            is_offered.and_then(|is_offered| if is_offered { self.measure(problem, state) } else { Ok(None) });
+        for fault in fault.into_iter().chain(measure.clone().err()) {
+            let met = Obstacle { fault, ticks: self.ticks };
+            (!met.hides_runs()).then(|| known.learn(Fact::Obstacle(met)))?;
+        }
+        match measure.ok().flatten() {
+            Some(_) if problem.aim == Aim::Run => {
+                known.learn(Fact::Run(problem.replay(&self.moves_to(id)?).ok()?.into()))
+            }
+            Some(value) => known.learn(Fact::Reached(Interval::point(value))),
+            None => {}
+        }
+        fits
+    }
+
+    /// The measure in a state that has the event if there is one; none unless the state is at the goal.
+    fn measure(&mut self, problem: &Problem, state: &[u32]) -> Result<Option<Number>, Fault> {
+        let (index, environment) = self.engine.environment(state);
+        self.measures.resize(self.measures.len().max(index + 1), None);
+        let test = || match self.standing.test(&problem.system, environment, None, &mut Certain::default())? {
+            Some(value) if value.is_rounded() => Err(Fault::Doubt(None)),
+            value => Ok(value.map(|value| value.number().clone())),
+        };
+        self.measures[index].get_or_insert_with(test).clone()
+    }
+
+    /// Starts the next slot. None once there is none.
+    fn tick(&mut self, known: &mut Knowledge) -> Option<()> {
+        let (mut state, mut fits): (Vec<u32>, Option<()>) = (Vec::new(), Some(()));
+        for id in std::mem::take(&mut self.ticking) {
+            self.store.read(id, &mut state);
+            self.engine.successors(&state, |step| {
+                if *step.action == Action::Tick {
+                    fits = fits.and(Search::add(&mut self.store, &mut self.parents, id, step.next));
+                }
+            });
+        }
+        fits?;
+        self.ticks += 1;
+        if self.done == self.store.len() {
+            known.count(self.store.len());
+            known.learn(Fact::Within(known.reached.clone(), "every reachable state was visited"));
+            return None;
+        }
+        known.learn(Fact::NoneBefore(self.ticks));
+        Some(())
+    }
+
+    fn moves_to(&mut self, end: StateId) -> Option<Vec<Move>> {
+        let chain: Vec<StateId> =
+            std::iter::successors(Some(end), |id| self.parents.get((*id as usize).checked_sub(1)?).copied()).collect();
+        let (mut from, mut to, mut moves): (Vec<u32>, Vec<u32>, Vec<Move>) = Default::default();
+        for pair in chain.windows(2).rev() {
+            self.store.read(pair[1], &mut from);
+            self.store.read(pair[0], &mut to);
+            moves.extend(self.engine.moves(&from, &to, |_| true)?);
+        }
+        Some(moves)
+    }
+}

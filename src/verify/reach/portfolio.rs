@@ -1,0 +1,73 @@
+//! Which methods work on a problem, and in what order.
+
+use std::rc::Rc;
+
+use super::apart::Apart;
+use super::exact::Exact;
+use super::explicit::Explicit;
+use super::guided::{Ascent, Swarm};
+use super::knowledge::Knowledge;
+use super::limit::Limit;
+use super::lockstep::Lockstep;
+use super::method::{Method, Turn};
+use super::paving::Paver;
+use super::pieces::Pieces;
+use super::problem::{Aim, Problem};
+use super::random::Random;
+use super::schedule::Schedule;
+use super::tube::Tube;
+use crate::budget::Fuel;
+use crate::syntax::Expr;
+
+/// A system with no more threads, and no more variables, is small.
+const FEW: usize = 4;
+
+fn boxed(method: impl Method + 'static) -> Box<dyn Method> {
+    Box::new(method)
+}
+
+/// For a system as one piece. The first in the list gets the first turn, and most questions need no other.
+pub fn methods(problem: &Problem) -> Vec<Box<dyn Method>> {
+    let (system, exact) = (&problem.system, boxed(Exact::default()));
+    if let Some(whole) = problem.swept() {
+        return vec![exact, boxed(Limit), boxed(Pieces::new(whole))];
+    }
+    let mut all: Vec<Box<dyn Method>> = vec![boxed(Explicit::default())];
+    if system.variables.is_empty() && system.is_linear() && problem.goal.expressions().all(Expr::is_linear) {
+        all.extend([exact, boxed(Random)]);
+        return all;
+    }
+    all.extend(Lockstep::new(problem).map(boxed));
+    let (tube, ascent) = (boxed(Tube::default()), boxed(Ascent::default()));
+    all.extend(if system.is_coupled() && problem.aim != Aim::Values {
+        [tube, ascent, exact]
+    } else {
+        [exact, tube, ascent]
+    });
+    all.extend([boxed(Swarm::default()), boxed(Paver::default()), boxed(Random)]);
+    all
+}
+
+/// One short turn with nothing left out. The run that it finds takes the steps in the order of their list, as someone
+/// at the keys would, and a recorded `:goto` relies on that.
+struct Glance;
+
+impl Method for Glance {
+    fn turn(&mut self, problem: &Problem, known: &mut Knowledge, fuel: Fuel) -> Turn {
+        let mut own = Knowledge::new(problem);
+        Exact::in_every_order().turn(problem, &mut own, fuel);
+        if own.settles() {
+            *known = own;
+        }
+        Turn::Done
+    }
+}
+
+/// The system is taken apart if that leaves anything out.
+pub fn schedule(problem: Problem) -> Schedule {
+    let system = &problem.system;
+    let is_small = system.variables.len() <= FEW && problem.start().is_ok_and(|start| start.process.size().0 <= FEW);
+    let glance = (problem.aim == Aim::Run && is_small && !system.is_coupled()).then(|| boxed(Glance));
+    let rest = Apart::new(&problem, methods).map_or_else(|| methods(&problem), |apart| vec![boxed(apart)]);
+    Schedule::new(&Rc::new(problem), glance.into_iter().chain(rest).collect())
+}

@@ -1,0 +1,113 @@
+//! Each reduction alone and all together, against the search that leaves nothing out.
+
+use super::*;
+use crate::polyhedra::Intervals;
+use crate::syntax::QueryKind;
+use crate::testing::networks;
+use crate::verify::reach::apart::Apart;
+use crate::verify::reach::explicit::Explicit;
+use crate::verify::reach::lockstep::Lockstep;
+use crate::verify::reach::portfolio;
+
+const TARGETS: [&str; 16] = [
+    "x >= 2",
+    "x < 0",
+    "x >= 2 and y <= 0",
+    "x > 2 or y > 2",
+    "x + y > 3",
+    "a == on and b == on",
+    "a == on and x >= 1",
+    "deadlock",
+    "deadlock",
+    "alarm!",
+    "p!",
+    "p?",
+    "c!on",
+    "write b(on)",
+    "read t",
+    "tick",
+];
+
+/// The fewest ticks to the goal, or else the values there. None if the methods do not get that far.
+fn settled(mut schedule: Schedule, fuel: u64) -> Option<(Option<usize>, Intervals)> {
+    with_fuel(fuel, || schedule.run(|_| false));
+    let known = schedule.known;
+    assert!(!known.is_contradictory());
+    (known.settles() && known.failure.is_none()).then(|| (known.run.map(|run| run.ticks()), known.reached))
+}
+
+fn same_with_each_reduction(make: impl Fn() -> Problem) -> Result<(), TestCaseError> {
+    let problem = Rc::new(make());
+    let by = |method: Box<dyn Method>| settled(Schedule::new(&problem, vec![method]), 3_000_000);
+    let Some(expected) = by(Box::new(Exact::in_every_order())) else { return Ok(()) };
+    let plain = |_: &Problem| vec![Box::new(Exact::in_every_order()) as Box<dyn Method>];
+    let found = [
+        ("one order", by(Box::<Exact>::default())),
+        ("packed states", by(Box::<Explicit>::default())),
+        ("traces of parts", Lockstep::new(&problem).and_then(|method| by(Box::new(method)))),
+        ("parts apart", Apart::new(&problem, plain).and_then(|method| by(Box::new(method)))),
+    ];
+    for (name, found) in
+        found.into_iter().filter(|_| problem.system.sweep.is_none()).filter(|(_, found)| found.is_some())
+    {
+        prop_assert_eq!(found.as_ref(), Some(&expected), "{}", name);
+    }
+    prop_assert_eq!(settled(portfolio::schedule(make()), 100_000_000), Some(expected), "all together");
+    Ok(())
+}
+
+fn goal(model: &Model, system: &System, target: &str, measure: Option<&str>) -> Goal {
+    let measure = measure.map(|measure| Model::parser(measure).whole_expr().unwrap());
+    Goal::new(model, system, Some(&Model::parser(target).whole_target().unwrap()), measure.as_ref()).unwrap()
+}
+
+fn networks() -> impl Strategy<Value = String> {
+    prop_oneof![2 => networks::model(true), 1 => networks::model(false)]
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn the_fewest_ticks_are_the_same(text in networks(), target in select(&TARGETS[..])) {
+        let model = load(&text);
+        let system = model.open("S").unwrap();
+        same_with_each_reduction(|| Problem::new(&system, None, &goal(&model, &system, target, None), Aim::Run))?;
+    }
+
+    #[test]
+    fn the_values_are_the_same(text in networks(), target in select([&TARGETS[..], &["true"; 8]].concat()), measure in select(vec!["x", "y", "x - y"])) {
+        let model = load(&text);
+        let system = model.open("S").unwrap();
+        same_with_each_reduction(|| Problem::new(&system, None, &goal(&model, &system, target, Some(measure)), Aim::Values))?;
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn the_fewest_ticks_from_a_later_state_are_the_same(text in networks(), target in select(&TARGETS[..]), steps in 1..9_usize) {
+        let model = load(&text);
+        let system = model.open("S").unwrap();
+        let (mut gusts, mut from) = (Gusts(SeedableRng::seed_from_u64(1), [false; 2]), None);
+        for _ in 0..steps {
+            let state: State = from.take().unwrap_or_else(|| State::initial(&system, &mut gusts).unwrap());
+            let offers = state.offers(&system).enabled;
+            let offer = &offers[gusts.0.random_range(0..offers.len())];
+            from = Some(if state.invariant(&system, &mut gusts).unwrap() { state.fire(&system, offer, &mut gusts).unwrap().next } else { state });
+        }
+        same_with_each_reduction(|| Problem::new(&system, from.as_ref(), &goal(&model, &system, target, None), Aim::Run))?;
+    }
+
+    #[test]
+    fn the_values_of_a_swept_constant_are_the_same(text in networks(), target in select(&TARGETS[..]), sweep in select(vec!["k in [0.5, 1]", "life in [1, 5]"])) {
+        let model = load(&text);
+        let query = Model::parser(&format!("S : never {target} for {sweep}")).whole_query().unwrap();
+        let QueryKind::Reach(expr, _, Some(swept)) = &query.kind else { unreachable!() };
+        let system = model.system(expr, Some(swept)).unwrap();
+        let measure = Some(crate::syntax::Expr::slot(crate::syntax::Slot::Variable(0), &swept.constant.name));
+        let goal = Goal { measure, ..goal(&model, &system, target, None) };
+        same_with_each_reduction(|| Problem::new(&system, None, &goal, Aim::Values))?;
+    }
+}

@@ -1,0 +1,92 @@
+//! Systems of many parts: packed states against whole ones, and whole answers.
+
+use std::collections::BTreeSet;
+
+use proptest::prelude::*;
+
+use super::naive::Explicit;
+use super::*;
+use crate::budget::{Fuel, with_fuel};
+use crate::lts::Lts;
+use crate::number::Number;
+use crate::semantics::Label;
+use crate::syntax::Equivalence;
+use crate::testing::{case, generate, networks, seeded};
+use crate::verify::bisim::{Comparison, by_sets};
+use crate::verify::order::Order;
+
+fn is_equal(comparison: Comparison) -> bool {
+    matches!(comparison, Comparison::Equal(..))
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn packed_states_have_the_steps_of_whole_ones(text in prop_oneof![networks::model(false), generate::model().prop_map(|text| text + "  S = N;")]) {
+        let whole = Explicit::new(&model(&text), "S");
+        let listing = sampled(&whole.system, &Number::ratio(1, 2)).unwrap();
+        let ids: Vec<u32> = whole.states.iter().map(|state| listing.find(state).unwrap()).collect();
+        let steps = |lts: &Lts, id: &dyn Fn(u32) -> u32| -> BTreeSet<(u32, String, u32)> {
+            lts.all().map(|(from, label, to)| (id(from), lts.labels[label as usize].to_string(), id(to))).collect()
+        };
+        prop_assert_eq!(listing.lts.states(), ids.len());
+        prop_assert_eq!(steps(&listing.lts, &|id| id), steps(&whole.lts, &|id| ids[id as usize]));
+        for (from, label, to) in listing.lts.all().take(50) {
+            let step = listing.moves(from, &[Finite(listing.lts.clone()).as_move(label, to)]).unwrap().remove(0);
+            let result = listing.state(from).apply(&whole.system, &step).unwrap();
+            prop_assert_eq!(Label::of(&step.action, result.value.as_ref()).to_string(), listing.lts.labels[label as usize].to_string());
+            prop_assert_eq!(result.next, listing.state(to));
+        }
+    }
+
+    #[test]
+    fn one_order_of_silent_steps_is_weakly_bisimilar_to_all(text in networks::model(false)) {
+        let whole = Explicit::new(&model(&text), "S");
+        let mut lister = Lister::exact(&whole.system, Some(Order::for_weak_bisimilarity(&whole.system)), None).unwrap();
+        prop_assert!(lister.grow(Fuel::MAX).unwrap());
+        prop_assert!(is_equal(compare_finite([Lts::clone(&lister.finish().lts), whole.lts], Equivalence::Weak)));
+    }
+
+    #[test]
+    fn weak_bisimilarity_is_the_same_in_one_order(text in networks::model(true)) {
+        let model = model(&text);
+        let [left, right] = ["S", "R"].map(|name| model.open(name).unwrap());
+        let verdict = |in_order| with_fuel(1_500_000, || is_equal(by_sets([&left, &right], true, in_order, false)));
+        prop_assert!(verdict(true).zip(verdict(false)).is_none_or(|(one, all)| one == all));
+    }
+}
+
+#[test]
+fn large_discrete_systems_are_compared_as_listed_and_the_formula_is_the_models_own() {
+    let model = model(&networks::table(6));
+    expect(&model, "Table ~ Mirror", "holds");
+    for sign in ["~", "~~"] {
+        let formula = ask(&model, &format!("Table {sign} Fasting")).formula.unwrap();
+        let verdicts = ["Table", "Fasting"].map(|side| ask(&model, &format!("{side} : satisfies {formula}")).verdict);
+        assert_eq!(verdicts, [Verdict::Holds, Verdict::Fails], "{formula}");
+    }
+}
+
+#[test]
+fn an_answer_says_what_was_left_out_and_its_run_is_of_the_whole() {
+    let model = Arc::new(case("many/fleet.yaml"));
+    let answer = ask(&model, "Fleet : possibly t3 > 10");
+    assert_eq!(
+        answer.left_out.unwrap(),
+        "31 variables (t1, t2, …) and 31 processes left out, which can affect this only by stopping time"
+    );
+    assert_eq!(answer.run.unwrap().end().variables.len(), 32);
+}
+
+#[test]
+fn a_part_that_goes_wrong_is_not_left_out() {
+    let model = model(
+        "plants:
+  Calm: {variables: {x: {init: 0, uncertainty: 1, next: noise}}}
+  Root: {variables: {y: {init: 3, next: y - 1}, w: {init: 0, next: 1 / y}}}
+  Fuse: {variables: {z: {init: 0, next: z + 1}}, invariant: z < 2}",
+    );
+    assert!(ask(&model, "Calm ++ Root : always x <= 1").summary.contains("a step can fail after 3 ticks"));
+    expect(&model, "Calm ++ Root ++ Fuse : always x <= 1", "holds");
+}
