@@ -84,6 +84,11 @@ fn bounds() {
 }
 
 #[test]
+fn many_parts() {
+    rows("many").iter().for_each(|row| drop(check(row)));
+}
+
+#[test]
 fn sweeps() {
     rows("solve").iter().for_each(|row| drop(check(row)));
 }
