@@ -176,16 +176,20 @@ impl System {
         }
     }
 
-    /// Like `fingerprint`, but blind to the constants that it sends where it does not listen itself.
+    /// Like `fingerprint`, but blind to the constants that it sends where it does not listen itself, and to the name of
+    /// such a channel unless it is hidden.
     pub fn inward_fingerprint(&self) -> String {
         let heard: Vec<Use> = self.program.nodes.iter().filter_map(|node| node.kind.used()).collect();
+        let hides = |node: &Node, channel: &Name| matches!(&node.kind, NodeKind::Restrict(_, hidden) if hidden.contains(channel));
         let mut system = self.clone();
         for node in &mut system.program.nodes {
             if let NodeKind::Prefix { prefix: Prefix::Output(channel, payload), .. } = &mut node.kind
                 && !heard.contains(&Use::Receives(channel.name.clone()))
             {
                 payload.take_if(|payload| payload.as_literal().is_some());
-                channel.name = "!".into();
+                if !self.program.nodes.iter().any(|node| hides(node, &channel.name)) {
+                    channel.name = "!".into();
+                }
             }
         }
         system.fingerprint()

@@ -55,7 +55,14 @@ fn plant(noisy: bool) -> impl Strategy<Value = String> {
 pub fn model(noisy: bool) -> impl Strategy<Value = String> {
     let monitor = || body(&["p?", "p!", "q?", "alarm!", "c?v", "c!off"], false);
     let first = select(vec!["E >< A", "E >< A", "E >< (A || C)"]);
-    let second = select(vec!["F >< B", "F >< B", "E >< A", "(F >< B) \\ {p, c}", "F >< (B || C)"]);
+    let second = select(vec![
+        "F >< B",
+        "F >< B",
+        "E >< A",
+        r"(E >< A) \ {p, q}",
+        "(F >< B) \\ {p, c}",
+        "F >< (B || C)",
+    ]);
     let third = select(vec!["", "", " ++ Fuse", " ++ Fuse[life = 2]", " ++ Gamble"]);
     let whole = select(vec![
         "Two",

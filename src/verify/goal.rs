@@ -1,6 +1,9 @@
 //! What a query looks for, as the part of any state, open or exact, that has it.
 
+use std::sync::Arc;
+
 use super::automaton::cases;
+use super::order::Order;
 use crate::model::{Fault, Model, NodeKind, Oracle, System};
 use crate::polyhedra::{Interval, Linear, Polyhedron};
 use crate::semantics::{Action, Offer, Rigour, State};
@@ -181,6 +184,12 @@ impl Goal {
             }
         }
         (hits, faults)
+    }
+
+    /// One order of silent steps that keeps the fewest ticks to the goal, and the values there.
+    pub fn order(&self, system: &Arc<System>) -> Order {
+        let event = if let Some(Target::Event(event)) = &self.target { Some(event.clone()) } else { None };
+        Order::watching(system, self.expressions(), event)
     }
 
     /// Every expression that it evaluates.

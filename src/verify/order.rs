@@ -8,10 +8,9 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
-use super::Goal;
 use crate::model::{Horizon, NodeId, System, Use};
 use crate::semantics::{Action, Offer, State};
-use crate::syntax::{Event, Expr, Slot, Target};
+use crate::syntax::{Event, Expr, Slot};
 use crate::value::Name;
 
 /// What two steps can contend for. A sensor is no such thing, since no variable changes within a slot.
@@ -53,22 +52,21 @@ pub struct Order {
 }
 
 impl Order {
-    /// It keeps the fewest ticks to a goal, and the values there.
-    pub fn for_goal(system: &Arc<System>, goal: &Goal) -> Order {
+    /// It keeps the fewest ticks to any value of the expressions, and to the event.
+    pub fn watching<'a>(system: &Arc<System>, exprs: impl Iterator<Item = &'a Expr>, event: Option<Event>) -> Order {
         let mut watched: Vec<bool> = vec![false; system.actuators.len()];
-        for slot in goal.expressions().flat_map(Expr::slots) {
+        for slot in exprs.flat_map(Expr::slots) {
             if let Slot::Actuator(index) = slot {
                 watched[index] = true;
             }
         }
-        let event = if let Some(Target::Event(event)) = &goal.target { Some(event.clone()) } else { None };
         let habits = vec![None; system.program.nodes().len()];
         Order { system: system.clone(), watched, event, keeps_choices: false, resources: IndexSet::new(), habits }
     }
 
     /// It keeps the class of each state under `~~`.
     pub fn for_weak_bisimilarity(system: &Arc<System>) -> Order {
-        Order { keeps_choices: true, ..Order::for_goal(system, &Goal::default()) }
+        Order { keeps_choices: true, ..Order::watching(system, std::iter::empty(), None) }
     }
 
     fn set(&mut self, resources: Vec<Resource>) -> Resources {

@@ -76,7 +76,7 @@ pub fn finding(property: &Property, finding: Finding) -> Answer {
         }
         Finding::Unknown(shortfall) => {
             let other = bounded(property).map(|measure| format!("ask `bounds {measure}` for what can be proved"));
-            Answer::unknown(shortfall.reason(other.or(Some("ask `bounds` of the values that it turns on".to_owned()))))
+            Answer::unknown(shortfall.reason(other))
         }
     }
 }

@@ -41,6 +41,8 @@ struct Flow<'a> {
     needs: FxHashMap<usize, Kinds>,
     carries: FxHashMap<Name, bool>,
     problems: Vec<Problem>,
+    /// Whether some operand may have the wrong kind, if only sometimes.
+    is_unsure: bool,
 }
 
 impl System {
@@ -63,6 +65,20 @@ impl System {
     pub fn may_hold(&self, actuator: &Name, symbol: &Name) -> bool {
         let index = self.actuators.iter().position(|own| own.name == *actuator);
         index.is_some_and(|index| Flow::settled(self, Some(symbol)).read(Cell::Actuator(index)) & TRACED != 0)
+    }
+
+    /// Whether the text leaves room for a step that meets a value of the wrong kind.
+    pub fn may_mistake_kinds(&self) -> bool {
+        let mut flow = Flow::settled(self, None);
+        flow.plant();
+        flow.is_unsure
+    }
+
+    /// The same for a resolved condition.
+    pub fn may_mistake_kinds_in(&self, test: &Expr) -> bool {
+        let mut flow = Flow { is_unsure: false, ..Flow::settled(self, None) };
+        flow.need(test, TRUTH, &[]);
+        flow.is_unsure
     }
 
     fn require(&self, expr: &Expr, wanted: Kinds) -> Result<(), Vec<Problem>> {
@@ -95,6 +111,7 @@ impl<'a> Flow<'a> {
             needs: FxHashMap::default(),
             carries: FxHashMap::default(),
             problems: Vec::new(),
+            is_unsure: false,
         };
         for (index, actuator) in system.actuators.iter().enumerate() {
             let kinds = flow.kinds(&actuator.init, &[]);
@@ -126,6 +143,7 @@ impl<'a> Flow<'a> {
             *self.needs.entry(index).or_default() |= wanted;
         }
         let found = self.kinds(expr, locals);
+        self.is_unsure |= found & !wanted & !TRACED != 0;
         if found != 0 && found & wanted == 0 {
             let problem =
                 Problem::new(expr.span, format!("expected {}, but `{expr}` is {}", describe(wanted), describe(found)));

@@ -42,6 +42,8 @@ pub struct Network {
     writers: Vec<Vec<usize>>,
     /// The conjuncts of the invariants, each with what it mentions.
     pub invariants: Vec<(Expr, Items)>,
+    /// Whether some step, anywhere, may meet a value of the wrong kind.
+    is_loose: bool,
 }
 
 /// Collects the strands.
@@ -110,7 +112,8 @@ impl Survey<'_> {
 
 fn conjuncts(expr: &Expr) -> Vec<Expr> {
     match &*expr.kind {
-        ExprKind::Apply(Op::And, operands) => operands.iter().flat_map(conjuncts).collect(),
+        // One test may guard another.
+        ExprKind::Apply(Op::And, operands) if !may_fail(expr) => operands.iter().flat_map(conjuncts).collect(),
         _ => vec![expr.clone()],
     }
 }
@@ -174,6 +177,7 @@ impl Network {
             links,
             writers,
             invariants: Vec::new(),
+            is_loose: system.may_mistake_kinds(),
         };
         network.invariants = system
             .invariants
@@ -299,13 +303,14 @@ impl Network {
     pub fn is_fallible(&self, item: Item) -> bool {
         let is_doubtful = |radius: &Expr| radius.as_literal().is_none();
         match item {
+            Item::Actuator(_) => false,
+            _ if self.is_loose => true,
             Item::Variable(index) => {
                 let variable = &self.system.variables[index];
                 may_fail(&variable.next)
                     || is_doubtful(&variable.uncertainty)
                     || (self.system.sweep.is_some() && may_fail(&variable.init))
             }
-            Item::Actuator(_) => false,
             Item::Strand(index) => {
                 let program = &self.system.program;
                 let mut kinds = program
@@ -319,6 +324,10 @@ impl Network {
                     })
             }
         }
+    }
+
+    pub fn may_fail_to_test(&self, test: &Expr) -> bool {
+        may_fail(test) || self.system.may_mistake_kinds_in(test)
     }
 
     /// What the conjuncts that may go wrong mention.

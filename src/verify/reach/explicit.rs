@@ -13,7 +13,6 @@ use crate::syntax::Target;
 use crate::value::Value;
 use crate::verify::Goal;
 use crate::verify::discrete::{Engine, Exactly, Store};
-use crate::verify::order::Order;
 
 /// Where it applies at all, it is far more likely to pay off than the other methods.
 const HEAD_START: Fuel = 8;
@@ -66,7 +65,7 @@ impl Method for Explicit {
 
 impl Search {
     fn new(problem: &Problem) -> Result<Search, Fault> {
-        let order = Order::for_goal(&problem.system, &problem.goal);
+        let order = problem.goal.order(&problem.system);
         let (mut engine, mut store) = (Engine::new(&problem.system, Box::new(Exactly), Some(order)), Store::default());
         store.insert(&engine.pack(&problem.start()?)?)?;
         let target = problem.goal.target.clone().filter(|target| !matches!(target, Target::Event(_)));

@@ -38,6 +38,8 @@ pub fn methods(problem: &Problem) -> Vec<Box<dyn Method>> {
         return all;
     }
     all.extend(Lockstep::new(problem).map(boxed));
+    let is_plain = system.variables.len() <= FEW && system.is_linear() && !system.is_coupled();
+    let exact = if is_plain { boxed(Exact::favoured()) } else { exact };
     let (tube, ascent) = (boxed(Tube::default()), boxed(Ascent::default()));
     all.extend(if system.is_coupled() && problem.aim != Aim::Values {
         [tube, ascent, exact]

@@ -32,7 +32,7 @@ enum Halt {
 
 /// None if the system has too many slots, or too many ways through one.
 pub fn prepare(system: &Arc<System>, from: Option<&State>, goal: &Goal) -> Option<Slots> {
-    let mut order = Order::for_goal(system, goal);
+    let mut order = goal.order(system);
     MOST_VALUES.into_iter().find_map(|most_values| {
         let mut places = Places::new(system, goal, most_values);
         loop {

@@ -90,3 +90,44 @@ fn a_part_that_goes_wrong_is_not_left_out() {
     assert!(ask(&model, "Calm ++ Root : always x <= 1").summary.contains("a step can fail after 3 ticks"));
     expect(&model, "Calm ++ Root ++ Fuse : always x <= 1", "holds");
 }
+
+const BYSTANDERS: &str = r"
+symbols: [none]
+constants: {k: 1}
+plants:
+  Clock: {variables: {t: {init: 0, next: 'min(t + k, 10)'}}}
+  Mortal: {variables: {x: {init: 0, next: if u == 1 then 0 else x + 1}}, actuators: {u: 0}, invariant: x <= 2}
+  Wear: {variables: {w: {init: 0, uncertainty: 0.0005, next: w + 0.001}}}
+  Mode: {actuators: {m: none}}
+processes: |
+  Saved = a!. write u(1). nil;
+  Slip(n) = tick.Slip(if n >= 2 then none else n + 1);
+  Idle = z?.nil || z?.nil || z?.nil || z?.nil || z?.nil;
+systems: |
+  Open = Mortal >< Saved;
+  Twins = (Open ++ Open[x -> y, u -> v, a -> b] ++ Clock) \ {b};
+";
+
+#[test]
+fn a_twin_whose_output_is_hidden_is_no_twin() {
+    expect(&model(BYSTANDERS), "Twins : range t at x == 0 and t > 1", "holds [2, 2] u [3, 3]");
+}
+
+#[test]
+fn a_part_that_meets_the_wrong_kind_is_not_left_out() {
+    assert!(ask(&model(BYSTANDERS), "Clock >< Slip(0) : range t").summary.contains("a step can fail after 3 ticks"));
+}
+
+#[test]
+fn a_part_that_stops_time_is_put_back_if_the_rest_has_no_end() {
+    expect(&model(BYSTANDERS), "Mortal ++ Wear || Idle : never w > 1000", "holds");
+}
+
+#[test]
+fn a_test_stays_with_the_one_that_guards_it() {
+    expect(
+        &model(BYSTANDERS),
+        "Clock[k = 10] ++ (Mode >< write m(1).nil) : range t at t == 0 or m > 0",
+        "holds [0, 0] u [10, 10]",
+    );
+}

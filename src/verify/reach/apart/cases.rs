@@ -38,8 +38,9 @@ pub fn cases(network: &Network, goal: &Goal) -> Vec<(Items, Goal)> {
             whole(cones(network, network.invariants.iter().map(|(_, mentioned)| mentioned.clone())))
         }
         Some(Target::Event(event)) => whole(cones(network, network.actors(event).map(|actor| [actor].into()))),
+        // One test may guard another.
+        Some(Target::Condition(test)) if network.may_fail_to_test(test) => Vec::new(),
         Some(Target::Condition(test)) => {
-            // Tests of the same values stay together and in order, since one may guard another.
             let mut by_cone: IndexMap<Items, Vec<Expr>> = IndexMap::new();
             for (mentioned, tests) in
                 merged(disjuncts(test, true).into_iter().map(|test| (network.mentioned([&test]), test)))

@@ -16,6 +16,9 @@ use crate::verify::reach::problem::{Aim, Problem};
 use crate::verify::reach::schedule::{Methods, Schedule};
 use crate::verify::{Goal, Run};
 
+/// A case that is still open in a turn with this much fuel may have an end only because another part stops time.
+const LATE: Fuel = 400_000;
+
 pub struct Apart {
     network: Network,
     /// For a part, which is not taken apart again.
@@ -32,6 +35,8 @@ struct Case {
     schedule: Schedule,
     /// The rest is proved to last as long as any of its runs.
     is_secure: bool,
+    /// The same with what may stop time put back, once that has been looked for.
+    wider: Option<Option<Box<Case>>>,
 }
 
 impl Apart {
@@ -48,7 +53,7 @@ impl Apart {
     fn case(&self, problem: &Problem, cone: Items, goal: Goal) -> Case {
         let part = self.network.part(cone, &BTreeSet::new());
         let own = Problem::new(&part.system, part.from.as_ref(), &part.goal(&goal), problem.aim.clone());
-        Case { schedule: Schedule::of(own, self.methods), goal, part, is_secure: false }
+        Case { schedule: Schedule::of(own, self.methods), goal, part, is_secure: false, wider: None }
     }
 
     fn put_back(&self, problem: &Problem, case: &mut Case, items: Items) {
@@ -67,6 +72,23 @@ impl Apart {
         }
         case.is_secure = true;
         grew
+    }
+
+    /// Gives a case its turn. A late one takes turns with its wider self, which replaces it if that gets further.
+    fn pursue(&self, problem: &Problem, bystanders: &mut Bystanders, case: &mut Case, fuel: Fuel) {
+        case.schedule.catch_up(fuel);
+        let known = &case.schedule.known;
+        if case.is_secure || known.is_complete() || known.run.is_some() || (fuel < LATE && !case.schedule.is_over()) {
+            return;
+        }
+        let wider = case.wider.get_or_insert_with(|| {
+            let mut wider = self.case(problem, case.part.items.clone(), case.goal.clone());
+            self.secure(problem, bystanders, &mut wider).then(|| Box::new(wider))
+        });
+        wider.iter_mut().for_each(|wider| wider.schedule.catch_up(fuel / 2));
+        if let Some(wider) = wider.take_if(|wider| wider.schedule.known.settles() || case.schedule.is_over()) {
+            *case = *wider;
+        }
     }
 
     fn begin(&mut self, problem: &Problem) -> (Bystanders, Vec<Case>) {
@@ -163,6 +185,14 @@ impl Apart {
         known.left_out = self.left_out(cases);
     }
 
+    fn tell_without_runs(&self, problem: &Problem, bystanders: &Bystanders, cases: &mut [Case], known: &mut Knowledge) {
+        for case in &mut *cases {
+            case.schedule.known.ends = [None, None];
+            case.schedule.known.failure.take_if(|_| !case.is_secure);
+        }
+        self.tell(problem, bystanders, cases, known);
+    }
+
     /// In words, with the reason.
     fn left_out(&self, cases: &[Case]) -> Option<String> {
         let muted =
@@ -185,7 +215,8 @@ impl Apart {
         let strands = out.iter().filter(|item| matches!(item, Item::Strand(_))).count();
         let things: Vec<String> =
             variables.into_iter().chain((strands > 0).then(|| counted(strands, "process"))).collect();
-        let can_stop = self.network.invariants.iter().any(|(_, mentioned)| mentioned.iter().any(is_out));
+        let can_stop = out.iter().any(|item| self.network.is_fallible(*item))
+            || self.network.invariants.iter().any(|(_, mentioned)| mentioned.iter().any(is_out));
         let why = if can_stop { "which can affect this only by stopping time" } else { "which cannot affect this" };
         let omitted = (!things.is_empty()).then(|| format!("{} left out, {why}", things.join(" and ")));
         let all: Vec<String> = [muted, split, omitted].into_iter().flatten().collect();
@@ -207,7 +238,7 @@ impl Method for Apart {
                     self.secure(problem, &mut bystanders, case);
                 }
                 // What a case has found is worth telling even if the time runs out.
-                if let Err(stopped) = crate::budget::stoppable(|| case.schedule.catch_up(fuel)) {
+                if let Err(stopped) = crate::budget::stoppable(|| self.pursue(problem, &mut bystanders, case, fuel)) {
                     self.tell_without_runs(problem, &bystanders, &mut cases, known);
                     stopped.resume();
                 }
@@ -230,15 +261,5 @@ impl Method for Apart {
     fn is_exact(&self) -> bool {
         let mut all = self.work.iter().flat_map(|(_, cases)| cases).map(|case| &case.schedule.known);
         all.all(|own| !own.is_inexact || own.is_complete())
-    }
-}
-
-impl Apart {
-    fn tell_without_runs(&self, problem: &Problem, bystanders: &Bystanders, cases: &mut [Case], known: &mut Knowledge) {
-        for case in &mut *cases {
-            case.schedule.known.ends = [None, None];
-            case.schedule.known.failure.take_if(|_| !case.is_secure);
-        }
-        self.tell(problem, bystanders, cases, known);
     }
 }

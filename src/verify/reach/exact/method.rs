@@ -10,7 +10,6 @@ use crate::budget::{self, Fuel};
 use crate::model::Fault;
 use crate::polyhedra::{Intervals, Linear, Polyhedron};
 use crate::verify::automaton::{Automaton, Counters, Location};
-use crate::verify::order::Order;
 use crate::verify::reach::knowledge::{Fact, Knowledge, Obstacle};
 use crate::verify::reach::method::{Method, Turn};
 use crate::verify::reach::problem::{Aim, Problem};
@@ -21,6 +20,7 @@ const PATIENCE: Fuel = 30_000_000;
 const COUPLED_PATIENCE: Fuel = 6_000_000;
 /// One set may take this many turns' fuel before the search is dropped, to start afresh in a longer turn.
 const OVERRUN: Fuel = 3;
+const HEAD_START: Fuel = 4;
 
 const COVERED: &str = "every reachable state was covered";
 
@@ -30,6 +30,7 @@ pub struct Exact {
     /// A counter that became a dimension was multiplied by another, so counters now stay what they are.
     keeps_counters: bool,
     every_order: bool,
+    is_favoured: bool,
     /// The sets have long slanted faces, or ever more pieces: the mark of a search that will not end.
     tangled: bool,
     spent: Fuel,
@@ -53,6 +54,7 @@ struct Sets {
 
 impl Method for Exact {
     fn turn(&mut self, problem: &Problem, known: &mut Knowledge, fuel: Fuel) -> Turn {
+        let fuel = if self.is_favoured && !self.tangled { HEAD_START * fuel } else { fuel };
         let counters = if self.keeps_counters { Counters::Never } else { Counters::Soon };
         let mut sets = match self.sets.take().map_or_else(|| Sets::new(problem, counters, self.every_order), Ok) {
             Ok(sets) => sets,
@@ -93,6 +95,11 @@ impl Method for Exact {
 }
 
 impl Exact {
+    /// For a system on which it is far more likely to pay off than the other methods.
+    pub fn favoured() -> Exact {
+        Exact { is_favoured: true, ..Exact::default() }
+    }
+
     /// It follows every order of the silent steps, so a run takes them as they are listed.
     pub fn in_every_order() -> Exact {
         Exact { every_order: true, ..Exact::default() }
@@ -120,7 +127,7 @@ impl Exact {
 
 impl Sets {
     fn new(problem: &Problem, counters: Counters, every_order: bool) -> Result<Sets, Fault> {
-        let order = (!every_order).then(|| Order::for_goal(&problem.system, &problem.goal));
+        let order = (!every_order).then(|| problem.goal.order(&problem.system));
         let mut automaton = Automaton::new(problem.system.clone(), counters).in_order(order);
         let starts = automaton.starts(problem.from.as_ref())?;
         let (probe, search) = (Probe::new(problem.goal.clone()), Search::new(starts.clone()));
