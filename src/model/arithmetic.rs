@@ -9,6 +9,7 @@ use crate::value::{Real, Value};
 
 /// A longer exact result is rounded: repeated squaring would otherwise never finish.
 const EXACT_BITS: usize = 1 << 16;
+const MAX_FLOOR: i64 = 64;
 const MAX_MAGNITUDE: i64 = 10_000;
 
 fn non_negative(form: &Linear, oracle: &mut dyn Oracle) -> Result<bool, Fault> {
@@ -115,6 +116,7 @@ pub fn calculate(expr: &Expr, op: &Op, reals: &[Real], oracle: &mut dyn Oracle) 
         (Op::Min | Op::Max, ..) => {
             reals[1..].iter().try_fold(first.clone(), |best, next| extreme(&best, next, *op == Op::Max, oracle))?
         }
+        (Op::Floor, ..) => floor(expr, first, oracle)?,
         (Op::Multiply, _, Some(_), _) => last.times(first),
         (Op::Multiply, _, _, Some(_)) => first.times(last),
         (Op::Divide, _, _, Some(_)) => first.times(&last.recip(expr, oracle)?),
@@ -132,6 +134,26 @@ fn extreme(a: &Real, b: &Real, greatest: bool, oracle: &mut dyn Oracle) -> Resul
     let (best, other) = if non_negative(&gap.form, oracle)? == greatest { (a, b) } else { (b, a) };
     let unsure = other.is_rounded() && (gap.known().is_none() || gap.enclosure().contains(0.0));
     Ok(if unsure { Real::from(best.form.clone()).rounded_by(a.error().hull(b.error())) } else { best.clone() })
+}
+
+/// An open number is split into one case for each whole number, as far as `MAX_FLOOR`.
+fn floor(expr: &Expr, real: &Real, oracle: &mut dyn Oracle) -> Result<Real, Fault> {
+    if let Some(below) = real.known().map(Number::floor) {
+        [&below + &Number::ONE, below.clone()]
+            .into_iter()
+            .try_for_each(|end| real.minus(&end.into()).settle_sign(oracle))?;
+        return Ok(below.into());
+    }
+    let reaches = |whole: i64, oracle: &mut dyn Oracle| real.at_least(&Number::from(whole).into(), oracle);
+    let (mut below, mut above): (i64, i64) = (-MAX_FLOOR, MAX_FLOOR);
+    if oracle.follows_one_run() || !reaches(below, oracle)? || reaches(above, oracle)? {
+        return oracle.opaque(expr, &Op::Floor, std::slice::from_ref(real));
+    }
+    while above - below > 1 {
+        let middle = below.midpoint(above);
+        *(if reaches(middle, oracle)? { &mut below } else { &mut above }) = middle;
+    }
+    Ok(Number::from(below).into())
 }
 
 fn too_large(expr: &Expr) -> Fault {

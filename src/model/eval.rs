@@ -36,7 +36,7 @@ impl Bindings<'_> {
             ExprKind::Slot(Slot::Variable(index), _) => self.variables.get(*index).cloned().map(Value::Real),
             ExprKind::Slot(Slot::Actuator(index), _) => self.actuators.get(*index).cloned(),
             ExprKind::Slot(Slot::Noise(index), _) => self.noise.get(*index).cloned().map(Value::Real),
-            ExprKind::Name(_) | ExprKind::Noise(_) => None,
+            ExprKind::Name(_) | ExprKind::Bound(_) | ExprKind::Noise(_) => None,
             ExprKind::Estimate(estimate) => {
                 if estimate.doubtful {
                     oracle.doubt()?;

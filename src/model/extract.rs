@@ -72,6 +72,7 @@ impl Indices {
             NodeKind::If(_, yes, no) => [yes, no].into_iter().for_each(new),
             NodeKind::Parallel(parts) => parts.iter_mut().for_each(new),
             NodeKind::Delay { then: next, .. }
+            | NodeKind::Let { then: next, .. }
             | NodeKind::Fix(_, next)
             | NodeKind::Loop(_, next)
             | NodeKind::Call(_, next, _)

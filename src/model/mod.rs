@@ -4,6 +4,7 @@ mod arithmetic;
 mod build;
 mod check;
 mod eval;
+mod expand;
 mod extract;
 mod oracle;
 mod program;
@@ -20,10 +21,10 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
 pub use eval::Bindings;
+pub use expand::fold;
 pub use extract::{Indices, Outline};
 pub use oracle::{Certain, Fault, Given, Oracle};
 pub use program::{Domain, Locals, Node, NodeId, NodeKind, Program};
-pub use scope::fold;
 pub use shape::Shape;
 pub use system::{Sensor, System};
 pub use uses::{Horizon, Use};
@@ -67,6 +68,7 @@ pub struct Model {
     pub settings: Vec<String>,
     symbols: IndexSet<Name>,
     constants: IndexMap<Name, Expr>,
+    functions: Arc<expand::Functions>,
     channels: IndexMap<Name, Domain>,
     plants: IndexMap<Name, Plant>,
     processes: IndexMap<Name, Definition>,

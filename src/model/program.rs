@@ -67,6 +67,13 @@ pub enum NodeKind {
         timeout: Option<NodeId>,
     },
     If(Expr, NodeId, NodeId),
+    Let {
+        name: Ident,
+        value: Expr,
+        /// Where the name goes.
+        level: usize,
+        then: NodeId,
+    },
     Fix(Ident, NodeId),
     /// The variable of the given `fix`.
     Loop(Ident, NodeId),
@@ -97,7 +104,7 @@ impl NodeKind {
     /// What a thread evaluates here.
     pub fn expressions(&self) -> &[Expr] {
         match self {
-            NodeKind::If(test, ..) => std::slice::from_ref(test),
+            NodeKind::If(expr, ..) | NodeKind::Let { value: expr, .. } => std::slice::from_ref(expr),
             NodeKind::Call(_, _, arguments) => arguments,
             NodeKind::Delay { count, .. } => count.as_slice(),
             NodeKind::Prefix { prefix, .. } => prefix.payload().map_or(&[][..], std::slice::from_ref),
@@ -112,6 +119,7 @@ impl NodeKind {
             NodeKind::If(_, yes, no) => vec![*yes, *no],
             NodeKind::Parallel(parts) => parts.clone(),
             NodeKind::Delay { then: next, .. }
+            | NodeKind::Let { then: next, .. }
             | NodeKind::Fix(_, next)
             | NodeKind::Loop(_, next)
             | NodeKind::Call(_, next, _)

@@ -1,38 +1,15 @@
 //! The constants and renamings that are in force in one part of a system.
 
+use std::cell::Cell;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use indexmap::IndexMap;
 
+use super::expand::{MAX_EXPANSION, Site};
 use super::{Bindings, Certain, Given, Model};
 use crate::budget;
-use crate::syntax::{Estimate, Expr, ExprKind, Op, Problem, Setting};
+use crate::syntax::{Estimate, Expr, ExprKind, Problem, Setting, Style};
 use crate::value::{Name, Value};
-
-/// Computes what does not depend on the state. What would fail is left for the step that needs it.
-pub fn fold(expr: &Expr) -> Expr {
-    let ExprKind::Apply(op, operands) = &*expr.kind else { return expr.clone() };
-    let mut operands: Vec<Expr> = operands.iter().map(fold).collect();
-    match (op, operands[0].as_literal()) {
-        (Op::If, Some(&Value::Bool(test))) => return operands.swap_remove(if test { 1 } else { 2 }),
-        (Op::And, Some(Value::Bool(false))) | (Op::Or, Some(Value::Bool(true))) => return operands.swap_remove(0),
-        _ => {}
-    }
-    let is_closed = |operand: &Expr| match &*operand.kind {
-        // Only a test can make something exact of rounded operands, and looking deeper at every level is quadratic.
-        ExprKind::Apply(..) => {
-            matches!(op, Op::Compare(_))
-                && !operand.any_leaf(|leaf| !matches!(leaf, ExprKind::Literal(_) | ExprKind::Estimate(_)))
-        }
-        leaf => matches!(leaf, ExprKind::Literal(_) | ExprKind::Estimate(_)),
-    };
-    let closed = operands.iter().all(is_closed);
-    let applied = Expr::new(ExprKind::Apply(op.clone(), operands), expr.span);
-    let value = closed.then(|| Bindings::default().value(&applied, &mut Certain::default()).ok()).flatten();
-    // A rounded value keeps its expression, which can give more digits and tell a proof what stopped it.
-    let value = value.filter(|value| !value.is_rounded());
-    value.map_or(applied, |value| Expr::new(ExprKind::Literal(value), expr.span))
-}
 
 #[derive(Debug, Clone, Default)]
 pub struct Scope {
@@ -40,6 +17,8 @@ pub struct Scope {
     pub constants: IndexMap<Name, Expr>,
     /// What each renamed name becomes, step by step from the innermost renaming outwards.
     renames: IndexMap<Name, Vec<Name>>,
+    /// The work that the shorthands of its constants have taken.
+    pub expansion: Cell<usize>,
 }
 
 /// Constants that do not fold are copied into their uses, which must not double at every step.
@@ -94,16 +73,34 @@ impl Scope {
 
     /// The value of an expression over constants and symbols.
     pub fn constant(&self, model: &Model, expr: &Expr) -> Result<Expr, Problem> {
-        let named = |leaf: &Expr| if let ExprKind::Name(name) = &*leaf.kind { self.lookup(model, name) } else { None };
-        let folded = fold(&expr.map_leaves(&mut |leaf| named(leaf)));
+        let (folded, work) = model.functions.expand(expr, |leaf, site| {
+            let ExprKind::Name(name) = &*leaf.kind else { return Ok(leaf.clone()) };
+            match self.lookup(model, name) {
+                None if site == Site::InFunction && model.constants.contains_key(name) => {
+                    let problem = Problem::new(
+                        expr.span,
+                        format!("this calls a function that uses `{name}`, which is not defined yet"),
+                    );
+                    Err(problem.help("a constant may use only those above it"))
+                }
+                found => Ok(found.unwrap_or_else(|| leaf.clone())),
+            }
+        });
+        self.expansion.set(self.expansion.get() + work);
+        if self.expansion.get() > MAX_EXPANSION {
+            return Err(Problem::new(
+                expr.span,
+                format!("the constants expand too far: the limit is {MAX_EXPANSION} terms"),
+            ));
+        }
+        let folded = folded?;
         if folded.as_literal().is_some() {
             return Ok(folded);
         }
-        // An unknown name has been reported already, and must not hide the model's other mistakes.
         if folded.any_leaf(|leaf| matches!(leaf, ExprKind::Name(_) | ExprKind::Noise(_))) {
-            return Ok(Expr::new(ExprKind::Name("?".into()), expr.span));
+            return Ok(Expr::unknown(expr.span));
         }
-        let size = folded.to_string().len();
+        let size = folded.text(Style::Expanded).len();
         if folded.any_leaf(|leaf| matches!(leaf, ExprKind::Slot(..))) {
             let message = "this constant depends on the swept one in too many ways";
             return if size <= MAX_CONSTANT_SIZE { Ok(folded) } else { Err(Problem::new(expr.span, message)) };

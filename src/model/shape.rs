@@ -211,6 +211,7 @@ impl System {
                     )
                 }
                 NodeKind::If(test, ..) => format!("if {}", test.fingerprint()),
+                NodeKind::Let { value, level, .. } => format!("let {level} {}", value.fingerprint()),
                 NodeKind::Fix(..) | NodeKind::Loop(..) => "go".to_owned(),
                 NodeKind::Call(_, _, arguments) => format!("call {}", exprs(&mut arguments.iter())),
                 NodeKind::Restrict(_, channels) => format!("hide {channels:?}"),

@@ -1,9 +1,11 @@
 //! A system `E ⋈ P`, ready to run.
 
+use std::sync::Arc;
+
 use indexmap::{IndexMap, IndexSet};
 
 use super::Program;
-use super::scope::fold;
+use super::expand::{Functions, Site};
 use crate::syntax::{Expr, ExprKind, Ident, Op, Prefix, Problem, Slot};
 use crate::value::{Name, Value};
 
@@ -45,18 +47,16 @@ pub struct System {
     /// None where the parts of the system disagree.
     pub constants: IndexMap<Name, Option<Expr>>,
     pub(super) symbols: IndexSet<Name>,
+    pub(super) functions: Arc<Functions>,
 }
 
 impl System {
     /// Resolves an expression over this system's variables, actuators and constants.
     pub fn resolve(&self, expr: &Expr) -> Result<Expr, Problem> {
-        let mut problem: Option<Problem> = None;
-        let resolved =
-            expr.map_leaves(&mut |leaf| self.leaf(leaf).map_err(|found| problem.get_or_insert(found).span).ok());
-        problem.map_or_else(|| Ok(fold(&resolved)), Err)
+        self.functions.expand(expr, |leaf, site| self.leaf(leaf, site)).0
     }
 
-    fn leaf(&self, leaf: &Expr) -> Result<Expr, Problem> {
+    fn leaf(&self, leaf: &Expr, site: Site) -> Result<Expr, Problem> {
         let name = match &*leaf.kind {
             ExprKind::Name(name) => name,
             ExprKind::Noise(_) => {
@@ -67,7 +67,10 @@ impl System {
         let variable = self.variables.iter().position(|variable| variable.name == *name).map(Slot::Variable);
         let actuator = || self.actuators.iter().position(|actuator| actuator.name == *name).map(Slot::Actuator);
         // A swept constant is reached through `constants`, where an inner setting may have replaced it.
-        if let Some(slot) = variable.filter(|slot| self.sweep.is_none() || *slot != Slot::Variable(0)).or_else(actuator)
+        if let Some(slot) = variable
+            .filter(|slot| self.sweep.is_none() || *slot != Slot::Variable(0))
+            .or_else(actuator)
+            .filter(|_| site == Site::InPlace)
         {
             return Ok(Expr::new(ExprKind::Slot(slot, name.clone()), leaf.span));
         }
@@ -121,6 +124,10 @@ impl System {
             .chain(self.actuators.iter().map(|actuator| &actuator.name))
             .chain(self.constants.keys())
             .chain(&self.symbols)
+    }
+
+    pub fn function_names(&self) -> impl Iterator<Item = &Name> {
+        self.functions.all.keys()
     }
 
     /// Each channel that a prefix mentions, and whether it carries a value.

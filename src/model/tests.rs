@@ -142,3 +142,84 @@ fn a_channel_that_is_renamed_again_keeps_the_latest_declaration() {
         assert!(model.channel_names().contains_key(&input[..1]), "{text}");
     }
 }
+
+const FUNCTIONS: &str = "constants: {n: 3, x: 100}\nfunctions: |\n  far(a) = a + x;\n  twice(f) = far(f) + far(f);\n";
+
+#[test]
+fn shorthands_mean_what_they_say() {
+    for (text, value) in [
+        ("7 % 3", "1"),
+        ("-7 % 3", "2"),
+        ("7 % -3", "-2"),
+        ("5.5 % 2", "1.5"),
+        ("floor(-1/2) + 10 * ceil(1/2) + floor(sqrt(200))", "23"),
+        ("false => 1 / 0 > 0", "true"),
+        ("true => false", "false"),
+        ("let n = n + 1 in let n = n * n in n", "16"),
+        ("sum i in 1..n : sum j in i..n : i * j", "25"),
+        ("(forall i in 1..0 : false) and not exists i in 1..0 : true", "true"),
+        ("exists i in 0..n : i == 0 or 1 / i < 0", "true"),
+        ("let x = 1 in twice(x)", "202"),
+        ("sum i in 1..10000 : i", "50005000"),
+    ] {
+        let system = load(&format!("{FUNCTIONS}processes: A = nil")).open("A").unwrap();
+        let expr = system.resolve(&Model::parser(text).whole_expr().unwrap()).unwrap();
+        assert_eq!(Bindings::default().value(&expr, &mut Certain::default()).unwrap().to_string(), value, "{text}");
+    }
+}
+
+#[test]
+fn a_function_sees_the_constants_of_its_system_and_never_a_local() {
+    let model = load(&format!("{FUNCTIONS}processes: A(x) = let y = far(x) in c!y.nil"));
+    let sent = |system: &str| {
+        let system = model.open(system).unwrap();
+        crate::semantics::State::initial(&system, &mut Certain::default()).unwrap().process.threads()[0]
+            .unfolded(&system.program)
+            .text(crate::syntax::Style::Exact)
+    };
+    assert_eq!([sent("A(1)"), sent("(A(1))[x = 5]")], ["c!101.nil", "c!6.nil"]);
+}
+
+#[test]
+fn a_term_is_shown_as_written_but_compared_by_its_meaning() {
+    let body = "tick.c?v.let w = v % 2 in if far(w) > 0 => (forall i in 1..3 : w != i) then nil else nil";
+    let model = load(&format!("{FUNCTIONS}channels: {{c: [1]}}\nprocesses: |\n  A = {body}"));
+    let [own, other] = ["A", "A[x = 1]"].map(|name| model.open(name).unwrap());
+    let start = crate::semantics::State::initial(&own, &mut Certain::default()).unwrap();
+    let shown = start.process.threads()[0].unfolded(&own.program).text(crate::syntax::Style::Exact);
+    assert_eq!(shown.replace(". ", "."), body);
+    assert_ne!(own.fingerprint(), other.fingerprint());
+}
+
+#[test]
+fn mistakes_in_shorthands_are_told_once_and_at_their_own_place() {
+    let tower: String = (1..40).map(|level| format!("f{level}(a) = f{0}(a) * f{0}(a); ", level - 1)).collect();
+    for (text, wanted) in [
+        (
+            "functions: f(a) = g(a); g(a) = f(a)\nprocesses: A = c!f(1).nil".to_owned(),
+            "1:12 the function `f` comes to call itself",
+        ),
+        ("functions: f(a) = +\nprocesses: A = c!f(1).nil".to_owned(), "1:19 expected an expression"),
+        ("functions: f(a) = a\nprocesses: A = c!f(1, 2).nil".to_owned(), "2:18 `f` takes 1 argument, but is given 2"),
+        (
+            "functions: fold(a) = a\nprocesses: A = c!fould(1).nil".to_owned(),
+            "2:18 unknown function `fould`: did you mean `fold`?",
+        ),
+        ("functions: min(a) = a".to_owned(), "1:12 `min` is built in"),
+        ("functions: g = 9.8".to_owned(), "1:12 the function `g` has no parameters: declare it under `constants`"),
+        (format!("{PLANT}functions: g(a) = a + x"), "6:23 `x` belongs to a plant, and cannot be used here: pass it"),
+        ("functions: f(a) = b\nconstants: {a: f(1), b: 2}".to_owned(), "2:16 this calls a function that uses `b`"),
+        ("processes: |\n  A(n) = c!(sum i in 1..n : i).nil".to_owned(), "2:25 `n` cannot end a range"),
+        (
+            "processes: |\n  A = c!(sum i in 1..2.5 : i).nil".to_owned(),
+            "2:22 a range ends at a whole number, not at 2.5",
+        ),
+        ("processes: |\n  A = c!(forall i in 1..1 : i).nil".to_owned(), "expected true or false"),
+        ("processes: |\n  A = let b = true in tick^b.nil".to_owned(), "2:28 expected a number"),
+        ("processes: |\n  A = c!(sum i in 1..1e9 : i).nil".to_owned(), "2:10 this expands too far"),
+        (format!("functions: f0(a) = a; {tower}\nprocesses: A(v) = c!f39(v).nil"), "2:21 this expands too far"),
+    ] {
+        let found = errors(&text);
+        assert!(found.len() == 1 && found[0].contains(wanted), "{text}: {found:?}");
+    }
+}

@@ -238,7 +238,7 @@ impl<'a> Runner<'a> {
         })?)
     }
 
-    /// (Rec), and the conditional, which takes no step.
+    /// (Rec), and the conditional and `let`, which take no step.
     fn enter(&mut self, mut node: NodeId, mut locals: Locals, mut skipped: Vec<NodeId>) -> Result<Term, Fault> {
         let program = self.program;
         let mut called: Option<(NodeId, Vec<Value>)> = None;
@@ -262,6 +262,12 @@ impl<'a> Runner<'a> {
                     *then
                 }
                 NodeKind::If(test, yes, no) => *if bindings.truth(test, self.oracle)? { yes } else { no },
+                NodeKind::Let { value, level, then, .. } => {
+                    let value = bindings.value(value, self.oracle)?;
+                    locals.resize(*level, None);
+                    locals.push(Some(value));
+                    *then
+                }
                 NodeKind::Fix(_, body) => *body,
                 NodeKind::Loop(_, fix) => {
                     called = Some((node, Vec::new()));

@@ -27,6 +27,7 @@ fn node(program: &Program, id: NodeId, locals: &[Option<Value>]) -> Process {
             timeout: timeout.as_ref().map(child),
         },
         NodeKind::If(test, yes, no) => Process::If(expr(test), child(yes), child(no)),
+        NodeKind::Let { name, value, then, .. } => Process::Let(name.clone(), expr(value), child(then)),
         NodeKind::Fix(name, body) => Process::Fix(name.clone(), child(body)),
         NodeKind::Loop(name, _) => Process::Call(name.clone(), Vec::new()),
         NodeKind::Call(name, _, arguments) => {

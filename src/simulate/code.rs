@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use crate::model::{NodeKind, System};
+use crate::model::System;
 use crate::number::Number;
 use crate::polyhedra::Linear;
 use crate::semantics::Action;
@@ -156,14 +156,7 @@ pub fn scale(system: &System, extra: &[&Expr]) -> Number {
             .chain(system.actuators.iter().map(|one| &one.init))
             .chain(extra.iter().copied()),
     );
-    for node in system.program.nodes() {
-        match &node.kind {
-            NodeKind::If(test, ..) => exprs.push(test),
-            NodeKind::Call(_, _, arguments) => exprs.extend(arguments),
-            NodeKind::Prefix { prefix, .. } => exprs.extend(prefix.payload()),
-            _ => {}
-        }
-    }
+    exprs.extend(system.program.nodes().iter().flat_map(|node| node.kind.expressions()));
     let mut numbers: Vec<Number> = Vec::new();
     exprs.into_iter().for_each(|expr| expr.collect_fractions(&mut numbers));
     let products: Vec<Number> =

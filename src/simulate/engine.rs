@@ -85,6 +85,7 @@ fn apply(op: &Op, a: f64, b: f64, scale: f64) -> f64 {
         Op::Divide => a * scale / b,
         Op::Power if b == 2.0 * scale => a * a / scale,
         Op::Power => libm::pow(x, b / scale) * scale,
+        Op::Floor => x.floor() * scale,
         Op::Sqrt => (a * scale).sqrt(),
         Op::Exp => libm::exp(x) * scale,
         Op::Ln => libm::log(x) * scale,

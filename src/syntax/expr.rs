@@ -9,6 +9,8 @@ use crate::value::{Name, Value};
 pub struct Expr {
     pub kind: Arc<ExprKind>,
     pub span: Span,
+    /// What it was expanded from. Only the printer looks at this.
+    pub written: Option<Arc<Expr>>,
 }
 
 #[derive(Debug)]
@@ -19,6 +21,8 @@ pub enum ExprKind {
     /// `noise`, or `noise(x)`.
     Noise(Option<Ident>),
     Slot(Slot, Name),
+    /// The name of an enclosing `let` or quantifier, or a parameter of the function. It expands away.
+    Bound(Name),
     Apply(Op, Vec<Expr>),
     Estimate(Estimate),
 }
@@ -75,10 +79,49 @@ pub enum Op {
     Ln,
     Sin,
     Cos,
+    Floor,
+    /// A form that is expanded into the others when a system is built, so that the rules never see it.
+    Short(Shorthand),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Shorthand {
+    Implies,
+    Remainder,
+    Ceil,
+    /// With the value and the body.
+    Let(Name),
+    /// With both ends and the body.
+    Over(Quantifier, Name),
+    /// Of one of the model's functions.
+    Call(Name),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Quantifier {
+    Forall,
+    Exists,
+    Sum,
+}
+
+impl Quantifier {
+    pub const ALL: [Quantifier; 3] = [Quantifier::Forall, Quantifier::Exists, Quantifier::Sum];
+
+    pub fn word(self) -> &'static str {
+        ["forall", "exists", "sum"][self as usize]
+    }
+}
+
+/// `name(x, y) = e`.
+#[derive(Debug, Clone)]
+pub struct FunctionDefinition {
+    pub name: Ident,
+    pub parameters: Vec<Ident>,
+    pub body: Expr,
 }
 
 impl Op {
-    pub const FUNCTIONS: [(&str, Op); 8] = [
+    pub const FUNCTIONS: [(&str, Op); 10] = [
         ("min", Op::Min),
         ("max", Op::Max),
         ("abs", Op::Abs),
@@ -87,12 +130,14 @@ impl Op {
         ("ln", Op::Ln),
         ("sin", Op::Sin),
         ("cos", Op::Cos),
+        ("floor", Op::Floor),
+        ("ceil", Op::Short(Shorthand::Ceil)),
     ];
 }
 
 impl Expr {
     pub fn new(kind: ExprKind, span: Span) -> Expr {
-        Expr { kind: Arc::new(kind), span }
+        Expr { kind: Arc::new(kind), span, written: None }
     }
 
     pub fn literal(value: Value) -> Expr {
@@ -101,6 +146,11 @@ impl Expr {
 
     pub fn slot(slot: Slot, name: &Name) -> Expr {
         Expr::new(ExprKind::Slot(slot, name.clone()), Span::default())
+    }
+
+    /// What stands for an expression whose mistake has been reported, so that the model's other mistakes can be too.
+    pub fn unknown(span: Span) -> Expr {
+        Expr::new(ExprKind::Name("?".into()), span)
     }
 
     /// An operation that stands in no text.
@@ -113,17 +163,6 @@ impl Expr {
         if let ExprKind::Literal(value) = &*self.kind { Some(value) } else { None }
     }
 
-    /// A text that two expressions share only if they compute the same thing from the same slots.
-    pub fn fingerprint(&self) -> String {
-        let named = |leaf: &Expr| match &*leaf.kind {
-            ExprKind::Slot(slot, _) => Some(format!("${slot:?}")),
-            ExprKind::Estimate(estimate) => Some(format!("${}", estimate.source)),
-            _ => None,
-        };
-        self.map_leaves(&mut |leaf| Some(Expr::new(ExprKind::Name(named(leaf)?.into()), leaf.span))).to_string()
-    }
-
-    /// Calls `visit` on everything that is not an application, left to right.
     pub fn for_each_leaf(&self, visit: &mut impl FnMut(&Expr)) {
         match &*self.kind {
             ExprKind::Apply(_, operands) => operands.iter().for_each(|operand| operand.for_each_leaf(visit)),
@@ -152,12 +191,22 @@ impl Expr {
 
     /// The expression with each leaf replaced where `replace` offers something.
     pub fn map_leaves(&self, replace: &mut impl FnMut(&Expr) -> Option<Expr>) -> Expr {
-        match &*self.kind {
-            ExprKind::Apply(op, operands) => {
-                let operands = operands.iter().map(|operand| operand.map_leaves(replace)).collect();
-                Expr::new(ExprKind::Apply(op.clone(), operands), self.span)
-            }
-            _ => replace(self).map_or_else(|| self.clone(), |new| Expr { kind: new.kind, span: self.span }),
+        let kind = match &*self.kind {
+            ExprKind::Apply(op, operands) => Arc::new(ExprKind::Apply(
+                op.clone(),
+                operands.iter().map(|operand| operand.map_leaves(replace)).collect(),
+            )),
+            _ => replace(self).map_or_else(|| self.kind.clone(), |new| new.kind),
+        };
+        Expr { kind, span: self.span, written: self.written.as_ref().map(|written| written.map_leaves(replace).into()) }
+    }
+
+    /// Each call of one of the model's functions, with its number of arguments.
+    pub fn for_each_call(&self, visit: &mut impl FnMut(Ident, usize)) {
+        let ExprKind::Apply(op, operands) = &*self.kind else { return };
+        if let Op::Short(Shorthand::Call(name)) = op {
+            visit(Ident { name: name.clone(), span: self.span }, operands.len());
         }
+        operands.iter().for_each(|operand| operand.for_each_call(visit));
     }
 }

@@ -5,22 +5,25 @@ use std::fmt;
 use pretty::RcDoc;
 
 use super::{
-    Comparison, Estimate, Event, Expr, ExprKind, Formula, Ident, Observation, Op, Prefix, Process, Setting, SystemExpr,
-    Target, is_name,
+    Comparison, Estimate, Event, Expr, ExprKind, Formula, Ident, Observation, Op, Prefix, Process, Setting, Shorthand,
+    SystemExpr, Target, is_name,
 };
 
-/// How numbers are written.
+/// How numbers and shorthands are written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Style {
     Exact,
     /// Long numbers are cut, for the screen.
     Brief,
+    /// Exact, and with each shorthand as what it stands for.
+    Expanded,
 }
 
 /// Binding strengths, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Level {
     If,
+    Implies,
     Or,
     And,
     Not,
@@ -58,19 +61,32 @@ impl Expr {
         self.at(Level::If, style)
     }
 
+    /// A text that two expressions share only if they compute the same thing from the same slots.
+    pub fn fingerprint(&self) -> String {
+        let named = |leaf: &Expr| match &*leaf.kind {
+            ExprKind::Slot(slot, _) => Some(format!("${slot:?}")),
+            ExprKind::Estimate(estimate) => Some(format!("${}", estimate.source)),
+            _ => None,
+        };
+        self.map_leaves(&mut |leaf| Some(Expr::new(ExprKind::Name(named(leaf)?.into()), leaf.span)))
+            .text(Style::Expanded)
+    }
+
+    /// Calls `visit` on everything that is not an application, left to right.
     /// As it stands behind `!` or `^`.
     fn atom(&self, style: Style) -> String {
         self.at(Level::Atom, style)
     }
 
     fn at(&self, needed: Level, style: Style) -> String {
-        let (level, text) = match &*self.kind {
+        let shown = self.written.as_deref().filter(|_| style != Style::Expanded).unwrap_or(self);
+        let (level, text) = match &*shown.kind {
             ExprKind::Literal(value) | ExprKind::Estimate(Estimate { value, .. }) => {
                 let text = if style == Style::Brief { value.brief() } else { value.to_string() };
                 let signed = if text.starts_with('-') { Level::Negate } else { Level::Atom };
                 (if text.contains('/') { Level::Product } else { signed }, text)
             }
-            ExprKind::Name(name) | ExprKind::Slot(_, name) => (Level::Atom, name.to_string()),
+            ExprKind::Name(name) | ExprKind::Bound(name) | ExprKind::Slot(_, name) => (Level::Atom, name.to_string()),
             ExprKind::Noise(None) => (Level::Atom, "noise".to_owned()),
             ExprKind::Noise(Some(variable)) => (Level::Atom, format!("noise({})", variable.name)),
             ExprKind::Apply(op, operands) => application(op, operands, style),
@@ -84,7 +100,10 @@ fn application(op: &Op, operands: &[Expr], style: Style) -> (Level, String) {
     let infix = |level: Level, sign: &str, right: Level| (level, format!("{}{sign}{}", at(0, level), at(1, right)));
     let is_number = |operand: &Expr| operand.as_literal().and_then(|value| value.known()).is_some();
     match op {
-        Op::If => (Level::If, format!("if {} then {} else {}", at(0, Level::Or), at(1, Level::Or), at(2, Level::If))),
+        Op::If => (
+            Level::If,
+            format!("if {} then {} else {}", at(0, Level::Implies), at(1, Level::Implies), at(2, Level::If)),
+        ),
         Op::Or => infix(Level::Or, " or ", Level::And),
         Op::And => infix(Level::And, " and ", Level::Not),
         Op::Not => (Level::Not, format!("not {}", at(0, Level::Not))),
@@ -98,8 +117,18 @@ fn application(op: &Op, operands: &[Expr], style: Style) -> (Level, String) {
         Op::Divide => infix(Level::Product, if is_number(&operands[1]) { "/" } else { " / " }, Level::Negate),
         Op::Negate => (Level::Negate, format!("-{}", at(0, Level::Negate))),
         Op::Power => (Level::Power, format!("{}^{}", at(0, Level::Atom), at(1, Level::Negate))),
+        Op::Short(Shorthand::Implies) => (Level::Implies, format!("{} => {}", at(0, Level::Or), at(1, Level::Implies))),
+        Op::Short(Shorthand::Remainder) => infix(Level::Product, " % ", Level::Negate),
+        Op::Short(Shorthand::Let(name)) => {
+            (Level::If, format!("let {name} = {} in {}", at(0, Level::Implies), at(1, Level::If)))
+        }
+        Op::Short(Shorthand::Over(quantifier, name)) => {
+            let (low, high) = (at(0, Level::Sum), at(1, Level::Sum));
+            (Level::If, format!("{} {name} in {low}..{high} : {}", quantifier.word(), at(2, Level::If)))
+        }
         function => {
-            let name = Op::FUNCTIONS.into_iter().find(|(_, op)| op == function).map_or("", |(name, _)| name);
+            let built_in = || Op::FUNCTIONS.into_iter().find(|(_, op)| op == function).map_or("", |(name, _)| name);
+            let name: &str = if let Op::Short(Shorthand::Call(name)) = function { name } else { built_in() };
             (Level::Atom, format!("{name}({})", commas(operands, |operand| operand.text(style))))
         }
     }
@@ -134,7 +163,10 @@ impl Process {
     fn doc(&self, style: Style) -> RcDoc<'static> {
         let text = |text: String| RcDoc::text(text);
         let then = |head: String, then: &Process| {
-            let spaced = matches!(then, Process::If(..) | Process::Fix(..) | Process::Prefix { timeout: Some(_), .. });
+            let spaced = matches!(
+                then,
+                Process::If(..) | Process::Let(..) | Process::Fix(..) | Process::Prefix { timeout: Some(_), .. }
+            );
             let gap = if spaced || head.starts_with("fix ") { RcDoc::line() } else { RcDoc::line_() };
             // A name is too short to deserve a line of its own.
             let gap = if matches!(then, Process::Nil | Process::Call(..)) { RcDoc::nil() } else { gap };
@@ -152,10 +184,14 @@ impl Process {
             Process::If(test, yes, no) => {
                 let branch =
                     |word: &'static str, next: &Process| RcDoc::line().append(word).append(next.tight(style).nest(5));
-                text(format!("if {}", test.at(Level::Or, style)))
+                text(format!("if {}", test.at(Level::Implies, style)))
                     .append(branch("then ", yes))
                     .append(branch("else ", no))
                     .group()
+            }
+            Process::Let(name, value, body) => {
+                let head = format!("let {} = {} in", name.name, value.at(Level::Implies, style));
+                text(head).append(RcDoc::line()).append(body.tight(style)).group()
             }
             Process::Fix(name, body) => then(format!("fix {}", name.name), body),
             Process::Call(name, arguments) if arguments.is_empty() => text(name.name.to_string()),

@@ -14,6 +14,7 @@ pub enum Process {
         timeout: Option<Box<Process>>,
     },
     If(Expr, Box<Process>, Box<Process>),
+    Let(Ident, Expr, Box<Process>),
     Fix(Ident, Box<Process>),
     /// A definition, or the variable of an enclosing `fix`.
     Call(Ident, Vec<Expr>),
@@ -34,7 +35,10 @@ impl Process {
     pub fn parts(&self) -> Vec<&Process> {
         match self {
             Process::Nil | Process::Call(..) => Vec::new(),
-            Process::Delay(_, inner) | Process::Fix(_, inner) | Process::Restrict(inner, _) => vec![inner],
+            Process::Delay(_, inner)
+            | Process::Let(_, _, inner)
+            | Process::Fix(_, inner)
+            | Process::Restrict(inner, _) => vec![inner],
             Process::Prefix { then, timeout, .. } => [&**then].into_iter().chain(timeout.as_deref()).collect(),
             Process::If(_, yes, no) => vec![yes, no],
             Process::Parallel(parts) => parts.iter().collect(),

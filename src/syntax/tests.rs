@@ -16,11 +16,13 @@ fn shape(term: &impl std::fmt::Debug) -> String {
 
 fn expr_text() -> impl Strategy<Value = String> {
     prop::sample::select(vec!["x", "1", "0.5", "true", "noise", "noise(x)"]).prop_map(str::to_owned).prop_recursive(4, 20, 3, |e| {
-        let ops = prop::sample::select(vec!["or", "and", "==", "<", "+", "-", "*", "/", "^"]);
+        let ops = prop::sample::select(vec!["or", "and", "==", "<", "+", "-", "*", "/", "^", "=>", "%"]);
         prop_oneof![
             4 => (e.clone(), ops, e.clone()).prop_map(|(a, op, b)| format!("({a}) {op} ({b})")),
-            1 => (e.clone(), prop::sample::select(vec!["not ", "-", "abs"])).prop_map(|(a, op)| format!("{op}({a})")),
+            1 => (e.clone(), prop::sample::select(vec!["not ", "-", "abs", "floor", "ceil", "f"])).prop_map(|(a, op)| format!("{op}({a})")),
             1 => (e.clone(), e.clone(), e.clone()).prop_map(|(a, b, c)| format!("if {a} then {b} else {c}")),
+            1 => (e.clone(), e.clone()).prop_map(|(a, b)| format!("let x = {a} in {b}")),
+            1 => (prop::sample::select(vec!["forall", "exists", "sum"]), e.clone(), e.clone()).prop_map(|(word, a, b)| format!("{word} x in 1..({a}) : {b}")),
             1 => (e.clone(), e.clone(), e).prop_map(|(a, b, c)| format!("({a}) <= ({b}) != max({c}, 1)")),
         ]
     })
@@ -39,6 +41,7 @@ fn process_text() -> impl Strategy<Value = String> {
             (prefix.clone(), p.clone()).prop_map(|(pi, p)| format!("{pi}.({p})")),
             (prefix, p.clone(), p.clone()).prop_map(|(pi, p, q)| format!("[{pi}.({p})] ({q})")),
             (expr_text(), p.clone(), p.clone()).prop_map(|(e, p, q)| format!("if {e} then ({p}) else ({q})")),
+            (expr_text(), p.clone()).prop_map(|(e, p)| format!("let x = {e} in ({p})")),
             (p.clone(), p.clone()).prop_map(|(p, q)| format!("({p}) || ({q})")),
             p.prop_map(|p| format!("({p}) \\ {{a, c}}")),
         ]
@@ -63,6 +66,10 @@ fn operators_bind_as_documented() {
         ("1 - 2 - 3", "(1 - 2) - 3"),
         ("not a == b or c and d", "(not (a == b)) or (c and d)"),
         ("if a then 1 else 2 + 3", "if a then 1 else (2 + 3)"),
+        ("a or b => c => d = 1", "(a or b) => (c => (d == 1))"),
+        ("-a % b * c", "((-a) % b) * c"),
+        ("∀ i ∈ 0..n - 1 : a ⇒ i > 0", "forall i in (0)..(n - 1) : (a => (i > 0))"),
+        ("let + sum * exists - forall", "(let) + (sum) * (exists) - (forall)"),
         ("0 ≤ t ≠ −1", "0 <= t != -1"),
     ] {
         let parse = |text| shape(&Parser::new(text, 0).whole_expr().unwrap());
@@ -72,6 +79,7 @@ fn operators_bind_as_documented() {
         ("a!.P || tick.Q \\ c", "(a!.P) || (tick.(Q \\ {c}))"),
         ("⌊in?x.P⌋Q ∥ R∖c", "([in?x.P] Q) || (R \\ c)"),
         ("if b then P else Q || R", "(if b then P else Q) || R"),
+        ("let in = 1 in in?let.P || let", "(let in = 1 in (in?let.P)) || (let)"),
         ("c!1.5.read!.P", "c!(1.5).(read!.P)"),
     ] {
         assert_eq!(shape(&process(text).unwrap()), shape(&process(same).unwrap()), "{text}");
@@ -129,4 +137,10 @@ fn parsing_resumes_after_a_broken_definition() {
     let (good, broken) = Parser::new("A = tick.; B = nil\nC = [a!.nil; D = nil", 0).definitions(&mut problems);
     assert_eq!(good.iter().map(|definition| &*definition.name.name).collect::<Vec<_>>(), ["B", "D"]);
     assert_eq!((broken, problems.len()), (vec!["A".to_owned(), "C".to_owned()], 3));
+}
+
+#[test]
+fn the_words_of_a_quantifier_are_still_names() {
+    let query = Parser::new("M : range sum at in?", 0).whole_query().unwrap();
+    assert!(matches!(query.kind, QueryKind::Range(_, _, Some(Target::Event(_)))));
 }

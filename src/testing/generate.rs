@@ -23,6 +23,9 @@ fn body(names: &'static [&'static str], devices: bool) -> BoxedStrategy<String> 
             2 => pure,
             3 => (test.clone(), p.clone(), p.clone()).prop_map(|(b, p, q)| format!("read s(r).(if {b} then {p} else {q})")),
             1 => (test, p.clone(), p.clone()).prop_map(|(b, p, q)| format!("read s(r).tick.(if {b} then {p} else {q})")),
+            1 => (0..3, p.clone(), p.clone()).prop_map(|(rest, p, q)| {
+                format!("read s(r).let d = floor(r) % 3 in (if d != {rest} => near(r, 2) then {p} else {q})")
+            }),
             2 => (select(vec!["on", "off"]), p).prop_map(|(value, p)| format!("write a({value}).{p}")),
         ]
         .boxed()
@@ -46,14 +49,17 @@ pub fn model() -> impl Strategy<Value = String> {
     ]);
     let clamp = select(vec![false, false, true]);
     let (controller, tester) = (|| body(&["A", "B"], true), body(&["T"], false));
-    (plant, clamp, controller(), controller(), tester, other).prop_map(|((init, u, e, k, drop, invariant), clamp, a, b, t, other)| {
-        let next = format!("x + (if a == on then {drop} else k) + noise");
-        let next = if clamp { format!("max(0, min(3, {next}))") } else { next };
-        format!(
-            "symbols: [on, off]\nconstants: {{u: {u}, e: {e}, k: {k}}}\nchannels: {{c: [on, off]}}\nplants:\n  E:\n    \
+    (plant, clamp, controller(), controller(), tester, other).prop_map(
+        |((init, u, e, k, drop, invariant), clamp, a, b, t, other)| {
+            let next = format!("x + (if a == on then {drop} else k) + noise");
+            let next = if clamp { format!("max(0, min(3, {next}))") } else { next };
+            format!(
+                "symbols: [on, off]\nconstants: {{u: {u}, e: {e}, k: {k}}}\nchannels: {{c: [on, off]}}\n\
+             functions: |\n  near(v, n) = exists i in 1..n : ceil(v) == i;\nplants:\n  E:\n    \
              variables: {{x: {{init: {init}, uncertainty: u, next: '{next}'}}}}\n    actuators: {{a: off}}\n    \
              sensors: {{s: {{measures: x, error: e}}}}\n    invariant: {invariant}\n\
              processes: |\n  A = {a};\n  B = {b};\n  T = {t};\nsystems: |\n  M = E >< A;\n  N = {other};\n"
-        )
-    })
+            )
+        },
+    )
 }

@@ -155,7 +155,11 @@ impl App {
         words.extend(QUERY_WORDS.map(str::to_owned));
         if let Some(system) = exploration.machine.system() {
             let channels = system.channels();
-            let names = system.names().chain(channels.keys()).chain(system.sensors.iter().map(|sensor| &sensor.name));
+            let names = system
+                .names()
+                .chain(system.function_names())
+                .chain(channels.keys())
+                .chain(system.sensors.iter().map(|sensor| &sensor.name));
             words.extend(names.map(|name| name.to_string()));
         }
         words

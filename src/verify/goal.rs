@@ -143,7 +143,7 @@ impl Goal {
     pub fn plainly_unreachable(&self, system: &System) -> Option<&'static str> {
         let plain = |expr: &Expr| matches!(*expr.kind, ExprKind::Literal(_) | ExprKind::Slot(..));
         let computes = system.program.nodes().iter().any(|node| match &node.kind {
-            NodeKind::If(..) => true,
+            NodeKind::If(..) | NodeKind::Let { .. } => true,
             NodeKind::Delay { count, .. } => count.as_ref().is_some_and(|count| count.as_literal().is_none()),
             NodeKind::Call(_, _, arguments) => !arguments.iter().all(plain),
             NodeKind::Prefix { prefix, .. } => !prefix.payload().is_none_or(plain),

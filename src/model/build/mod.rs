@@ -8,7 +8,8 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
 use super::check::{self, Meaning};
-use super::scope::{Scope, fold};
+use super::expand::{MAX_EXPANSION, Site};
+use super::scope::Scope;
 use super::system::Variable;
 use super::{Model, Node, NodeId, NodeKind, System};
 use crate::budget;
@@ -51,6 +52,9 @@ struct Builder<'a> {
     pending: Vec<Pending<'a>>,
     /// For each node, the enclosing `fix` nodes that it can return to.
     loops: Vec<Vec<NodeId>>,
+    /// The work that shorthands have taken, and what was wrong with them.
+    expansion: usize,
+    problems: Vec<Problem>,
 }
 
 pub fn system(model: &Model, expr: &SystemExpr, sweep: Option<&Sweep>) -> Result<System, Vec<Problem>> {
@@ -71,7 +75,8 @@ pub fn spare(model: &Model, processes: &[&Name], plant: Option<&Name>) -> Result
 
 impl<'a> Builder<'a> {
     fn new(model: &'a Model, sweep: Option<&Sweep>) -> Result<Builder<'a>, Problem> {
-        let mut system = System { symbols: model.symbols.clone(), ..System::default() };
+        let mut system =
+            System { symbols: model.symbols.clone(), functions: model.functions.clone(), ..System::default() };
         let mut scope = Scope::root(model, IndexMap::new())?;
         if let Some(Sweep { constant, low, high }) = sweep {
             system.sweep = Some((scope.constant(model, low)?, scope.constant(model, high)?));
@@ -99,6 +104,8 @@ impl<'a> Builder<'a> {
             bodies: FxHashMap::default(),
             pending: Vec::new(),
             loops: Vec::new(),
+            expansion: 0,
+            problems: Vec::new(),
         })
     }
 
@@ -110,6 +117,10 @@ impl<'a> Builder<'a> {
     }
 
     fn check_size(&self, span: Span) -> Result<(), Problem> {
+        if self.expansion > MAX_EXPANSION {
+            let message = format!("this system expands too far: the limit is {MAX_EXPANSION} terms");
+            return Err(self.problems.first().cloned().unwrap_or(Problem::new(span, message)));
+        }
         let parts = self.loops.len() + self.system.variables.len();
         let fits = parts <= MAX_NODES && self.scopes.len() * (self.model.constants.len() + 10) <= MAX_SCOPE_ENTRIES;
         if fits {
@@ -178,6 +189,7 @@ impl<'a> Builder<'a> {
 
     fn enter(&mut self, settings: &[crate::syntax::Setting], scope: ScopeId) -> Result<ScopeId, Problem> {
         let inside = self.scopes[scope].with(self.model, settings)?;
+        self.expansion += inside.expansion.take() + self.scopes[scope].expansion.take();
         self.scopes.push(inside);
         self.surroundings.push(self.within[self.within.len().saturating_sub(twins::NAMES_KEPT)..].to_vec());
         Ok(self.scopes.len() - 1)
@@ -185,19 +197,32 @@ impl<'a> Builder<'a> {
 
     /// Replaces names by `own` slots, constants and symbols, in that order.
     fn resolve(&mut self, expr: &Expr, scope: ScopeId, own: impl Fn(&ExprKind) -> Option<ExprKind>) -> Expr {
-        fold(&expr.map_leaves(&mut |leaf| {
-            own(&leaf.kind).map(|kind| Expr::new(kind, leaf.span)).or_else(|| {
-                let ExprKind::Name(name) = &*leaf.kind else { return None };
-                self.uses.entry(name.clone()).or_default().insert(scope);
-                self.scopes[scope].lookup(self.model, name)
-            })
-        }))
+        if self.expansion > MAX_EXPANSION {
+            return Expr::unknown(expr.span);
+        }
+        let (resolved, work) = self.model.functions.expand(expr, |leaf, site| {
+            let found = own(&leaf.kind)
+                .filter(|_| site == Site::InPlace)
+                .map(|kind| Expr::new(kind, leaf.span))
+                .or_else(|| {
+                    let ExprKind::Name(name) = &*leaf.kind else { return None };
+                    self.uses.entry(name.clone()).or_default().insert(scope);
+                    self.scopes[scope].lookup(self.model, name)
+                });
+            Ok(found.unwrap_or_else(|| leaf.clone()))
+        });
+        self.expansion += work;
+        resolved.map_err(|problem| self.problems.push(problem)).unwrap_or_else(|()| Expr::unknown(expr.span))
     }
 
     fn finish(mut self, span: Span) -> Result<System, Vec<Problem>> {
         while let Some(pending) = self.pending.pop() {
             self.check_size(span).map_err(|problem| vec![problem])?;
             self.definition(pending);
+        }
+        self.check_size(span).map_err(|problem| vec![problem])?;
+        if !self.problems.is_empty() {
+            return Err(self.problems);
         }
         self.close_liveness();
         self.name_twins();

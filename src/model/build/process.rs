@@ -83,6 +83,13 @@ impl<'a> Builder<'a> {
             Process::If(test, yes, no) => {
                 NodeKind::If(self.local(test, binders, &mut live), self.child(yes, binders), self.child(no, binders))
             }
+            Process::Let(name, value, then) => {
+                let (value, level) = (self.local(value, binders, &mut live), binders.locals.len());
+                binders.locals.push(name.name.clone());
+                let then = self.child(then, binders);
+                binders.locals.pop();
+                NodeKind::Let { name: name.clone(), value, level, then }
+            }
             Process::Fix(name, body) => {
                 binders.fixes.push((name.name.clone(), id));
                 let body = self.child(body, binders);

@@ -23,6 +23,7 @@ fn describe(kinds: Kinds) -> String {
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Cell {
     Parameter(NodeId, usize),
+    Let(NodeId),
     Channel(Name),
     Actuator(usize),
     Reading,
@@ -259,6 +260,11 @@ impl<'a> Flow<'a> {
                         format!("a delay is a whole number of ticks from 0 to 2^63, not {count}"),
                     ));
                 }
+            }
+            NodeKind::Let { value, level, .. } => {
+                let kinds = self.kinds(value, locals);
+                self.pour(Cell::Let(id), kinds);
+                locals.push((*level, Cell::Let(id)));
             }
             NodeKind::Prefix { prefix, device, domain, level, .. } => {
                 let cell = self.prefix(prefix, *device, domain.as_ref(), locals);

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Meaning, outcome};
 use crate::model::{Domain, Model, Plant};
-use crate::syntax::{Expr, ExprKind, Ident, Prefix, Problem, Process, Setting, Sweep, SystemExpr};
+use crate::syntax::{Expr, ExprKind, FunctionDefinition, Ident, Prefix, Problem, Process, Setting, Sweep, SystemExpr};
 use crate::text::counted;
 use crate::value::Name;
 
@@ -50,17 +50,13 @@ pub fn names(model: &Model, broken: &[String], problems: &mut Vec<Problem>) {
         };
         values.into_iter().for_each(|value| names.expr(value, Allowed::default()));
     }
+    for FunctionDefinition { parameters, body, .. } in model.functions.all.values() {
+        names.parameters(parameters);
+        names.expr(body, Allowed { otherwise: "pass it to the function as an argument", ..Allowed::default() });
+    }
     model.plants.values().for_each(|plant| names.plant(plant));
     for definition in model.processes.values() {
-        let mut locals: Vec<&Name> = Vec::new();
-        for parameter in &definition.parameters {
-            if locals.contains(&&parameter.name) {
-                names
-                    .problems
-                    .push(Problem::new(parameter.span, format!("the parameter `{}` is named twice", parameter.name)));
-            }
-            locals.push(&parameter.name);
-        }
+        let mut locals = names.parameters(&definition.parameters);
         names.process(&definition.body, &mut locals, &mut Vec::new());
     }
     model
@@ -121,6 +117,9 @@ impl<'a> Names<'a> {
 
     fn expr(&mut self, expr: &Expr, allowed: Allowed<'_>) {
         let model = self.model;
+        expr.for_each_call(&mut |name, given| {
+            self.problems.extend(model.functions.called(&name, given).err());
+        });
         expr.for_each_leaf(&mut |leaf| match &*leaf.kind {
             ExprKind::Noise(None) if !allowed.noise => {
                 self.problems.push(Problem::new(leaf.span, "`noise` is known only in `next` and `measures`"));
@@ -171,6 +170,14 @@ impl<'a> Names<'a> {
         });
     }
 
+    fn parameters<'p>(&mut self, parameters: &'p [Ident]) -> Vec<&'p Name> {
+        let mut seen: FxHashSet<&Name> = FxHashSet::default();
+        for twice in parameters.iter().filter(|parameter| !seen.insert(&parameter.name)) {
+            self.problems.push(Problem::new(twice.span, format!("the parameter `{}` is named twice", twice.name)));
+        }
+        parameters.iter().map(|parameter| &parameter.name).collect()
+    }
+
     fn plant(&mut self, plant: &Plant) {
         let declared: Vec<&Ident> =
             plant.variables.iter().map(|one| &one.name).chain(plant.actuators.iter().map(|(name, _)| name)).collect();
@@ -212,6 +219,10 @@ impl<'a> Names<'a> {
         let allowed = Allowed { own: locals, otherwise, ..Allowed::default() };
         match process {
             Process::Delay(Some(expr), _) | Process::If(expr, ..) => self.expr(expr, allowed),
+            Process::Let(name, value, _) => {
+                self.expr(value, allowed);
+                locals.push(&name.name);
+            }
             Process::Fix(name, _) => fixes.push(&name.name),
             Process::Call(name, arguments) => {
                 arguments.iter().for_each(|argument| self.expr(argument, allowed));

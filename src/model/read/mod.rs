@@ -4,6 +4,7 @@ mod fields;
 
 use indexmap::IndexMap;
 
+use super::expand::Functions;
 use super::{Domain, Model, Plant, SensorText, Source, VariableText};
 use crate::diagnostic::{Error, Place};
 use crate::syntax::{Expr, Ident, Parser, Problem};
@@ -13,8 +14,18 @@ use fields::Reader;
 
 pub const MAX_BYTES: usize = 8 << 20;
 
-const KEYS: [&str; 9] =
-    ["name", "description", "symbols", "constants", "channels", "plants", "processes", "systems", "checks"];
+const KEYS: [&str; 10] = [
+    "name",
+    "description",
+    "symbols",
+    "constants",
+    "functions",
+    "channels",
+    "plants",
+    "processes",
+    "systems",
+    "checks",
+];
 
 /// The model as far as it can be read, what is wrong with it, and the names whose definitions are broken.
 pub fn read(file: &str, text: &str) -> Result<(Model, Vec<Problem>, Vec<String>), Error> {
@@ -66,6 +77,12 @@ impl Reader {
                 self.broken.extend(broken);
                 model.processes =
                     self.unique("process", definitions.into_iter().map(|one| (one.name.clone(), one)).collect());
+            }
+            "functions" => {
+                let (definitions, broken) = parser.functions(&mut self.problems);
+                let named = definitions.into_iter().map(|one| (one.name.clone(), one)).collect();
+                let all = self.unique("function", named);
+                model.functions = Functions::new(all, &broken, &mut self.problems).into();
             }
             "systems" => {
                 let (definitions, broken) = parser.system_definitions(&mut self.problems);

@@ -2,7 +2,7 @@
 
 use super::token::{after, skip};
 use super::{Parsed, Parser, absent, fail};
-use crate::syntax::{Comparison, Expr, ExprKind, Ident, Op, Problem};
+use crate::syntax::{Comparison, Expr, ExprKind, Ident, Op, Problem, Shorthand};
 use crate::value::Value;
 
 /// Longer signs come first.
@@ -20,14 +20,19 @@ type Level<'a> = fn(&Parser<'a>, &'a str) -> Parsed<'a, Expr>;
 
 impl<'a> Parser<'a> {
     pub(super) fn expr(&self, input: &'a str) -> Parsed<'a, Expr> {
-        self.nested(input, |input| self.chain(input, &[("or", Op::Or)], Self::conjunction))
+        self.nested(input, |input| {
+            let (rest, premise) = self.chain(input, &[("or", Op::Or)], Self::conjunction)?;
+            let Some(next) = after("=>", rest) else { return Ok((rest, premise)) };
+            let (rest, conclusion) = self.operand(next, Self::expr)?;
+            self.apply(Op::Short(Shorthand::Implies), vec![premise, conclusion], input, rest)
+        })
     }
 
     pub(super) fn operand(&self, input: &'a str, level: Level<'a>) -> Parsed<'a, Expr> {
         self.need("an expression", input, |input| level(self, input))
     }
 
-    fn apply(&self, op: Op, operands: Vec<Expr>, from: &'a str, rest: &'a str) -> Parsed<'a, Expr> {
+    pub(super) fn apply(&self, op: Op, operands: Vec<Expr>, from: &'a str, rest: &'a str) -> Parsed<'a, Expr> {
         Ok((rest, Expr::new(ExprKind::Apply(op, operands), self.span(from, rest))))
     }
 
@@ -65,7 +70,8 @@ impl<'a> Parser<'a> {
     fn comparison(&self, input: &'a str) -> Parsed<'a, Expr> {
         let (mut rest, first) = self.sum(input)?;
         let (mut signs, mut operands): (Vec<Comparison>, Vec<Expr>) = (Vec::new(), vec![first.clone()]);
-        while let Some((next, sign)) = COMPARISONS.iter().find_map(|(text, sign)| Some((after(text, rest)?, *sign))) {
+        let sign_at = |rest: &'a str| COMPARISONS.iter().find_map(|(text, sign)| Some((after(text, rest)?, *sign)));
+        while let Some((next, sign)) = sign_at(rest).filter(|_| after("=>", rest).is_none()) {
             let (end, operand) = self.operand(next, Self::sum)?;
             signs.push(sign);
             operands.push(operand);
@@ -74,12 +80,16 @@ impl<'a> Parser<'a> {
         if signs.is_empty() { Ok((rest, first)) } else { self.apply(Op::Compare(signs), operands, input, rest) }
     }
 
-    fn sum(&self, input: &'a str) -> Parsed<'a, Expr> {
+    pub(super) fn sum(&self, input: &'a str) -> Parsed<'a, Expr> {
         self.chain(input, &[("+", Op::Add), ("-", Op::Subtract)], Self::product)
     }
 
     fn product(&self, input: &'a str) -> Parsed<'a, Expr> {
-        self.chain(input, &[("*", Op::Multiply), ("/", Op::Divide)], Self::signed)
+        self.chain(
+            input,
+            &[("*", Op::Multiply), ("/", Op::Divide), ("%", Op::Short(Shorthand::Remainder))],
+            Self::signed,
+        )
     }
 
     fn signed(&self, input: &'a str) -> Parsed<'a, Expr> {
@@ -95,7 +105,11 @@ impl<'a> Parser<'a> {
 
     /// `if` reaches as far right as it can, so it is the loosest form wherever it starts.
     fn conditional(&self, input: &'a str) -> Parsed<'a, Expr> {
-        let Some(rest) = after("if", input) else { return self.atom(input) };
+        let Some(rest) = after("if", input) else {
+            return self
+                .binder_form(input)
+                .or_else(|error| if matches!(error, nom::Err::Error(_)) { self.atom(input) } else { Err(error) });
+        };
         let (rest, test) = self.operand(rest, Self::expr)?;
         let (rest, yes) = self.operand(self.expect("then", rest)?, Self::expr)?;
         let (rest, no) = self.operand(self.expect("else", rest)?, Self::expr)?;
@@ -123,16 +137,17 @@ impl<'a> Parser<'a> {
                 let (rest, variable) = self.need("a variable", rest, |rest| self.ident(rest))?;
                 leaf(ExprKind::Noise(Some(variable)), self.expect(")", rest)?)
             }
+            (_, None) if self.bound.borrow().contains(&name.name) => leaf(ExprKind::Bound(name.name), rest),
             (_, None) => leaf(ExprKind::Name(name.name), rest),
             (_, Some(rest)) => self.call(&name, input, rest),
         }
     }
 
     fn call(&self, name: &Ident, from: &'a str, input: &'a str) -> Parsed<'a, Expr> {
-        let Some((_, op)) = Op::FUNCTIONS.into_iter().find(|(text, _)| **text == *name.name) else {
-            return fail(Problem::unknown("function", name, Op::FUNCTIONS.map(|(text, _)| text)));
-        };
         let (rest, operands) = self.list("an expression", ")", input, Self::expr)?;
+        let Some((_, op)) = Op::FUNCTIONS.into_iter().find(|(text, _)| **text == *name.name) else {
+            return self.apply(Op::Short(Shorthand::Call(name.name.clone())), operands, from, rest);
+        };
         let takes_many = matches!(op, Op::Min | Op::Max);
         if takes_many != (operands.len() > 1) {
             let count = if takes_many { "two or more arguments" } else { "one argument" };

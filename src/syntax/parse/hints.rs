@@ -54,10 +54,14 @@ pub fn hint(what: &str, before: &str, next: &str) -> Option<String> {
         "." if what == "`;`" || what.contains("operator") || what == "`)`" || what == "`]`" || what == "`else`" => {
             "only a prefix comes before a dot: `a!` sends, `a?` receives, `c?x` takes a value, `tick` waits"
         }
+        _ if what == "`in`" && before.contains("let ") => "a `let` names one value: `let x = 1 in let y = 2 in …`",
+        _ if what == "`:`" || ["forall", "exists", "sum"].iter().any(|word| before.trim_end().ends_with(word)) => {
+            "a quantifier is written `forall i in 1..n : e`, over whole numbers"
+        }
         "{" if what == "`then`" => "a conditional is written `if b then P else Q`",
         "*" if before.ends_with('*') => "a power is written `a^b`",
         "/" if next.starts_with("//") || before.ends_with('/') => "a comment starts with `#`",
-        "+" | "-" | "*" | "/" if what == "`.`" => "put parentheses around a computed value: `c!(x + 1).P`",
+        "+" | "-" | "*" | "/" | "%" if what == "`.`" => "put parentheses around a computed value: `c!(x + 1).P`",
         _ if before.ends_with(digit) && token::word(next).is_ok() => "multiplication needs a `*`",
         _ => return None,
     };

@@ -1,5 +1,6 @@
 //! Predictive nom parsers. A token that is absent is a soft error; `need` turns one into a diagnostic.
 
+mod binders;
 mod expr;
 mod formula;
 mod hints;
@@ -8,13 +9,16 @@ mod query;
 mod system;
 mod token;
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use nom::error::{ErrorKind, ParseError};
 
 pub use token::is_name;
 
-use super::{Definition, Expr, Problem, Query, Setting, Span, SystemDefinition, SystemExpr, Target};
+use super::{
+    Definition, Expr, FunctionDefinition, Problem, Query, Setting, Span, SystemDefinition, SystemExpr, Target,
+};
+use crate::value::Name;
 
 /// How deep a term may nest. A chain of operators or prefixes counts one for each link.
 const MAX_DEPTH: usize = 1_000;
@@ -48,11 +52,13 @@ pub struct Parser<'a> {
     text: &'a str,
     base: usize,
     depth: Cell<usize>,
+    /// The names that the expressions around this place bind.
+    bound: RefCell<Vec<Name>>,
 }
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str, base: usize) -> Parser<'a> {
-        Parser { text, base, depth: Cell::new(0) }
+        Parser { text, base, depth: Cell::new(0), bound: RefCell::default() }
     }
 
     pub fn whole_expr(&self) -> Result<Expr, Problem> {
@@ -90,6 +96,10 @@ impl<'a> Parser<'a> {
     /// Also returns the names whose definitions are broken, so that their uses need not be reported again.
     pub fn definitions(&self, problems: &mut Vec<Problem>) -> (Vec<Definition>, Vec<String>) {
         self.statements("a definition such as `Name = tick.Name`", Self::definition, problems)
+    }
+
+    pub fn functions(&self, problems: &mut Vec<Problem>) -> (Vec<FunctionDefinition>, Vec<String>) {
+        self.statements("a definition such as `double(x) = 2 * x`", Self::function, problems)
     }
 
     pub fn system_definitions(&self, problems: &mut Vec<Problem>) -> (Vec<SystemDefinition>, Vec<String>) {

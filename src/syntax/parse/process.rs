@@ -50,6 +50,9 @@ impl<'a> Parser<'a> {
                 let (rest, no) = self.continuation(self.expect("else", rest)?)?;
                 return Ok((rest, Process::If(test, yes, no)));
             }
+            if let (rest, Some((name, value))) = opt(|input| self.let_head(input)).parse(input)? {
+                return self.continuation(rest).map(|(rest, body)| (rest, Process::Let(name, value, body)));
+            }
             if let Some(rest) = after("fix", input) {
                 let (rest, name) = self.need("a name for the recursion", rest, |rest| self.ident(rest))?;
                 let (rest, body) = self.continuation(self.expect(".", rest)?)?;

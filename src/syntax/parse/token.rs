@@ -15,7 +15,7 @@ use crate::syntax::{Ident, Problem};
 const RESERVED: [&str; 11] = ["if", "then", "else", "and", "or", "not", "true", "false", "nil", "tick", "fix"];
 
 /// The paper's glyphs, and what a PDF makes of plain signs.
-const GLYPHS: [(&str, &[&str]); 21] = [
+const GLYPHS: [(&str, &[&str]); 25] = [
     ("||", &["∥", "‖"]),
     ("[", &["⌊"]),
     ("]", &["⌋"]),
@@ -35,6 +35,10 @@ const GLYPHS: [(&str, &[&str]); 21] = [
     ("not", &["¬"]),
     ("tau", &["τ"]),
     ("in", &["∈"]),
+    ("=>", &["⇒", "⟹"]),
+    ("forall", &["∀"]),
+    ("exists", &["∃"]),
+    ("sum", &["∑"]),
     ("<<", &["⟪"]),
     (">>", &["⟫"]),
 ];
@@ -110,7 +114,7 @@ fn digits(input: &str) -> Parsed<'_, &str> {
 
 /// The next token, for an error message.
 pub fn any(input: &str) -> Option<&str> {
-    let pair = ["||", "++", "><", "~~", "->", "&&"].into_iter().find(|pair| input.starts_with(pair));
+    let pair = ["||", "++", "><", "~~", "->", "=>", "&&"].into_iter().find(|pair| input.starts_with(pair));
     let single = || input.chars().next().map(|c| &input[..c.len_utf8()]);
     alt((word, digits)).parse(input).ok().map(|(_, text)| text).or(pair).or_else(single)
 }

@@ -251,3 +251,21 @@ fn an_action_that_a_file_lacks_is_a_warning() {
     assert_eq!(answer.verdict, Verdict::Fails);
     assert_eq!(answer.warnings[0], "the file has no action `sent`; did you mean `send`?");
 }
+
+#[test]
+fn rounding_down_is_exact_where_it_splits_into_few_cases() {
+    let model = model(
+        "plants:
+  Dial: {variables: {x: {init: 0, uncertainty: 2.5, next: noise}}, actuators: {a: 0}, sensors: {s: {measures: x}}}
+  Wheel: {variables: {y: {init: 0, next: (y + 7) % 360}}}
+processes: |
+  Step(k) = read s(v). write a(floor(k * v)). tick.Step(k);",
+    );
+    expect(&model, "Dial >< Step(1) : range a at a < 0", "holds [-3, -3] u [-2, -2] u [-1, -1]");
+    expect(&model, "Dial : range x % 2", "holds [0, 2)");
+    expect(&model, "Wheel : possibly y == 1", "holds 103");
+    let far = crate::budget::with_fuel(5_000_000, || {
+        Task::parse(&model, "Dial >< Step(100) : always a < 200").unwrap().answer()
+    });
+    assert!(far.is_none_or(|answer| answer.verdict != Verdict::Holds));
+}

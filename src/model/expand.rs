@@ -1,0 +1,286 @@
+//! Expands the shorthands of an expression and resolves its names, so that the rules see only the core forms.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+use rustc_hash::FxHashSet;
+
+use super::{Bindings, Certain};
+use crate::number::Number;
+use crate::syntax::{Expr, ExprKind, FunctionDefinition, Ident, Op, Problem, Quantifier, Shorthand};
+use crate::text::counted;
+use crate::value::{Name, Value};
+
+/// Of one expression, both as it results and as it is worked through.
+const MAX_SIZE: usize = 100_000;
+const MAX_DEPTH: usize = 2_000;
+/// Looking for a near name reads them all, once for each slip.
+const MAX_SUGGESTED: usize = 200;
+/// For all the shorthands of one system.
+pub const MAX_EXPANSION: usize = 2_000_000;
+
+/// Computes what does not depend on the state. What would fail is left for the step that needs it.
+pub fn fold(expr: &Expr) -> Expr {
+    let folded = folded(expr);
+    let written = expr.written.clone().or(folded.written.clone()).filter(|_| folded.as_literal().is_none());
+    Expr { written, ..folded }
+}
+
+fn folded(expr: &Expr) -> Expr {
+    let ExprKind::Apply(op, operands) = &*expr.kind else { return expr.clone() };
+    let mut operands: Vec<Expr> = operands.iter().map(fold).collect();
+    match (op, operands[0].as_literal()) {
+        (Op::If, Some(&Value::Bool(test))) => return operands.swap_remove(if test { 1 } else { 2 }),
+        (Op::And, Some(Value::Bool(false))) | (Op::Or, Some(Value::Bool(true))) => return operands.swap_remove(0),
+        _ => {}
+    }
+    let is_closed = |operand: &Expr| match &*operand.kind {
+        // Only a test can make something exact of rounded operands, and looking deeper at every level is quadratic.
+        ExprKind::Apply(..) => {
+            matches!(op, Op::Compare(_))
+                && !operand.any_leaf(|leaf| !matches!(leaf, ExprKind::Literal(_) | ExprKind::Estimate(_)))
+        }
+        leaf => matches!(leaf, ExprKind::Literal(_) | ExprKind::Estimate(_)),
+    };
+    let closed = operands.iter().all(is_closed);
+    let applied = Expr::new(ExprKind::Apply(op.clone(), operands), expr.span);
+    let value = closed.then(|| Bindings::default().value(&applied, &mut Certain::default()).ok()).flatten();
+    // A rounded value keeps its expression, which can give more digits and tell a proof what stopped it.
+    let value = value.filter(|value| !value.is_rounded());
+    value.map_or(applied, |value| Expr::new(ExprKind::Literal(value), expr.span))
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Functions {
+    pub all: IndexMap<Name, FunctionDefinition>,
+    /// Those whose mistakes have been reported. A call of one stands for an unknown name.
+    broken: FxHashSet<Name>,
+}
+
+/// Where a name stands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Site {
+    InPlace,
+    /// It can only mean a constant or a symbol.
+    InFunction,
+}
+
+/// An expression with its size and its depth as a tree, though a value that is used twice is stored once.
+#[derive(Clone)]
+struct Measured(Expr, usize, usize);
+
+struct Expander<'a> {
+    functions: &'a Functions,
+    resolve: &'a mut dyn FnMut(&Expr, Site) -> Result<Expr, Problem>,
+    bound: Vec<(Name, Measured)>,
+    /// The outermost shorthand that is being expanded.
+    outermost: Option<Expr>,
+    work: usize,
+    depth: usize,
+}
+
+impl Functions {
+    pub fn new(all: IndexMap<Name, FunctionDefinition>, broken: &[String], problems: &mut Vec<Problem>) -> Functions {
+        let (mut broken, mut calls): (FxHashSet<Name>, DiGraph<(), (), usize>) =
+            (broken.iter().map(|name| name.as_str().into()).collect(), DiGraph::default());
+        for (index, FunctionDefinition { name, body, .. }) in all.values().enumerate() {
+            if &*name.name == "noise" || Op::FUNCTIONS.iter().any(|(own, _)| **own == *name.name) {
+                problems.push(Problem::new(name.span, format!("`{}` is built in, and cannot be defined", name.name)));
+            }
+            body.for_each_call(&mut |called, _| {
+                calls.extend_with_edges(all.get_index_of(&called.name).map(|called| (index, called)))
+            });
+        }
+        for group in
+            kosaraju_scc(&calls).into_iter().filter(|group| group.len() > 1 || calls.contains_edge(group[0], group[0]))
+        {
+            let name = &all[group.iter().min().map_or(0, |first| first.index())].name;
+            let problem = Problem::new(name.span, format!("the function `{}` comes to call itself", name.name));
+            problems.push(
+                problem.help("a function cannot recur; use `sum`, `forall` or `exists`, or a process with a parameter"),
+            );
+            broken.extend(group.iter().map(|own| all[own.index()].name.name.clone()));
+        }
+        Functions { all, broken }
+    }
+
+    /// None if it is broken.
+    pub fn called(&self, name: &Ident, given: usize) -> Result<Option<&FunctionDefinition>, Problem> {
+        let known = Op::FUNCTIONS.map(|(text, _)| text).into_iter().chain(self.all.keys().map(|own| &**own));
+        match self.all.get(&name.name) {
+            _ if self.broken.contains(&name.name) => Ok(None),
+            Some(function) if function.parameters.len() == given => Ok(Some(function)),
+            Some(function) => {
+                let taken = counted(function.parameters.len(), "argument");
+                Err(Problem::new(name.span, format!("`{}` takes {taken}, but is given {given}", name.name)))
+            }
+            None => Err(Problem::unknown("function", name, known.take(MAX_SUGGESTED))),
+        }
+    }
+
+    /// The folded result, and the work that its shorthands took. `resolve` is given each name and each noise.
+    pub fn expand(
+        &self,
+        expr: &Expr,
+        mut resolve: impl FnMut(&Expr, Site) -> Result<Expr, Problem>,
+    ) -> (Result<Expr, Problem>, usize) {
+        let mut expander =
+            Expander { functions: self, resolve: &mut resolve, bound: Vec::new(), outermost: None, work: 0, depth: 0 };
+        let expanded = expander.expr(expr, Site::InPlace).map(|Measured(expr, ..)| fold(&expr));
+        crate::budget::spend(expander.work);
+        (expanded, expander.work)
+    }
+}
+
+fn literal(value: Value, like: &Expr) -> Measured {
+    Measured(Expr::new(ExprKind::Literal(value), like.span), 1, 1)
+}
+
+impl Expander<'_> {
+    fn within_limits(&self, size: usize, depth: usize) -> Result<(), Problem> {
+        let Some(outermost) = self.outermost.as_ref().filter(|_| size > MAX_SIZE || depth > MAX_DEPTH) else {
+            return Ok(());
+        };
+        let message = format!("this expands too far: the limits are {MAX_SIZE} terms, nested {MAX_DEPTH} deep");
+        Err(Problem::new(outermost.span, message)
+            .help("each use of a name or a parameter counts as a copy of its value"))
+    }
+
+    fn applied(&self, op: Op, operands: Vec<Measured>, like: &Expr) -> Result<Measured, Problem> {
+        let size = operands.iter().fold(1, |sum: usize, own| sum.saturating_add(own.1));
+        let depth = 1 + operands.iter().map(|own| own.2).max().unwrap_or(0);
+        self.within_limits(size, depth)?;
+        let operands: Vec<Expr> = operands.into_iter().map(|own| own.0).collect();
+        // Folding early keeps a long sum of constants, or a tower of them, small.
+        let is_closed = operands.iter().all(|operand| operand.as_literal().is_some());
+        let applied = Expr::new(ExprKind::Apply(op, operands), like.span);
+        let folded = Some(&applied).filter(|_| is_closed).map(fold).filter(|folded| folded.as_literal().is_some());
+        Ok(folded.map_or(Measured(applied, size, depth), |folded| Measured(folded, 1, 1)))
+    }
+
+    fn expr(&mut self, expr: &Expr, site: Site) -> Result<Measured, Problem> {
+        self.work += usize::from(self.outermost.is_some());
+        self.within_limits(self.work, self.depth)?;
+        self.depth += 1;
+        let expanded = match &*expr.kind {
+            ExprKind::Bound(name) => match self.bound.iter().rfind(|(own, _)| own == name) {
+                Some((_, value)) => value.clone(),
+                None => Measured(expr.clone(), 1, 1),
+            },
+            ExprKind::Apply(Op::Short(shorthand), operands) if self.outermost.is_none() => {
+                self.outermost = Some(expr.clone());
+                let Measured(meaning, size, depth) = self.shorthand(expr, shorthand, operands, site)?;
+                (self.outermost, self.work) = (None, self.work + size);
+                let written = expr.map_leaves(&mut |leaf| self.leaf(leaf, site).ok());
+                Measured(Expr { kind: meaning.kind, span: expr.span, written: Some(Arc::new(written)) }, size, depth)
+            }
+            ExprKind::Apply(Op::Short(shorthand), operands) => self.shorthand(expr, shorthand, operands, site)?,
+            ExprKind::Apply(op, operands) => {
+                let operands = self.all(operands, site)?;
+                self.applied(op.clone(), operands, expr)?
+            }
+            _ => Measured(self.leaf(expr, site)?, 1, 1),
+        };
+        self.depth -= 1;
+        Ok(expanded)
+    }
+
+    fn leaf(&mut self, leaf: &Expr, site: Site) -> Result<Expr, Problem> {
+        let is_named = matches!(*leaf.kind, ExprKind::Name(_) | ExprKind::Noise(_));
+        if is_named {
+            (self.resolve)(leaf, site).map(|found| Expr { span: leaf.span, ..found })
+        } else {
+            Ok(leaf.clone())
+        }
+    }
+
+    fn all(&mut self, exprs: &[Expr], site: Site) -> Result<Vec<Measured>, Problem> {
+        exprs.iter().map(|expr| self.expr(expr, site)).collect()
+    }
+
+    fn binding(
+        &mut self,
+        names: impl IntoIterator<Item = (Name, Measured)>,
+        body: &Expr,
+        site: Site,
+    ) -> Result<Measured, Problem> {
+        let outer = self.bound.len();
+        self.bound.extend(names);
+        let expanded = self.expr(body, site);
+        self.bound.truncate(outer);
+        expanded
+    }
+
+    fn shorthand(
+        &mut self,
+        expr: &Expr,
+        shorthand: &Shorthand,
+        operands: &[Expr],
+        site: Site,
+    ) -> Result<Measured, Problem> {
+        let has_body = matches!(shorthand, Shorthand::Let(_) | Shorthand::Over(..));
+        let (mut values, body) =
+            (self.all(&operands[..operands.len() - usize::from(has_body)], site)?, &operands[operands.len() - 1]);
+        let apply = |op: Op, operands: Vec<Measured>| self.applied(op, operands, expr);
+        match shorthand {
+            Shorthand::Implies => apply(Op::Or, vec![apply(Op::Not, vec![values.remove(0)])?, values.remove(0)]),
+            Shorthand::Ceil => apply(Op::Negate, vec![apply(Op::Floor, vec![apply(Op::Negate, values)?])?]),
+            Shorthand::Remainder => {
+                let whole = apply(Op::Floor, vec![apply(Op::Divide, values.clone())?])?;
+                apply(Op::Subtract, vec![values.remove(0), apply(Op::Multiply, vec![values.remove(0), whole])?])
+            }
+            Shorthand::Let(name) => self.binding([name.clone()].into_iter().zip(values), body, site),
+            Shorthand::Call(name) => {
+                let Some(function) =
+                    self.functions.called(&Ident { name: name.clone(), span: expr.span }, values.len())?
+                else {
+                    return Ok(Measured(Expr::unknown(expr.span), 1, 1));
+                };
+                let parameters = function.parameters.iter().map(|parameter| parameter.name.clone());
+                self.binding(parameters.zip(values), &function.body, Site::InFunction)
+            }
+            Shorthand::Over(quantifier, name) => {
+                let (low, high) = (whole(&values[0].0, &operands[0])?, whole(&values[1].0, &operands[1])?);
+                let each =
+                    |index: i64| self.binding([(name.clone(), literal(Number::from(index).into(), expr))], body, site);
+                let terms: Vec<Measured> = (low..=high).map(each).collect::<Result<_, _>>()?;
+                self.joined(*quantifier, &terms, expr)
+            }
+        }
+    }
+
+    /// As a balanced tree, which is still evaluated from left to right.
+    fn joined(&self, quantifier: Quantifier, terms: &[Measured], like: &Expr) -> Result<Measured, Problem> {
+        let (op, neutral) = match quantifier {
+            Quantifier::Forall => (Op::And, Value::Bool(true)),
+            Quantifier::Exists => (Op::Or, Value::Bool(false)),
+            Quantifier::Sum => (Op::Add, Number::ZERO.into()),
+        };
+        let operands = match terms {
+            [] => return Ok(literal(neutral, like)),
+            // The operator is what demands the right kind of value.
+            [only] => vec![only.clone(), literal(neutral, like)],
+            _ => {
+                let half = |half: &[Measured]| {
+                    if let [only] = half { Ok(only.clone()) } else { self.joined(quantifier, half, like) }
+                };
+                terms.chunks(terms.len().div_ceil(2)).map(half).collect::<Result<_, _>>()?
+            }
+        };
+        self.applied(op, operands, like)
+    }
+}
+
+fn whole(end: &Expr, written: &Expr) -> Result<i64, Problem> {
+    let folded = fold(end);
+    let message = match folded.as_literal() {
+        Some(value) => match value.known().and_then(Number::to_i64) {
+            Some(whole) => return Ok(whole),
+            None => format!("a range ends at a whole number, not at {value}"),
+        },
+        None => format!("`{written}` cannot end a range, because it is not an exact constant"),
+    };
+    Err(Problem::new(written.span, message).help("the ends may use constants, and the indices of ranges around them"))
+}
