@@ -15,7 +15,7 @@ processes: |
   # [π.P] Q does π now, or becomes Q at the next tick.
   Send(m, n) = put!m. [ack?. tick.Sender] (if n < tries then Send(m, n + 1) else giveup!. Sender);
 
-  # CCPS has no choice operator: two listeners race for one handshake instead.
+  # The paper has no choice operator: there, two listeners race for one handshake.
   Wire(lost) = put?m. if lost < losses
                       then (toss!.nil || [toss?. Pass(m)] nil || [toss?. tick.Wire(lost + 1)] nil) \ {toss}
                       else Pass(m);

@@ -29,7 +29,9 @@ pub const ALL: &[Example] = examples![
     "puzzle-4-deadlock.yaml",
     "puzzle-5-hidden.yaml",
     "puzzle-6-sensor.yaml",
-    "puzzle-7-mirror.yaml"
+    "puzzle-7-mirror.yaml",
+    "puzzle-8-choice.yaml",
+    "puzzle-9-tau.yaml"
 ];
 
 /// By file name, with or without its ending; a puzzle also as `puzzle-3`.

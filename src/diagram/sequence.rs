@@ -1,5 +1,6 @@
 //! A branch as a sequence chart: who told what to whom, and when time passed.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
@@ -7,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::explore::{Exploration, Id, Part, Visit};
 use crate::model::System;
-use crate::semantics::{Action, Offer, State};
+use crate::semantics::{Action, Offer, State, Term};
 use crate::text::counted;
 use crate::value::{Name, Value};
 
@@ -63,13 +64,15 @@ fn christened(part: Part<'_>, others: &[Name]) -> Name {
     candidates.find(|name| !others.iter().any(|other| **other == **name)).unwrap_or_default().into()
 }
 
-fn parts<'a>(system: &'a System, state: &'a State) -> Vec<Part<'a>> {
-    state
-        .process
-        .threads()
-        .into_iter()
-        .map(|thread| Part { thread, program: &system.program, accompanied: true })
-        .collect()
+/// Each with the indices of its threads.
+fn parts<'a>(system: &'a System, state: &'a State) -> Vec<(Part<'a>, Range<usize>)> {
+    let mut next: usize = 0;
+    let part = |term: &'a Term| {
+        let first = next;
+        next += term.size().0;
+        (Part { term, program: &system.program, accompanied: true }, first..next)
+    };
+    state.process.parts().into_iter().map(part).collect()
 }
 
 /// The offer that a visit took, with the states before and after it.
@@ -89,15 +92,15 @@ fn inherited(
     let (parents, parts) =
         (offer.ancestry(&system.program, &before.process, &after.variables, value), parts(system, after));
     let mut heirs: Vec<Name> = parents.iter().map(|parent| owners[*parent].clone()).collect();
-    let mut first: usize = 0;
-    for siblings in parents.chunk_by(|one, other| one == other) {
-        let named: Vec<usize> =
-            (first..first + siblings.len()).filter(|index| parts[*index].name().is_some()).collect();
+    for siblings in parts.chunk_by(|(_, one), (_, other)| parents.get(one.start) == parents.get(other.start)) {
+        let named: Vec<&(Part<'_>, Range<usize>)> = siblings.iter().filter(|(part, _)| part.name().is_some()).collect();
         if named.len() > 1 && parts.len() <= MAX_IDLE * MAX_IDLE {
-            named.iter().for_each(|index| heirs[*index] = "".into());
-            named.iter().for_each(|index| heirs[*index] = christened(parts[*index], &heirs));
+            named.iter().for_each(|(_, threads)| heirs[threads.clone()].fill("".into()));
+            for (part, threads) in named {
+                let name = christened(*part, &heirs);
+                heirs[threads.clone()].fill(name);
+            }
         }
-        first += siblings.len();
     }
     heirs.into()
 }
@@ -109,6 +112,7 @@ fn message(offer: &Offer, owners: &Owners, value: Option<&Value>) -> Option<Even
         Action::Read(sensor) => (PLANT.into(), part(0)?, with_value(sensor)),
         Action::Write(actuator) => (part(0)?, PLANT.into(), with_value(actuator)),
         Action::Handshake(channel) => (part(0)?, part(1)?, with_value(channel)),
+        Action::Tau => (part(0)?, part(0)?, "τ".to_owned()),
         Action::Input(..) => (OUTSIDE.into(), part(0)?, offer.action.text(value.map(Value::brief))),
         other => (part(0)?, OUTSIDE.into(), other.text(value.map(Value::brief))),
     };
@@ -158,7 +162,7 @@ impl Lifelines {
             let mut names: Vec<Name> = Vec::new();
             parts(system, tree[0].value.position.as_ref()?.state()?)
                 .into_iter()
-                .for_each(|part| names.push(christened(part, &names)));
+                .for_each(|(part, threads)| names.resize(threads.end, christened(part, &names)));
             self.0.insert(0, names.into());
         }
         let way: Vec<Id> = tree.ancestors(id).take_while(|id| !self.0.contains_key(id)).collect();

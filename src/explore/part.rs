@@ -1,7 +1,7 @@
 //! One parallel part as a person should see it: with what tells it from the others.
 
-use crate::model::{NodeKind, Program};
-use crate::semantics::Thread;
+use crate::model::{NodeId, NodeKind, Program};
+use crate::semantics::Term;
 use crate::syntax::{Expr, Prefix, Process, Style};
 use crate::value::Value;
 
@@ -10,29 +10,34 @@ const SHORT: usize = 12;
 
 #[derive(Clone, Copy)]
 pub struct Part<'a> {
-    pub thread: &'a Thread,
+    /// A thread or a choice.
+    pub term: &'a Term,
     pub program: &'a Program,
     /// Whether the process has other parts.
     pub accompanied: bool,
 }
 
 impl<'a> Part<'a> {
+    fn node(self) -> NodeId {
+        self.term.threads().first().map_or(self.program.root, |thread| thread.node)
+    }
+
     /// The definition that it has just entered, with the arguments. The variable of a `fix` says nothing by itself.
     pub fn name(self) -> Option<String> {
         let is_call = |node: usize| matches!(self.program[node].kind, NodeKind::Call(..));
-        self.thread.called.as_ref().filter(|(node, _)| is_call(*node))?;
-        self.thread.name(self.program).map(|name| name.text(Style::Brief))
+        self.term.called().filter(|(node, _)| is_call(*node))?;
+        self.term.name(self.program).map(|name| name.text(Style::Brief))
     }
 
     /// The system that it came from if it has twins, else its definition.
     pub fn family(self) -> Option<&'a str> {
-        let origin = self.program.origin(self.thread.node);
+        let origin = self.program.origin(self.node());
         origin.twin.as_ref().map(|twin| twin.name.as_str()).or(origin.definition.as_deref())
     }
 
     /// The constants in which it differs from its twins; none if it has no twin.
     pub fn constants(self) -> Option<&'a str> {
-        self.program.origin(self.thread.node).twin.as_ref().map(|twin| twin.constants.as_str())
+        self.program.origin(self.node()).twin.as_ref().map(|twin| twin.constants.as_str())
     }
 
     /// What stands before its term, as in `EngL: `, where the term alone would not say which part it is.
@@ -43,7 +48,7 @@ impl<'a> Part<'a> {
 
     /// Its name or else its whole term.
     pub fn term(self) -> String {
-        self.name().unwrap_or_else(|| self.thread.unfolded(self.program).text(Style::Brief))
+        self.name().unwrap_or_else(|| self.term.unfolded(self.program).text(Style::Brief))
     }
 
     /// Its name, a short term, or else what it does next.
@@ -61,11 +66,17 @@ impl<'a> Part<'a> {
             }
             _ => prefix.text(Style::Brief),
         };
-        match (self.thread.unfolded(self.program), self.thread.wait) {
-            (Process::Prefix { prefix, timeout: Some(_), .. }, _) => format!("[{}]", short(&prefix)),
-            (Process::Prefix { prefix, .. }, _) => short(&prefix),
-            (_, ..=1) => "tick".to_owned(),
-            (_, wait) => format!("tick^{wait}"),
+        match self.term.unfolded(self.program) {
+            Process::Prefix { prefix, timeout: Some(_), .. } => format!("[{}]", short(&prefix)),
+            Process::Prefix { prefix, .. } => short(&prefix),
+            Process::Delay(Some(count), _) => format!("tick^{count}"),
+            Process::Choice(_, timeout) => {
+                let Term::Choice(choice) = self.term else { return String::new() };
+                let head = |operand| Part { term: &Term::Thread(operand), ..self }.head();
+                let heads = choice.operands.iter().cloned().map(head).collect::<Vec<String>>().join(" + ");
+                if timeout.is_some() { format!("[{heads}]") } else { heads }
+            }
+            _ => "tick".to_owned(),
         }
     }
 }

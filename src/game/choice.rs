@@ -10,7 +10,8 @@ const MAX_INERT: usize = 200;
 /// A reading whose value is never used, or a write that no other competes with. It must come before time can pass,
 /// and rules nothing out.
 fn inert_step(machine: &Machine, position: &Position) -> Option<Position> {
-    let menu = machine.menu(position);
+    // In a choice, any step may rule another out.
+    let menu = position.state().is_none_or(|state| !state.process.has_choice()).then(|| machine.menu(position))?;
     let is_alone = |action: &Action| menu.rows.iter().filter(|row| row.action == *action).count() == 1;
     let writes = menu.rows.iter().any(|row| matches!(row.action, Action::Write(_)));
     let mut rows = menu.rows.iter().filter(|row| is_alone(&row.action));

@@ -69,6 +69,7 @@ impl Indices {
                 *device = devices.get_index_of(device).unwrap_or(usize::MAX);
                 [then].into_iter().chain(timeout).for_each(new);
             }
+            NodeKind::Choice(operands, timeout) => operands.iter_mut().chain(timeout).for_each(new),
             NodeKind::If(_, yes, no) => [yes, no].into_iter().for_each(new),
             NodeKind::Parallel(parts) => parts.iter_mut().for_each(new),
             NodeKind::Delay { then: next, .. }
@@ -116,7 +117,7 @@ impl System {
             match used {
                 Use::Reads(sensor) => _ = indices.sensors.insert(sensor),
                 Use::Writes(actuator) => _ = indices.actuators.insert(actuator),
-                Use::Sends(_) | Use::Receives(_) => {}
+                Use::Sends(_) | Use::Receives(_) | Use::Nothing => {}
             }
         }
         let variable = |Variable { name, init, uncertainty, next }: &Variable| {

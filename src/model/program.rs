@@ -66,6 +66,8 @@ pub enum NodeKind {
         then: NodeId,
         timeout: Option<NodeId>,
     },
+    /// The timeout is a delay of one tick.
+    Choice(Vec<NodeId>, Option<NodeId>),
     If(Expr, NodeId, NodeId),
     Let {
         name: Ident,
@@ -116,6 +118,7 @@ impl NodeKind {
         match self {
             NodeKind::Nil => Vec::new(),
             NodeKind::Prefix { then, timeout, .. } => [*then].into_iter().chain(*timeout).collect(),
+            NodeKind::Choice(operands, timeout) => operands.iter().chain(timeout).copied().collect(),
             NodeKind::If(_, yes, no) => vec![*yes, *no],
             NodeKind::Parallel(parts) => parts.clone(),
             NodeKind::Delay { then: next, .. }
@@ -140,6 +143,30 @@ impl Program {
     /// The left side of a definition, as in `Watch(who, i)`.
     pub fn heading(&self, name: &Ident, body: NodeId) -> String {
         self.parameters.get(&body).map_or(name.name.to_string(), |names| format!("{}({})", name.name, names.join(", ")))
+    }
+
+    /// The nodes that an operand of a choice may come down to without a step, each with the first such operand.
+    pub fn operands(&self) -> Vec<(NodeId, NodeId)> {
+        let choices = self
+            .nodes
+            .iter()
+            .filter_map(|node| if let NodeKind::Choice(operands, _) = &node.kind { Some(operands) } else { None });
+        let (mut seen, mut found): (rustc_hash::FxHashSet<NodeId>, Vec<(NodeId, NodeId)>) = Default::default();
+        let mut pending: Vec<(NodeId, NodeId)> = choices.flatten().rev().map(|operand| (*operand, *operand)).collect();
+        while let Some((id, operand)) = pending.pop() {
+            match &self[id].kind {
+                _ if !seen.insert(id) => {}
+                kind @ (NodeKind::If(..)
+                | NodeKind::Let { .. }
+                | NodeKind::Fix(..)
+                | NodeKind::Loop(..)
+                | NodeKind::Call(..)) => {
+                    pending.extend(kind.successors().into_iter().map(|next| (next, operand)));
+                }
+                _ => found.push((id, operand)),
+            }
+        }
+        found
     }
 
     pub fn prefixes(&self) -> impl Iterator<Item = &Prefix> {

@@ -210,6 +210,7 @@ impl System {
                         domain.collect::<String>()
                     )
                 }
+                NodeKind::Choice(operands, _) => format!("choose {}", operands.len()),
                 NodeKind::If(test, ..) => format!("if {}", test.fingerprint()),
                 NodeKind::Let { value, level, .. } => format!("let {level} {}", value.fingerprint()),
                 NodeKind::Fix(..) | NodeKind::Loop(..) => "go".to_owned(),

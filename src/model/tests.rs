@@ -173,7 +173,9 @@ fn a_function_sees_the_constants_of_its_system_and_never_a_local() {
     let model = load(&format!("{FUNCTIONS}processes: A(x) = let y = far(x) in c!y.nil"));
     let sent = |system: &str| {
         let system = model.open(system).unwrap();
-        crate::semantics::State::initial(&system, &mut Certain::default()).unwrap().process.threads()[0]
+        crate::semantics::State::initial(&system, &mut Certain::default())
+            .unwrap()
+            .process
             .unfolded(&system.program)
             .text(crate::syntax::Style::Exact)
     };
@@ -186,7 +188,7 @@ fn a_term_is_shown_as_written_but_compared_by_its_meaning() {
     let model = load(&format!("{FUNCTIONS}channels: {{c: [1]}}\nprocesses: |\n  A = {body}"));
     let [own, other] = ["A", "A[x = 1]"].map(|name| model.open(name).unwrap());
     let start = crate::semantics::State::initial(&own, &mut Certain::default()).unwrap();
-    let shown = start.process.threads()[0].unfolded(&own.program).text(crate::syntax::Style::Exact);
+    let shown = start.process.unfolded(&own.program).text(crate::syntax::Style::Exact);
     assert_eq!(shown.replace(". ", "."), body);
     assert_ne!(own.fingerprint(), other.fingerprint());
 }
@@ -222,4 +224,21 @@ fn mistakes_in_shorthands_are_told_once_and_at_their_own_place() {
         let found = errors(&text);
         assert!(found.len() == 1 && found[0].contains(wanted), "{text}: {found:?}");
     }
+}
+
+#[test]
+fn an_operand_of_a_choice_must_come_down_to_a_prefix() {
+    for (operand, wanted) in [
+        ("tick.nil", "a delay"),
+        ("[b?.nil] nil", "a timeout"),
+        ("(if 1 > 0 then nil else B)", "a parallel composition"),
+        ("(b?.nil) \\ b", "a restriction"),
+    ] {
+        let found = errors(&format!("processes: |\n  A = a?.nil + {operand};\n  B = b?.nil || b?.nil"));
+        assert!(
+            found.len() == 1 && found[0].starts_with("2:16 an operand of `+`") && found[0].contains(wanted),
+            "{found:?}"
+        );
+    }
+    assert!(errors("processes: A = A + a?.nil")[0].contains("not time-guarded"));
 }

@@ -15,6 +15,8 @@ pub enum Use {
     /// By the index of the sensor or actuator.
     Reads(usize),
     Writes(usize),
+    /// A `tau`.
+    Nothing,
 }
 
 /// How far ahead to look.
@@ -33,6 +35,7 @@ impl NodeKind {
             Prefix::Input(channel, _) => Use::Receives(channel.name.clone()),
             Prefix::Read(..) => Use::Reads(*device),
             Prefix::Write(..) => Use::Writes(*device),
+            Prefix::Tau(_) => Use::Nothing,
         })
     }
 

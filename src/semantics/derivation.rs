@@ -9,6 +9,8 @@ use crate::value::Value;
 /// A tick moves every thread; more than these would only scroll away.
 const MAX_THREADS_SHOWN: usize = 12;
 
+const BEYOND: &str = " (beyond the paper)";
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Inference {
     pub rule: &'static str,
@@ -35,7 +37,7 @@ pub fn derivation(system: &System, state: &State, offer: &Offer, choices: &[Numb
         }
         Action::Read(sensor) => ("SensRead", format!("{value} is a possible reading of {sensor}; the system does τ")),
         Action::Write(actuator) => ("ActWrite", format!("{actuator} becomes {value}; the system does τ")),
-        Action::Handshake(_) => ("Tau", "the system does the τ of its process".to_owned()),
+        Action::Handshake(_) | Action::Tau => ("Tau", "the system does the τ of its process".to_owned()),
         Action::Output(_) => ("Out", format!("the outside takes {label}")),
         Action::Input(..) | Action::Listed(_) => ("Inp", format!("the outside supplies {label}")),
     };
@@ -73,6 +75,7 @@ fn explain(
                     match (prefix, ticks) {
                         (_, true) if timeout.is_some() => ("Timeout", format!("[{head}.P] Q ─tick→ Q")),
                         (_, true) => ("Timeout", format!("{head}.P ─tick→ {head}.P, still waiting")),
+                        (crate::syntax::Prefix::Tau(_), _) => ("Silent", format!("tau.P ─τ→ P{BEYOND}")),
                         (crate::syntax::Prefix::Output(..), _) => ("Outp", format!("{head}.P ─{name}!{value}→ P")),
                         (crate::syntax::Prefix::Write(..), _) => ("Write", format!("{head}.P ─{name}!{value}→ P")),
                         (_, false) => {
@@ -89,8 +92,20 @@ fn explain(
                 _ => ("Delay", "tick.P ─tick→ P".to_owned()),
             };
             lines.push(Inference { rule, text });
-            let Some(name) = thread.name(program) else { return 1 };
+            let Some(name) = term.name(program) else { return 1 };
             (1, "Rec", format!("{} unfolds to that term", name.text(Style::Brief)))
+        }
+        Term::Choice(choice) => {
+            let first = *next;
+            let operands = choice.operands.iter().filter(|_| !ticks).cloned().map(Term::Thread);
+            let moved: usize = operands.map(|operand| explain(system, &operand, offer, value, next, lines)).sum();
+            *next = first + term.size().0;
+            let (rule, text) = match (ticks, &choice.timeout) {
+                (false, _) => ("Sum", "the other operands are discarded"),
+                (true, Some(_)) => ("TimeSum", "[P + Q] R ─tick→ R"),
+                (true, None) => ("TimeSum", "P + Q ─tick→ P + Q, still waiting"),
+            };
+            (if ticks { usize::from(first < MAX_THREADS_SHOWN) } else { moved }, rule, format!("{text}{BEYOND}"))
         }
         Term::Parallel(parts) if parts.is_empty() => (1, "TimeNil", "nil ─tick→ nil".to_owned()),
         Term::Parallel(parts) => {

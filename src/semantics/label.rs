@@ -13,6 +13,8 @@ pub enum Action {
     Read(Name),
     Write(Name),
     Handshake(Name),
+    /// The prefix `tau`.
+    Tau,
     Output(Name),
     /// With the value as text, where the channel lists its values.
     Input(Name, Option<Name>),
@@ -22,7 +24,10 @@ pub enum Action {
 
 impl Action {
     pub fn is_silent(&self) -> bool {
-        matches!(self, Action::Read(_) | Action::Write(_) | Action::Handshake(_) | Action::Listed(Label::Tau))
+        matches!(
+            self,
+            Action::Read(_) | Action::Write(_) | Action::Handshake(_) | Action::Tau | Action::Listed(Label::Tau)
+        )
     }
 
     /// Also in an `.aut` file, such as an export of a model.
@@ -36,6 +41,7 @@ impl Action {
         let in_brackets = value.as_ref().map(|value| format!("({value})")).unwrap_or_default();
         match self {
             Action::Tick => "tick".to_owned(),
+            Action::Tau => "tau".to_owned(),
             Action::Listed(label) => label.to_string(),
             Action::Read(sensor) => format!("read {sensor}{in_brackets}"),
             Action::Write(actuator) => format!("write {actuator}{in_brackets}"),
@@ -101,7 +107,7 @@ impl Label {
             Action::Listed(label) => label.clone(),
             Action::Output(channel) => Label::Output(channel.clone(), value.cloned()),
             Action::Input(channel, _) => Label::Input(channel.clone(), value.cloned()),
-            Action::Read(_) | Action::Write(_) | Action::Handshake(_) => Label::Tau,
+            Action::Read(_) | Action::Write(_) | Action::Handshake(_) | Action::Tau => Label::Tau,
         }
     }
 }

@@ -17,7 +17,7 @@ pub use label::{Action, Label, Move, Step};
 pub use outcomes::{Fate, Knob, Outcome, outcomes};
 pub use process_rules::{Offer, Offers};
 pub use system_rules::State;
-pub use term::{Term, Thread};
+pub use term::{Choice, Term, Thread};
 
 #[cfg(test)]
 mod tests;

@@ -1,10 +1,10 @@
-//! Table 1 of the paper: the transitions of processes.
+//! Table 1 of the paper: the transitions of processes. (Silent), (Sum) and (TimeSum) go beyond it.
 
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Action, Term, Thread};
+use super::{Action, Choice, Term, Thread};
 use crate::model::{Bindings, Domain, Fault, Given, Locals, NodeId, NodeKind, Oracle, Program};
 use crate::number::Number;
 use crate::syntax::{Expr, Prefix};
@@ -52,21 +52,22 @@ impl Offer {
         Offer { action, nth: 0, threads, copies: 1, listed: None }
     }
 
-    /// For each thread after a step that was taken, the index of the thread of `before` that it comes from.
+    /// For each thread after a step that was taken, the index of a thread of `before` that it comes from.
     /// `variables` are those after the step.
     pub fn ancestry(&self, program: &Program, before: &Term, variables: &[Real], value: Option<&Value>) -> Vec<usize> {
         let mut oracle = Given(&[]);
-        let mut runner = Runner::new(program, variables, &mut oracle);
-        let heirs = |(index, thread): (usize, &Arc<Thread>)| {
-            let alone = Term::Thread(thread.clone());
-            let after = match self.action {
-                Action::Tick => runner.tick(&alone),
-                _ if self.threads.contains(&index) => runner.pass(&alone, &[0], value),
-                _ => Ok(alone),
+        let (mut runner, mut next): (Runner<'_>, usize) = (Runner::new(program, variables, &mut oracle), 0);
+        let heirs = |part: &Term| {
+            let own = next..next + part.size().0;
+            next = own.end;
+            let after = match self.threads.iter().find(|mover| own.contains(mover)) {
+                _ if self.action == Action::Tick => runner.tick(part),
+                Some(mover) => runner.pass(part, &[mover - own.start], value),
+                None => Ok(part.clone()),
             };
-            std::iter::repeat_n(index, after.map_or(0, |after| after.size().0))
+            std::iter::repeat_n(own.start, after.map_or(0, |after| after.size().0))
         };
-        before.threads().into_iter().enumerate().flat_map(heirs).collect()
+        before.parts().into_iter().flat_map(heirs).collect()
     }
 }
 
@@ -125,13 +126,14 @@ impl Offers {
         copies: &mut FxHashMap<usize, u32>,
     ) -> Vec<Port<'a>> {
         match term {
-            // (Outp), (Inpp), (Write) and (Read)
+            // (Outp), (Inpp), (Write), (Read) and (Silent)
             Term::Thread(own) => {
                 let thread = std::mem::replace(next, *next + 1);
                 let NodeKind::Prefix { prefix, domain, .. } = &program[own.node].kind else { return Vec::new() };
                 let name = &prefix.subject().name;
                 match prefix {
                     Prefix::Read(..) => self.enabled.push(Offer::new(Action::Read(name.clone()), vec![thread])),
+                    Prefix::Tau(_) => self.enabled.push(Offer::new(Action::Tau, vec![thread])),
                     Prefix::Write(..) => self.enabled.push(Offer::new(Action::Write(name.clone()), vec![thread])),
                     _ => {
                         return vec![Port {
@@ -143,6 +145,11 @@ impl Offers {
                     }
                 }
                 Vec::new()
+            }
+            // (Sum): its operands never meet each other.
+            Term::Choice(choice) => {
+                let threads = choice.operands.iter().chain(&choice.timeout).cloned().map(Term::Thread);
+                threads.flat_map(|thread| self.collect(program, &thread, next, copies)).collect()
             }
             // (ChnRes)
             Term::Restrict(inner, hidden) => {
@@ -206,35 +213,55 @@ impl<'a> Runner<'a> {
         self.enter(self.program.root, Vec::new(), Vec::new())
     }
 
-    /// (TimeNil), (Delay), (Timeout) and (TimePar)
+    /// (TimeNil), (TimePar) and (TimeSum)
     pub fn tick(&mut self, term: &Term) -> Result<Term, Fault> {
-        let program = self.program;
-        bounded(term.map_threads(&mut |thread| match program[thread.node].kind {
+        bounded(term.map_parts(&mut |part| {
+            match part {
+                Term::Thread(thread) => self.tick_thread(thread),
+                Term::Choice(choice) => match &choice.timeout {
+                    Some(timeout) => self.tick_thread(timeout),
+                    None => Ok(Choice {
+                        operands: choice.operands.iter().map(still_waiting).collect(),
+                        ..Choice::clone(choice)
+                    }
+                    .into()),
+                },
+                other => Ok(other.clone()),
+            }
+        })?)
+    }
+
+    /// (Delay) and (Timeout)
+    fn tick_thread(&mut self, thread: &Arc<Thread>) -> Result<Term, Fault> {
+        match self.program[thread.node].kind {
             NodeKind::Delay { .. } if thread.wait > 1 => {
                 Ok(Thread { wait: thread.wait - 1, called: None, ..(**thread).clone() }.into())
             }
             NodeKind::Delay { then: next, .. } | NodeKind::Prefix { timeout: Some(next), .. } => {
                 self.enter(next, thread.locals.clone(), Vec::new())
             }
-            _ if thread.skipped.is_empty() => Ok(Term::Thread(thread.clone())),
-            _ => Ok(Thread { skipped: Vec::new(), ..(**thread).clone() }.into()),
-        })?)
+            _ => Ok(Term::Thread(still_waiting(thread))),
+        }
     }
 
     /// The given threads pass their prefixes, and those that bind a name receive `value`.
     pub fn pass(&mut self, term: &Term, movers: &[usize], value: Option<&Value>) -> Result<Term, Fault> {
-        let (program, mut indices) = (self.program, 0..);
-        bounded(term.map_threads(&mut |thread: &Arc<Thread>| {
-            let moves = indices.next().is_some_and(|index| movers.contains(&index));
-            match &program[thread.node].kind {
-                NodeKind::Prefix { prefix, level, then, .. } if moves => {
-                    let mut locals = thread.locals.clone();
-                    locals.resize(*level, None);
-                    locals.push(prefix.binder().and(value.cloned()));
-                    self.enter(*then, locals, thread.skipped.clone())
-                }
-                _ => Ok(Term::Thread(thread.clone())),
-            }
+        let (program, mut next): (&Program, usize) = (self.program, 0);
+        bounded(term.map_parts(&mut |part| {
+            let own = next..next + part.size().0;
+            next = own.end;
+            let Some(thread) =
+                movers.iter().find(|mover| own.contains(mover)).map(|mover| part.threads()[mover - own.start])
+            else {
+                return Ok(part.clone());
+            };
+            let NodeKind::Prefix { prefix, level, then, .. } = &program[thread.node].kind else {
+                return Ok(part.clone());
+            };
+            let mut locals = thread.locals.clone();
+            locals.resize(*level, None);
+            locals.push(prefix.binder().and(value.cloned()));
+            self.enter(*then, locals, thread.skipped.clone())
         })?)
     }
 
@@ -283,9 +310,21 @@ impl<'a> Runner<'a> {
                     *body
                 }
                 NodeKind::Restrict(inner, channels) => {
-                    return Ok(self.fork(&[*inner], &locals, &skipped)?.restrict(channels));
+                    return Ok(Term::parallel(self.each(&[*inner], &locals, &skipped)?).restrict(channels));
                 }
-                NodeKind::Parallel(parts) => return self.fork(parts, &locals, &skipped),
+                NodeKind::Parallel(parts) => return self.each(parts, &locals, &skipped).map(Term::parallel),
+                NodeKind::Choice(operands, timeout) => {
+                    let mut threads = |nodes: &[NodeId]| {
+                        let terms = self.each(nodes, &locals, &skipped)?;
+                        Ok::<Vec<Arc<Thread>>, Fault>(terms.iter().flat_map(Term::threads).cloned().collect())
+                    };
+                    return Ok(Choice {
+                        operands: threads(operands)?,
+                        timeout: threads(timeout.as_slice())?.pop(),
+                        called,
+                    }
+                    .into());
+                }
             };
         };
         let live = &program[needed].live;
@@ -295,7 +334,7 @@ impl<'a> Runner<'a> {
         Ok(Thread { node, locals, wait, skipped, called }.into())
     }
 
-    fn fork(&mut self, parts: &[NodeId], locals: &Locals, skipped: &[NodeId]) -> Result<Term, Fault> {
+    fn each(&mut self, parts: &[NodeId], locals: &Locals, skipped: &[NodeId]) -> Result<Vec<Term>, Fault> {
         self.spawned += parts.len();
         self.depth += 1;
         if self.spawned > 4 * MAX_THREADS || self.depth > 5 * MAX_DEPTH {
@@ -304,7 +343,15 @@ impl<'a> Runner<'a> {
         let terms: Result<Vec<Term>, Fault> =
             parts.iter().map(|part| self.enter(*part, locals.clone(), skipped.to_vec())).collect();
         self.depth -= 1;
-        terms.map(Term::parallel)
+        terms
+    }
+}
+
+fn still_waiting(thread: &Arc<Thread>) -> Arc<Thread> {
+    if thread.skipped.is_empty() {
+        thread.clone()
+    } else {
+        Arc::new(Thread { skipped: Vec::new(), ..Thread::clone(thread) })
     }
 }
 

@@ -3,7 +3,7 @@
 use super::{Term, Thread};
 use crate::model::{NodeId, NodeKind, Program, fold};
 use crate::number::Number;
-use crate::syntax::{Expr, ExprKind, Ident, Process, Slot};
+use crate::syntax::{Expr, ExprKind, Ident, Process, Slot, Span};
 use crate::value::Value;
 
 fn substitute(expr: &Expr, locals: &[Option<Value>]) -> Expr {
@@ -13,6 +13,17 @@ fn substitute(expr: &Expr, locals: &[Option<Value>]) -> Expr {
         }
         _ => None,
     })
+}
+
+/// The timeout is given as the delay that stands for it.
+fn choice(operands: impl Iterator<Item = Process>, timeout: Option<Process>) -> Process {
+    let mut operands: Vec<(Process, Span)> = operands.map(|operand| (operand, Span::default())).collect();
+    // Beside a timeout, a lone operand that is a name would not read back.
+    operands.resize(operands.len().max(2), (Process::Nil, Span::default()));
+    Process::Choice(
+        operands,
+        timeout.and_then(|delay| if let Process::Delay(_, then) = delay { Some(then) } else { None }),
+    )
 }
 
 fn node(program: &Program, id: NodeId, locals: &[Option<Value>]) -> Process {
@@ -26,6 +37,9 @@ fn node(program: &Program, id: NodeId, locals: &[Option<Value>]) -> Process {
             then: child(then),
             timeout: timeout.as_ref().map(child),
         },
+        NodeKind::Choice(operands, timeout) => {
+            choice(operands.iter().map(|id| *child(id)), timeout.as_ref().map(|id| *child(id)))
+        }
         NodeKind::If(test, yes, no) => Process::If(expr(test), child(yes), child(no)),
         NodeKind::Let { name, value, then, .. } => Process::Let(name.clone(), expr(value), child(then)),
         NodeKind::Fix(name, body) => Process::Fix(name.clone(), child(body)),
@@ -42,7 +56,7 @@ fn node(program: &Program, id: NodeId, locals: &[Option<Value>]) -> Process {
 
 impl Thread {
     /// The delay or prefix that the thread stands at, and all that follows.
-    pub fn unfolded(&self, program: &Program) -> Process {
+    fn unfolded(&self, program: &Program) -> Process {
         match node(program, self.node, &self.locals) {
             Process::Delay(_, then) => {
                 let count = i64::try_from(self.wait).ok().filter(|wait| *wait > 1);
@@ -50,17 +64,6 @@ impl Thread {
             }
             prefix => prefix,
         }
-    }
-
-    /// The name that the thread was just called by, with its arguments.
-    pub fn name(&self, program: &Program) -> Option<Process> {
-        let (call, arguments) = self.called.as_ref()?;
-        let (NodeKind::Call(name, ..) | NodeKind::Loop(name, _)) = &program[*call].kind else { return None };
-        Some(Process::Call(name.clone(), arguments.iter().cloned().map(Expr::literal).collect()))
-    }
-
-    pub fn folded(&self, program: &Program) -> Process {
-        self.name(program).unwrap_or_else(|| self.unfolded(program))
     }
 
     /// The definitions of the names that the thread mentions, then of those that they mention, `levels` deep.
@@ -92,10 +95,34 @@ impl Thread {
 }
 
 impl Term {
-    /// With definition names kept where the threads have them.
-    pub fn folded(&self, program: &Program) -> Process {
+    /// For a thread or a choice, the node that it was just called by, with the arguments.
+    pub fn called(&self) -> Option<&(NodeId, Vec<Value>)> {
         match self {
-            Term::Thread(thread) => thread.folded(program),
+            Term::Thread(thread) => thread.called.as_ref(),
+            Term::Choice(choice) => choice.called.as_ref(),
+            _ => None,
+        }
+    }
+
+    pub fn name(&self, program: &Program) -> Option<Process> {
+        let (call, arguments) = self.called()?;
+        let (NodeKind::Call(name, ..) | NodeKind::Loop(name, _)) = &program[*call].kind else { return None };
+        Some(Process::Call(name.clone(), arguments.iter().cloned().map(Expr::literal).collect()))
+    }
+
+    /// With definition names kept where the parts have them.
+    pub fn folded(&self, program: &Program) -> Process {
+        self.name(program).unwrap_or_else(|| self.unfolded(program))
+    }
+
+    /// The same, but for its own name.
+    pub fn unfolded(&self, program: &Program) -> Process {
+        match self {
+            Term::Thread(thread) => thread.unfolded(program),
+            Term::Choice(own) => {
+                let operands = own.operands.iter().map(|operand| Term::Thread(operand.clone()).folded(program));
+                choice(operands, own.timeout.as_ref().map(|timeout| timeout.unfolded(program)))
+            }
             Term::Parallel(parts) if parts.is_empty() => Process::Nil,
             Term::Parallel(parts) => Process::Parallel(parts.iter().map(|part| part.folded(program)).collect()),
             Term::Restrict(inner, channels) => {

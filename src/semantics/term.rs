@@ -1,5 +1,6 @@
-//! A running process in normal form: threads that each stand at a delay or a prefix, under `||` and `\`.
+//! A running process in normal form: threads that each stand at a delay or a prefix, under `+`, `||` and `\`.
 
+use std::convert::Infallible;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -9,6 +10,7 @@ use crate::value::{Name, Value};
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Term {
     Thread(Arc<Thread>),
+    Choice(Arc<Choice>),
     /// `nil` has no parts. No part is `nil` or itself parallel.
     Parallel(Arc<[Term]>),
     Restrict(Arc<Term>, Arc<[Name]>),
@@ -24,6 +26,44 @@ pub struct Thread {
     pub skipped: Vec<NodeId>,
     /// The call that led here, with its arguments. It is for display only, and no part of the thread's identity.
     pub called: Option<(NodeId, Vec<Value>)>,
+}
+
+/// The step of one operand discards the others.
+#[derive(Debug, Clone)]
+pub struct Choice {
+    /// Each stands at a prefix with no timeout of its own.
+    pub operands: Vec<Arc<Thread>>,
+    /// It stands at a delay of one tick.
+    pub timeout: Option<Arc<Thread>>,
+    /// As for a thread.
+    pub called: Option<(NodeId, Vec<Value>)>,
+}
+
+impl PartialEq for Choice {
+    fn eq(&self, other: &Choice) -> bool {
+        (&self.operands, &self.timeout) == (&other.operands, &other.timeout)
+    }
+}
+
+impl Eq for Choice {}
+
+impl Hash for Choice {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (&self.operands, &self.timeout).hash(state);
+    }
+}
+
+impl From<Choice> for Term {
+    /// Up to `P + nil ≡ P` and `[nil] R ≡ tick.R`.
+    fn from(choice: Choice) -> Term {
+        match (choice.operands.as_slice(), &choice.timeout) {
+            ([], None) => Term::nil(),
+            ([only], None) | ([], Some(only)) => {
+                Thread { called: choice.called.clone().or(only.called.clone()), ..Thread::clone(only) }.into()
+            }
+            _ => Term::Choice(Arc::new(choice)),
+        }
+    }
 }
 
 impl Thread {
@@ -85,23 +125,50 @@ impl Term {
         }
     }
 
-    /// From left to right. An offer names a thread by its index here.
-    pub fn threads(&self) -> Vec<&Arc<Thread>> {
-        let (mut threads, mut pending): (Vec<&Arc<Thread>>, Vec<&Term>) = (Vec::new(), vec![self]);
+    /// The parts that run side by side, from left to right. Each is a thread or a choice.
+    pub fn parts(&self) -> Vec<&Term> {
+        let (mut found, mut pending): (Vec<&Term>, Vec<&Term>) = (Vec::new(), vec![self]);
         while let Some(term) = pending.pop() {
             match term {
-                Term::Thread(thread) => threads.push(thread),
+                Term::Thread(_) | Term::Choice(_) => found.push(term),
                 Term::Parallel(parts) => pending.extend(parts.iter().rev()),
                 Term::Restrict(inner, _) => pending.push(inner),
             }
         }
+        found
+    }
+
+    /// From left to right, the operands and the timeout of a choice included. An offer names a thread by its index here.
+    pub fn threads(&self) -> Vec<&Arc<Thread>> {
+        let mut threads: Vec<&Arc<Thread>> = Vec::new();
+        for part in self.parts() {
+            match part {
+                Term::Thread(thread) => threads.push(thread),
+                Term::Choice(choice) => threads.extend(choice.operands.iter().chain(&choice.timeout)),
+                _ => {}
+            }
+        }
         threads
+    }
+
+    /// A choice without the name that it was called by.
+    pub fn unnamed(&self) -> Term {
+        if let Term::Choice(choice) = self {
+            Choice { called: None, ..Choice::clone(choice) }.into()
+        } else {
+            self.clone()
+        }
+    }
+
+    pub fn has_choice(&self) -> bool {
+        self.parts().iter().any(|part| matches!(part, Term::Choice(_)))
     }
 
     /// The number of threads, and how deep they lie.
     pub fn size(&self) -> (usize, usize) {
         match self {
             Term::Thread(_) => (1, 0),
+            Term::Choice(choice) => (choice.operands.len() + usize::from(choice.timeout.is_some()), 0),
             Term::Parallel(parts) => {
                 parts.iter().map(Term::size).fold((0, 0), |(count, depth), part| (count + part.0, depth.max(part.1)))
             }
@@ -112,27 +179,42 @@ impl Term {
         }
     }
 
-    /// The term with each thread, from left to right, replaced by what `replace` makes of it.
-    pub fn map_threads<E>(&self, replace: &mut impl FnMut(&Arc<Thread>) -> Result<Term, E>) -> Result<Term, E> {
+    /// The term with each of its `parts`, from left to right, replaced by what `replace` makes of it.
+    pub fn map_parts<E>(&self, replace: &mut impl FnMut(&Term) -> Result<Term, E>) -> Result<Term, E> {
         Ok(match self {
-            Term::Thread(thread) => replace(thread)?,
+            Term::Thread(_) | Term::Choice(_) => replace(self)?,
             Term::Parallel(parts) => {
-                Term::parallel(parts.iter().map(|part| part.map_threads(replace)).collect::<Result<Vec<Term>, E>>()?)
+                Term::parallel(parts.iter().map(|part| part.map_parts(replace)).collect::<Result<Vec<Term>, E>>()?)
             }
-            Term::Restrict(inner, channels) => inner.map_threads(replace)?.restrict(channels),
+            Term::Restrict(inner, channels) => inner.map_parts(replace)?.restrict(channels),
         })
+    }
+
+    /// The same term with other threads, from left to right. A name with arguments may then be wrong, so it is dropped.
+    pub fn map_threads(&self, mut replace: impl FnMut(&Arc<Thread>) -> Arc<Thread>) -> Term {
+        let Ok(mapped) = self.map_parts::<Infallible>(&mut |part| {
+            Ok(match part {
+                Term::Choice(choice) => Term::Choice(Arc::new(Choice {
+                    operands: choice.operands.iter().map(&mut replace).collect(),
+                    timeout: choice.timeout.as_ref().map(&mut replace),
+                    called: choice.called.clone().filter(|(_, arguments)| arguments.is_empty()),
+                })),
+                Term::Thread(thread) => Term::Thread(replace(thread)),
+                other => other.clone(),
+            })
+        });
+        mapped
     }
 
     /// The term with each value that it holds, from left to right, replaced.
     pub fn map_values(&self, replace: &mut impl FnMut(&Value) -> Value) -> Term {
-        let mapped = self.map_threads::<std::convert::Infallible>(&mut |thread| {
+        self.map_threads(|thread| {
             let called = thread.called.clone().filter(|(_, arguments)| arguments.is_empty());
             if thread.locals.is_empty() && called == thread.called {
-                return Ok(Term::Thread(thread.clone()));
+                return thread.clone();
             }
             let locals = thread.locals.iter().map(|local| local.as_ref().map(&mut *replace)).collect();
-            Ok(Thread { node: thread.node, locals, wait: thread.wait, skipped: thread.skipped.clone(), called }.into())
-        });
-        mapped.unwrap_or_else(|never| match never {})
+            Arc::new(Thread { node: thread.node, locals, wait: thread.wait, skipped: thread.skipped.clone(), called })
+        })
     }
 }

@@ -143,6 +143,7 @@ impl Prefix {
         match self {
             Prefix::Output(channel, value) => on_channel(channel, '!', value, style),
             Prefix::Input(channel, binder) => format!("{}?{}", channel.name, binder.as_ref().map_or("", |x| &x.name)),
+            Prefix::Tau(_) => "tau".to_owned(),
             Prefix::Read(sensor, binder) => format!("read {}({})", sensor.name, binder.name),
             Prefix::Write(actuator, value) => format!("write {}({})", actuator.name, value.text(style)),
         }
@@ -181,6 +182,17 @@ impl Process {
                 let inside = RcDoc::text("[").append(then(prefix.text(style), next).nest(1)).append("]");
                 inside.append(RcDoc::line()).append(timeout.tight(style)).group()
             }
+            Process::Choice(operands, timeout) => {
+                let operands = operands.iter().map(|(operand, _)| operand.tight(style).nest(2));
+                let all = RcDoc::intersperse(operands, RcDoc::line().append("+ "));
+                let Some(timeout) = timeout else { return all.group() };
+                RcDoc::text("[")
+                    .append(all.nest(1).group())
+                    .append("]")
+                    .append(RcDoc::line())
+                    .append(timeout.tight(style))
+                    .group()
+            }
             Process::If(test, yes, no) => {
                 let branch =
                     |word: &'static str, next: &Process| RcDoc::line().append(word).append(next.tight(style).nest(5));
@@ -209,7 +221,11 @@ impl Process {
     }
 
     fn tight(&self, style: Style) -> RcDoc<'static> {
-        if matches!(self, Process::Parallel(_)) { self.parenthesised(style) } else { self.doc(style) }
+        if matches!(self, Process::Parallel(_) | Process::Choice(_, None)) {
+            self.parenthesised(style)
+        } else {
+            self.doc(style)
+        }
     }
 
     fn parenthesised(&self, style: Style) -> RcDoc<'static> {

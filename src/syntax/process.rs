@@ -1,6 +1,6 @@
 //! Processes.
 
-use super::{Expr, Ident};
+use super::{Expr, Ident, Span};
 
 #[derive(Debug, Clone)]
 pub enum Process {
@@ -13,6 +13,8 @@ pub enum Process {
         then: Box<Process>,
         timeout: Option<Box<Process>>,
     },
+    /// `[P + Q] R`, or `P + Q` when there is no timeout. Each operand is with its place.
+    Choice(Vec<(Process, Span)>, Option<Box<Process>>),
     If(Expr, Box<Process>, Box<Process>),
     Let(Ident, Expr, Box<Process>),
     Fix(Ident, Box<Process>),
@@ -28,6 +30,8 @@ pub enum Prefix {
     Input(Ident, Option<Ident>),
     Read(Ident, Ident),
     Write(Ident, Expr),
+    /// With the word itself.
+    Tau(Ident),
 }
 
 impl Process {
@@ -40,6 +44,9 @@ impl Process {
             | Process::Fix(_, inner)
             | Process::Restrict(inner, _) => vec![inner],
             Process::Prefix { then, timeout, .. } => [&**then].into_iter().chain(timeout.as_deref()).collect(),
+            Process::Choice(operands, timeout) => {
+                operands.iter().map(|(operand, _)| operand).chain(timeout.as_deref()).collect()
+            }
             Process::If(_, yes, no) => vec![yes, no],
             Process::Parallel(parts) => parts.iter().collect(),
         }
@@ -49,7 +56,11 @@ impl Process {
 impl Prefix {
     /// The channel or device.
     pub fn subject(&self) -> &Ident {
-        let (Prefix::Output(name, _) | Prefix::Input(name, _) | Prefix::Read(name, _) | Prefix::Write(name, _)) = self;
+        let (Prefix::Output(name, _)
+        | Prefix::Input(name, _)
+        | Prefix::Read(name, _)
+        | Prefix::Write(name, _)
+        | Prefix::Tau(name)) = self;
         name
     }
 
@@ -76,6 +87,7 @@ impl Prefix {
             Prefix::Input(_, binder) => Prefix::Input(subject, binder.clone()),
             Prefix::Read(_, binder) => Prefix::Read(subject, binder.clone()),
             Prefix::Write(_, value) => Prefix::Write(subject, payload(value)),
+            Prefix::Tau(_) => self.clone(),
         }
     }
 }

@@ -31,7 +31,7 @@ fn expr_text() -> impl Strategy<Value = String> {
 fn process_text() -> impl Strategy<Value = String> {
     prop::sample::select(vec!["nil", "X", "W(1, x)"]).prop_map(str::to_owned).prop_recursive(5, 24, 2, |p| {
         let prefix = prop_oneof![
-            prop::sample::select(vec!["a!", "a?", "c?x", "read s(x)", "c!1"]).prop_map(str::to_owned),
+            prop::sample::select(vec!["a!", "a?", "c?x", "read s(x)", "c!1", "tau", "tau!"]).prop_map(str::to_owned),
             expr_text().prop_map(|e| format!("c!({e})")),
             expr_text().prop_map(|e| format!("write a({e})")),
         ];
@@ -42,6 +42,8 @@ fn process_text() -> impl Strategy<Value = String> {
             (prefix, p.clone(), p.clone()).prop_map(|(pi, p, q)| format!("[{pi}.({p})] ({q})")),
             (expr_text(), p.clone(), p.clone()).prop_map(|(e, p, q)| format!("if {e} then ({p}) else ({q})")),
             (expr_text(), p.clone()).prop_map(|(e, p)| format!("let x = {e} in ({p})")),
+            (p.clone(), p.clone()).prop_map(|(p, q)| format!("({p}) + ({q})")),
+            (p.clone(), p.clone(), p.clone()).prop_map(|(p, q, r)| format!("[({p}) + ({q})] ({r})")),
             (p.clone(), p.clone()).prop_map(|(p, q)| format!("({p}) || ({q})")),
             p.prop_map(|p| format!("({p}) \\ {{a, c}}")),
         ]
@@ -80,6 +82,7 @@ fn operators_bind_as_documented() {
         ("⌊in?x.P⌋Q ∥ R∖c", "([in?x.P] Q) || (R \\ c)"),
         ("if b then P else Q || R", "(if b then P else Q) || R"),
         ("let in = 1 in in?let.P || let", "(let in = 1 in (in?let.P)) || (let)"),
+        ("a!.P + if b then Q else R + τ.tau || S", "((a!.P) + (if b then Q else R) + (tau.(tau))) || S"),
         ("c!1.5.read!.P", "c!(1.5).(read!.P)"),
     ] {
         assert_eq!(shape(&process(text).unwrap()), shape(&process(same).unwrap()), "{text}");
@@ -88,7 +91,12 @@ fn operators_bind_as_documented() {
 
 #[test]
 fn systems_print_as_they_parse() {
-    for text in ["((A ++ B[k = 1, x -> y]) || C) \\ {w}", "E >< (P || Q) ++ (F >< tick.P || R)", "(a!.nil)[a -> b]"] {
+    for text in [
+        "((A ++ B[k = 1, x -> y]) || C) \\ {w}",
+        "E >< (P || Q) ++ (F >< tick.P || R)",
+        "(a!.nil)[a -> b]",
+        "E >< (a!.P) + Q ++ (P + Q) \\ a",
+    ] {
         let system = Parser::new(text, 0).whole_system().unwrap();
         assert_eq!(shape(&Parser::new(&system.to_string(), 0).whole_system().unwrap()), shape(&system), "{text}");
     }
@@ -116,10 +124,9 @@ fn habits_from_other_calculi_get_a_hint() {
     for (text, hint) in [
         ("'a.P", "a!.P"),
         ("a.P", "`a?` receives"),
-        ("a!.P + b!.Q", "no choice"),
+        ("(if b then P + Q else R)", "parentheses around a choice"),
         ("P | Q", "P || Q"),
         ("a!.0", "nil"),
-        ("tau.P", "no prefix `tau`"),
         ("(a!)", "a!.nil"),
         ("(if b then P)", "each `if`"),
         ("c<v>.P", "c!v.P"),

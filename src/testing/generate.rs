@@ -9,10 +9,14 @@ fn body(names: &'static [&'static str], devices: bool) -> BoxedStrategy<String> 
     let leaf = prop_oneof![1 => Just("nil".to_owned()), 5 => select(names).prop_map(|name| format!("tick.{name}"))];
     leaf.prop_recursive(3, 8, 2, move |p| {
         let prefix = || select(vec!["p!", "p?", "q!", "c!on", "c!off", "c?v"]);
+        let operand = || prop_oneof![3 => prefix(), 1 => select(if devices { vec!["tau", "write a(on)", "read s(w)"] } else { vec!["tau"] })];
         let pure = prop_oneof![
             p.clone().prop_map(|p| format!("tick.{p}")),
             (prefix(), p.clone()).prop_map(|(pi, p)| format!("{pi}.{p}")),
             (prefix(), p.clone(), select(names)).prop_map(|(pi, p, name)| format!("[{pi}.{p}] {name}")),
+            (operand(), p.clone(), operand(), p.clone(), prop::option::of(select(names))).prop_map(|(pi, p, rho, q, timeout)| {
+                timeout.map_or(format!("({pi}.{p} + {rho}.{q})"), |name| format!("[{pi}.{p} + {rho}.{q}] {name}"))
+            }),
             (p.clone(), p.clone()).prop_map(|(p, q)| format!("c?v.(if v == on then {p} else {q})")),
         ];
         if !devices {

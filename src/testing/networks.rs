@@ -7,9 +7,14 @@ use proptest::sample::select;
 fn body(prefixes: &'static [&'static str], devices: bool) -> BoxedStrategy<String> {
     let leaf = select(vec!["tick.Me", "tick.Me", "tick.Me", "tick^2.Me", "nil"]).prop_map(str::to_owned);
     leaf.prop_recursive(3, 6, 2, move |p| {
+        let others = [prefixes, if devices { &["tau", "write a(on)", "read s(w)"] } else { &["tau"] }].concat();
         let pure = prop_oneof![
             2 => (select(prefixes), p.clone()).prop_map(|(pi, p)| format!("{pi}.{p}")),
             2 => (select(prefixes), p.clone()).prop_map(|(pi, p)| format!("[{pi}.{p}] Me")),
+            1 => p.clone().prop_map(|p| format!("tau.{p}")),
+            2 => (select(prefixes), p.clone(), select(others), p.clone(), any::<bool>()).prop_map(|(pi, p, rho, q, timed)| {
+                if timed { format!("[{pi}.{p} + {rho}.{q}] Me") } else { format!("({pi}.{p} + {rho}.{q})") }
+            }),
             1 => p.clone().prop_map(|p| format!("(c?v.(if v == on then {p} else tick.Me))")),
         ];
         if !devices {

@@ -7,6 +7,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
 
 use crate::model::{Horizon, NodeId, System, Use};
 use crate::semantics::{Action, Offer, State};
@@ -46,6 +47,8 @@ pub struct Order {
     event: Option<Event>,
     /// Bisimilarity also sees when a choice is made, so there a reading with noise keeps all its orders.
     keeps_choices: bool,
+    /// The prefixes that may stand in a choice, where a step rules others out.
+    operands: FxHashSet<NodeId>,
     resources: IndexSet<Resource>,
     /// By node.
     habits: Vec<Option<Habits>>,
@@ -61,7 +64,15 @@ impl Order {
             }
         }
         let habits = vec![None; system.program.nodes().len()];
-        Order { system: system.clone(), watched, event, keeps_choices: false, resources: IndexSet::new(), habits }
+        Order {
+            system: system.clone(),
+            watched,
+            event,
+            keeps_choices: false,
+            operands: system.program.operands().into_iter().map(|(node, _)| node).collect(),
+            resources: IndexSet::new(),
+            habits,
+        }
     }
 
     /// It keeps the class of each state under `~~`.
@@ -81,7 +92,7 @@ impl Order {
     fn learn(&mut self, node: NodeId) {
         let needs = |used: Use| match used {
             Use::Sends(channel) | Use::Receives(channel) => vec![Resource::Channel(channel)],
-            Use::Reads(_) => Vec::new(),
+            Use::Reads(_) | Use::Nothing => Vec::new(),
             Use::Writes(actuator) => vec![Resource::Actuator(actuator)],
         };
         let ahead = self.system.program.uses(node, Horizon::Slot).into_iter().flat_map(needs).collect();
@@ -95,9 +106,13 @@ impl Order {
         let may_come_first = |used: &Use| match used {
             Use::Reads(sensor) => !self.keeps_choices || !is_noisy(*sensor),
             Use::Writes(actuator) => !self.watched[*actuator],
-            Use::Sends(_) | Use::Receives(_) => true,
+            Use::Sends(_) | Use::Receives(_) | Use::Nothing => true,
         };
-        let rivals = self.system.program[node].kind.used().filter(may_come_first).map(needs);
+        let rivals = self.system.program[node]
+            .kind
+            .used()
+            .filter(|used| may_come_first(used) && !self.operands.contains(&node))
+            .map(needs);
         self.habits[node] = Some(Habits { ahead: self.set(ahead), rivals: rivals.map(|rivals| self.set(rivals)) });
     }
 
@@ -144,6 +159,6 @@ impl Order {
     pub fn is_free_reading(&self, node: NodeId) -> bool {
         let Some(Use::Reads(sensor)) = self.system.program[node].kind.used() else { return false };
         let action = Action::Read(self.system.sensors[sensor].name.clone());
-        !self.keeps_choices && !self.is_event(&action)
+        !self.keeps_choices && !self.operands.contains(&node) && !self.is_event(&action)
     }
 }

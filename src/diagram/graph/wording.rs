@@ -29,8 +29,9 @@ fn title(parts: &[Part<'_>]) -> Option<Vec<String>> {
 /// What can be said of a state apart from its variables. `is_discrete` picks the values that belong to its node.
 pub fn note(system: &System, state: &State, number: usize, is_discrete: fn(&Value) -> bool) -> Note {
     let threads = state.process.threads();
-    let part = |thread| Part { thread, program: &system.program, accompanied: threads.len() > 1 };
-    let parts: Vec<Part<'_>> = threads.iter().map(|thread| part(thread)).collect();
+    let terms = state.process.parts();
+    let parts: Vec<Part<'_>> =
+        terms.iter().map(|term| Part { term, program: &system.program, accompanied: terms.len() > 1 }).collect();
     let set = |(name, value): (&str, &Value)| is_discrete(value).then(|| format!("{name} = {}", value.brief()));
     let actuators = system.actuators.iter().map(|actuator| &*actuator.name).zip(&state.actuators);
     let locals = threads.iter().flat_map(|thread| {

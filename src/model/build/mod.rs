@@ -52,6 +52,8 @@ struct Builder<'a> {
     pending: Vec<Pending<'a>>,
     /// For each node, the enclosing `fix` nodes that it can return to.
     loops: Vec<Vec<NodeId>>,
+    /// Where each operand of a choice is written.
+    operands: FxHashMap<NodeId, Span>,
     /// The work that shorthands have taken, and what was wrong with them.
     expansion: usize,
     problems: Vec<Problem>,
@@ -104,6 +106,7 @@ impl<'a> Builder<'a> {
             bodies: FxHashMap::default(),
             pending: Vec::new(),
             loops: Vec::new(),
+            operands: FxHashMap::default(),
             expansion: 0,
             problems: Vec::new(),
         })
@@ -221,6 +224,7 @@ impl<'a> Builder<'a> {
             self.definition(pending);
         }
         self.check_size(span).map_err(|problem| vec![problem])?;
+        self.problems.extend(check::operands(&self.system.program, &self.operands));
         if !self.problems.is_empty() {
             return Err(self.problems);
         }

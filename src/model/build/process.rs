@@ -56,6 +56,14 @@ impl<'a> Builder<'a> {
         node
     }
 
+    /// `tick.P`.
+    fn delayed(&mut self, then: &Process, binders: &mut Binders) -> NodeId {
+        let node = self.push(NodeKind::Nil);
+        let kind = NodeKind::Delay { count: None, then: self.child(then, binders), on_cycle: false };
+        self.settle(node, kind, (Vec::new(), Vec::new()), binders);
+        node
+    }
+
     fn local(&mut self, expr: &Expr, binders: &Binders, live: &mut Vec<usize>) -> Expr {
         let resolved = self.resolve(expr, binders.scope, |leaf| {
             let ExprKind::Name(name) = leaf else { return None };
@@ -79,6 +87,11 @@ impl<'a> Builder<'a> {
             }
             Process::Prefix { prefix, then, timeout } => {
                 self.prefix(prefix, then, timeout.as_deref(), binders, &mut live)
+            }
+            Process::Choice(operands, timeout) => {
+                let nodes: Vec<NodeId> = operands.iter().map(|(operand, _)| self.child(operand, binders)).collect();
+                self.operands.extend(nodes.iter().copied().zip(operands.iter().map(|(_, span)| *span)));
+                NodeKind::Choice(nodes, timeout.as_deref().map(|then| self.delayed(then, binders)))
             }
             Process::If(test, yes, no) => {
                 NodeKind::If(self.local(test, binders, &mut live), self.child(yes, binders), self.child(no, binders))
@@ -114,6 +127,17 @@ impl<'a> Builder<'a> {
                 NodeKind::Parallel(parts.iter().map(|part| self.child(part, binders)).collect())
             }
         };
+        self.settle(id, kind, (live, loops), binders);
+    }
+
+    /// Completes a node, given the locals and the `fix` nodes that it mentions itself.
+    fn settle(
+        &mut self,
+        id: NodeId,
+        kind: NodeKind,
+        (mut live, mut loops): (Vec<usize>, Vec<NodeId>),
+        binders: &Binders,
+    ) {
         if !matches!(kind, NodeKind::Call(..) | NodeKind::Loop(..)) {
             for child in kind.successors() {
                 live.extend(self.system.program[child].live.iter().filter(|level| **level < binders.locals.len()));

@@ -272,6 +272,7 @@ impl<'a> Footprints<'a> {
             match process {
                 Process::Prefix { prefix: Prefix::Read(name, _), .. } => mention(Sort::Sensor, name),
                 Process::Prefix { prefix: Prefix::Write(name, _), .. } => mention(Sort::Actuator, name),
+                Process::Prefix { prefix: Prefix::Tau(_), .. } => {}
                 Process::Prefix { prefix, .. } => mention(Sort::Channel, prefix.subject()),
                 Process::Restrict(_, channels) => channels.iter().for_each(|channel| mention(Sort::Channel, channel)),
                 Process::Fix(name, _) => fixes.push(&name.name),

@@ -1,10 +1,11 @@
-//! Time-guarded recursion: every cycle passes a tick or a timeout.
+//! Guardedness: every cycle passes a tick or a timeout, and every operand of a choice starts with a prefix.
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
 
 use crate::model::{NodeId, NodeKind, Program};
-use crate::syntax::Problem;
+use crate::syntax::{Problem, Span};
 
 /// The groups of nodes that can reach themselves within one time slot.
 fn instant_cycles(program: &Program, computed_delays_wait: bool) -> Vec<Vec<NodeId>> {
@@ -50,4 +51,26 @@ pub fn check(program: &mut Program) -> Vec<Problem> {
         )
     };
     instant_cycles(program, true).into_iter().filter_map(problem).collect()
+}
+
+/// `places` says where each operand is written.
+pub fn operands(program: &Program, places: &FxHashMap<NodeId, Span>) -> Vec<Problem> {
+    let problem = |(node, operand): (NodeId, NodeId)| {
+        let (what, help) = match &program[node].kind {
+            NodeKind::Delay { .. } => ("a delay", "to do one thing or else wait, use a timeout: `[a?.P + b?.Q] R`"),
+            NodeKind::Prefix { timeout: Some(_), .. } | NodeKind::Choice(_, Some(_)) => {
+                ("a timeout", "a choice has one timeout for all its operands: `[a?.P + b?.Q] R`")
+            }
+            NodeKind::Parallel(_) => ("a parallel composition", "put a prefix before it, such as `tau.(P || Q)`"),
+            NodeKind::Restrict(..) => {
+                ("a restriction", "restrict the whole choice, or put a prefix before this operand")
+            }
+            _ => return None,
+        };
+        Some(
+            Problem::new(*places.get(&operand)?, format!("an operand of `+` starts with a prefix, but this is {what}"))
+                .help(help),
+        )
+    };
+    program.operands().into_iter().filter_map(problem).collect()
 }

@@ -282,7 +282,7 @@ impl<'a> Flow<'a> {
     fn prefix(&mut self, prefix: &Prefix, device: usize, domain: Option<&Domain>, locals: &[(usize, Cell)]) -> Cell {
         let subject = prefix.subject();
         let cell = match prefix {
-            Prefix::Read(..) => return Cell::Reading,
+            Prefix::Read(..) | Prefix::Tau(_) => return Cell::Reading,
             Prefix::Write(..) => Cell::Actuator(device),
             _ => {
                 self.problems.extend(super::mixed_channel(prefix, &mut self.carries));

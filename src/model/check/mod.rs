@@ -10,6 +10,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 pub use footprint::Footprints;
+pub use guarded::operands;
 pub use names::{names, setting, system_names};
 
 use super::{Model, NodeKind, Plant, System, build};

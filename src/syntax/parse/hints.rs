@@ -37,18 +37,13 @@ pub fn hint(what: &str, before: &str, next: &str) -> Option<String> {
     let help = match token::any(next)? {
         "'" | "’" if wants_process => "an output is written `a!.P`, and an input `a?.P`",
         "0" if wants_process => "the process that does nothing is `nil`",
-        "+" if !what.contains("expression") && what != "`.`" => {
-            "CCPS has no choice `P + Q`. Use `if`, a timeout `[a?.P] Q`, or let two parallel parts race for one handshake"
-        }
+        "+" if what == "`else`" => "put parentheses around a choice here",
         "|" => "parallel composition is written `P || Q`, and disjunction `or`",
         "||" if matches!(what, "`]`" | "`else`") => "put parentheses around a parallel composition here",
         "||" => "disjunction is written `or`",
         "&" | "&&" => "conjunction is written `and`",
         "!" if what.contains("expression") || what.contains("condition") => "negation is written `not`",
         "<" | "⟨" if after_name => "a value is sent as `c!v.P`, received as `c?x.P`, and written as `write a(v).P`",
-        "." if before.trim_end().strip_suffix("tau").is_some_and(|rest| !rest.ends_with(char::is_alphanumeric)) => {
-            "CCPS has no prefix `tau`; a silent step is a read, a write or a handshake, as in `(c!.nil || c?.P) \\ c`"
-        }
         ";" | ")" | "]" if what == "`.`" => "a prefix is followed by a process, if only `nil`: `a!.nil`",
         ";" | ")" | "]" if what == "`else`" => "each `if` has an `else`; a process that does nothing is `nil`",
         "." if what == "`;`" || what.contains("operator") || what == "`)`" || what == "`]`" || what == "`else`" => {

@@ -5,8 +5,8 @@ use nom::combinator::opt;
 use nom::multi::separated_list1;
 
 use super::token::{after, sign, skip};
-use super::{Parsed, Parser, absent};
-use crate::syntax::{Definition, Ident, Prefix, Process};
+use super::{Parsed, Parser, absent, fail};
+use crate::syntax::{Definition, Ident, Prefix, Process, Span};
 
 impl<'a> Parser<'a> {
     pub(super) fn definition(&self, input: &'a str) -> Parsed<'a, Definition> {
@@ -20,15 +20,44 @@ impl<'a> Parser<'a> {
     }
 
     fn process(&self, input: &'a str) -> Parsed<'a, Process> {
-        let (rest, mut parts) = separated_list1(sign("||"), |input| self.continuation(input)).parse(input)?;
-        Ok((
-            rest,
-            if parts.len() == 1 {
-                *parts.remove(0)
-            } else {
-                Process::Parallel(parts.into_iter().map(|part| *part).collect())
-            },
-        ))
+        let (rest, mut parts) = separated_list1(sign("||"), |input| self.choice(input)).parse(input)?;
+        Ok((rest, if parts.len() == 1 { parts.remove(0) } else { Process::Parallel(parts) }))
+    }
+
+    /// What follows the `+` of a choice, which `++` is not.
+    pub(super) fn after_plus(input: &'a str) -> Option<&'a str> {
+        after("+", input).filter(|rest| !rest.starts_with('+'))
+    }
+
+    pub(super) fn choice(&self, mut input: &'a str) -> Parsed<'a, Process> {
+        let mut operands: Vec<(Process, Span)> = Vec::new();
+        loop {
+            let (rest, operand) = self.continuation(input)?;
+            match Self::after_plus(rest) {
+                None if operands.is_empty() => return Ok((rest, *operand)),
+                next => {
+                    operands.push((*operand, self.span(input, rest)));
+                    let Some(next) = next else { return Ok((rest, Process::Choice(operands, None))) };
+                    input = next;
+                }
+            }
+        }
+    }
+
+    /// What follows the `[` of a timeout.
+    fn timeout(&self, input: &'a str) -> Parsed<'a, Process> {
+        let what = "a prefix (`c!v`, `c?x`, `read s(x)` or `write a(v)`)";
+        let (rest, inside) = self.choice(input)?;
+        let timeout = |rest: &'a str| self.continuation(self.expect("]", rest)?).map(|(rest, then)| (rest, Some(then)));
+        match inside {
+            Process::Prefix { prefix, then, timeout: None } => {
+                timeout(rest).map(|(rest, timeout)| (rest, Process::Prefix { prefix, then, timeout }))
+            }
+            Process::Choice(operands, None) => {
+                timeout(rest).map(|(rest, timeout)| (rest, Process::Choice(operands, timeout)))
+            }
+            _ => fail(self.expected(what, input)),
+        }
     }
 
     fn continuation(&self, input: &'a str) -> Parsed<'a, Box<Process>> {
@@ -59,11 +88,7 @@ impl<'a> Parser<'a> {
                 return Ok((rest, Process::Fix(name, body)));
             }
             if let Some(rest) = after("[", input) {
-                let what = "a prefix (`c!v`, `c?x`, `read s(x)` or `write a(v)`)";
-                let (rest, prefix) = self.need(what, rest, |rest| self.prefix(rest))?;
-                let (rest, then) = self.continuation(self.expect(".", rest)?)?;
-                let (rest, timeout) = self.continuation(self.expect("]", rest)?)?;
-                return Ok((rest, Process::Prefix { prefix, then, timeout: Some(timeout) }));
+                return self.timeout(rest);
             }
             let (rest, Some(prefix)) = opt(|input| self.prefix(input)).parse(input)? else {
                 return self.restricted(input);
@@ -86,6 +111,9 @@ impl<'a> Parser<'a> {
 
     fn prefix(&self, input: &'a str) -> Parsed<'a, Prefix> {
         let (rest, name) = self.ident(input)?;
+        if after("tau", input) == Some(rest) && after(".", rest).is_some() {
+            return Ok((rest, Prefix::Tau(name)));
+        }
         if let Some(rest) = Self::after_bang(rest) {
             return opt(|rest| self.value(rest)).map(|value| Prefix::Output(name.clone(), value)).parse(rest);
         }

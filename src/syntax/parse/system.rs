@@ -43,12 +43,18 @@ impl<'a> Parser<'a> {
     }
 
     fn part(&self, input: &'a str) -> Parsed<'a, SystemExpr> {
-        if let Some(rest) = after("(", input) {
-            let (rest, inner) = self.need("a system", rest, |rest| self.system(rest))?;
-            return Ok((self.expect(")", rest)?, inner));
+        let (rest, part) = match after("(", input) {
+            Some(rest) => {
+                let (rest, inner) = self.need("a system", rest, |rest| self.system(rest))?;
+                (self.expect(")", rest)?, inner)
+            }
+            None => self.sequential(input).map(|(rest, process)| (rest, lift(process, self.span(input, rest))))?,
+        };
+        // It turns out to be the first operand of a choice.
+        match Self::after_plus(rest) {
+            Some(_) => self.choice(input).map(|(rest, choice)| (rest, lift(choice, self.span(input, rest)))),
+            None => Ok((rest, part)),
         }
-        let (rest, process) = self.sequential(input)?;
-        Ok((rest, lift(process, self.span(input, rest))))
     }
 
     fn suffixes(&self, mut input: &'a str, mut system: SystemExpr) -> Parsed<'a, SystemExpr> {

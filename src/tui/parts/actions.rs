@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::explore::{Machine, Part, Picker, Position, Row};
 use crate::number::Number;
-use crate::semantics::{Action, Fate, Knob, Thread};
+use crate::semantics::{Action, Fate, Knob, Term};
 use crate::tui::kit::theme::{ACCENT, BAD, BOLD, DIM, FOCUS, PLAIN, SELECTED};
 use crate::tui::kit::{Painter, Target, Text, gauge};
 use crate::value::Real;
@@ -39,7 +39,7 @@ fn heading(row: &Row) -> String {
     format!("{silent}{}{}", row.text(), ranges.collect::<Vec<String>>().join(","))
 }
 
-/// What follows: only the threads that are new, since the others stand in the Process pane.
+/// What follows: only the parts that are new, since the others stand in the Process pane.
 fn sequel(row: &Row, machine: &Machine, position: &Position) -> (String, bool) {
     let step = match &row.outcome.fate {
         Fate::Leads(step, true) => step,
@@ -49,14 +49,14 @@ fn sequel(row: &Row, machine: &Machine, position: &Position) -> (String, bool) {
         Fate::Depends => return ("→ depends on the value".to_owned(), false),
     };
     let (Some(system), Some(state)) = (machine.system(), position.state()) else { return (String::new(), false) };
-    let (before, after) = (state.process.threads(), step.next.process.threads());
-    let stays = |thread: &Thread| row.action != Action::Tick && before.iter().take(50).any(|old| ***old == *thread);
+    let (before, after) = (state.process.parts(), step.next.process.parts());
+    let stays = |part: &Term| row.action != Action::Tick && before.iter().take(50).any(|old| *old == part);
     let fresh: Vec<String> = after
         .iter()
         .take(50)
-        .filter(|thread| !stays(thread))
+        .filter(|part| !stays(part))
         .take(4)
-        .map(|thread| Part { thread, program: &system.program, accompanied: after.len() > 1 }.to_string())
+        .map(|term| Part { term, program: &system.program, accompanied: after.len() > 1 }.to_string())
         .collect();
     (format!("→ {}", if fresh.is_empty() { "nil".to_owned() } else { fresh.join(" ∥ ") }), false)
 }

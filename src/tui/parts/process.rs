@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::explore::{Machine, Part, Position, Row};
 use crate::model::Program;
-use crate::semantics::{Action, Term, Thread};
+use crate::semantics::{Action, Term};
 use crate::syntax::{Process, Style};
 use crate::text::shortened;
 use crate::tui::kit::Text;
@@ -33,7 +33,7 @@ impl Listing<'_> {
     fn term(&mut self, term: &Term, lead: &str) {
         let indent = " ".repeat(lead.chars().count());
         match term {
-            Term::Thread(thread) => self.thread(thread, lead),
+            Term::Thread(_) | Term::Choice(_) => self.part(term, lead),
             Term::Parallel(parts) if parts.is_empty() => self.lines.push(Text::new("  nil", PLAIN)),
             Term::Parallel(parts) => {
                 for (index, part) in parts.iter().enumerate() {
@@ -47,16 +47,18 @@ impl Listing<'_> {
         }
     }
 
-    fn thread(&mut self, thread: &Thread, lead: &str) {
+    fn part(&mut self, term: &Term, lead: &str) {
         let index = self.next;
-        self.next += 1;
-        let chosen = self.movers.as_ref().is_some_and(|movers| movers.contains(&index));
+        self.next += term.size().0;
+        let mover =
+            self.movers.iter().flatten().find(|mover| (index..self.next).contains(mover)).map(|mover| mover - index);
+        let chosen = mover.is_some();
         if index >= MAX_THREADS && !chosen {
             return self.lines.extend((index == MAX_THREADS).then(|| Text::new("  …", DIM)));
         }
         let fires = chosen || self.movers.is_none();
         let indent = " ".repeat(lead.chars().count());
-        let part = Part { thread, program: self.program, accompanied: self.accompanied };
+        let part = Part { term, program: self.program, accompanied: self.accompanied };
         let start = Text::new(if fires { "▸ " } else { "  " }, FOCUS).and(lead, DIM).and(part.lead(), ACCENT);
         let constants =
             part.constants().filter(|text| !text.is_empty()).map(|text| format!("  ({text})")).unwrap_or_default();
@@ -66,12 +68,27 @@ impl Listing<'_> {
             let term = if constants.is_empty() { part.term() } else { shortened(&part.term(), room.max(10)) };
             return self.lines.push(start.and(term, PLAIN).and(constants, DIM));
         }
-        let (first, body, mut start) = (self.lines.len(), thread.unfolded(self.program), Some(start));
+        let (first, body, mut start) = (self.lines.len(), term.unfolded(self.program), Some(start));
         // Here the term follows, so a `fix` variable does not stand alone.
-        let name = thread.name(self.program).map(|name| name.text(Style::Brief));
+        let name = term.name(self.program).map(|name| name.text(Style::Brief));
         if let Some(start) = start.take_if(|_| name.is_some() || !part.lead().is_empty()) {
             let sign = if name.is_some() { " =" } else { "" };
             self.lines.push(start.and(name.unwrap_or_default(), ACCENT).and(sign, DIM).and(constants, DIM));
+        }
+        if let (Term::Choice(choice), Some(_)) = (term, mover) {
+            // Each operand gets its own lines, so that the one that fires can be marked.
+            let (open, after) = (if choice.timeout.is_some() { "[ " } else { "  " }, self.next);
+            let accompanied = std::mem::take(&mut self.accompanied);
+            self.next = index;
+            for (number, operand) in choice.operands.iter().enumerate() {
+                let lead = if number == 0 && self.lines.len() == first { lead } else { &indent };
+                self.part(&Term::Thread(operand.clone()), &format!("{lead}{}", if number == 0 { open } else { "+ " }));
+            }
+            if let Process::Choice(_, Some(timeout)) = &body {
+                self.lines.push(Text::new(format!("  {indent}] "), DIM).and(timeout.text(Style::Brief), PLAIN));
+            }
+            (self.next, self.accompanied) = (after, accompanied);
+            return;
         }
         let text = body.layout(self.width.saturating_sub(indent.len() + 2).max(10), Style::Brief);
         let head = match &body {
@@ -107,13 +124,13 @@ pub fn process_lines(
     let offers = state.offers(system).enabled;
     let offer = row.and_then(|row| offers.into_iter().find(|offer| offer.action == row.action && offer.nth == row.nth));
     let movers = offer.map_or(Some(Vec::new()), |offer| (offer.action != Action::Tick).then_some(offer.threads));
-    let threads = state.process.threads();
-    let spelled = levels > 0 || threads.len() == 1;
+    let (threads, parts) = (state.process.threads(), state.process.parts().len());
+    let spelled = levels > 0 || parts == 1;
     let mut listing = Listing {
         program: &system.program,
         movers,
         spelled,
-        accompanied: threads.len() > 1,
+        accompanied: parts > 1,
         width,
         next: 0,
         lines: Vec::new(),

@@ -296,7 +296,11 @@ impl Engine {
                 let ticked = after.map(|thread| self.seating.seated(state[SHAPE], seat, &thread));
                 self.habits[*sitter].iter_mut().for_each(|habit| habit.ticked = Some(ticked));
             }
-            match self.habits[*sitter].as_ref().and_then(|habit| habit.ticked?) {
+            match self.habits[*sitter]
+                .as_ref()
+                .and_then(|habit| habit.ticked?)
+                .filter(|_| !self.seating.times_out(state[SHAPE]))
+            {
                 Some(number) => next[SEATS + seat] = number,
                 None => return self.tick(&self.unpack(state)).map(|after| self.seating.pack(&after)),
             }

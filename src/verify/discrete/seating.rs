@@ -1,6 +1,5 @@
 //! A state as a list of small numbers: its shape, its environment, and which thread sits in each seat of that shape.
 
-use std::convert::Infallible;
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
@@ -40,6 +39,7 @@ pub struct Seating {
     inert: NodeId,
     /// Terms with empty seats.
     shapes: IndexMap<Term, Vec<Seat>, FxBuildHasher>,
+    timed: Vec<bool>,
     /// States with no process.
     pub environments: IndexSet<State, FxBuildHasher>,
     threads: IndexSet<Arc<Thread>, FxBuildHasher>,
@@ -49,23 +49,25 @@ pub struct Seating {
 
 fn mapped(term: &Term, mut replace: impl FnMut(usize, &Arc<Thread>) -> Option<Arc<Thread>>) -> Term {
     let mut seats = 0..;
-    let Ok(term) = term.map_threads::<Infallible>(&mut |thread| {
-        Ok(Term::Thread(seats.next().and_then(|seat| replace(seat, thread)).unwrap_or_else(|| thread.clone())))
-    });
-    term
+    term.map_threads(|thread| seats.next().and_then(|seat| replace(seat, thread)).unwrap_or_else(|| thread.clone()))
 }
 
 impl Seating {
     pub fn new(program: &Program) -> Seating {
         let is_inert = |kind: &NodeKind| !matches!(kind, NodeKind::Prefix { .. } | NodeKind::Delay { .. });
         let inert = program.nodes().iter().position(|node| is_inert(&node.kind)).unwrap_or(program.root);
-        let (shapes, environments, threads, sitters) = Default::default();
-        Seating { inert, shapes, environments, threads, sitters }
+        let (shapes, timed, environments, threads, sitters) = Default::default();
+        Seating { inert, shapes, timed, environments, threads, sitters }
     }
 
     #[inline]
     pub fn sitter(&self, state: &[u32], seat: usize) -> Sitter {
         self.shapes[state[SHAPE] as usize][seat][state[SEATS + seat] as usize]
+    }
+
+    /// Whether a tick resolves some choice, so that it is more than the ticks of the threads.
+    pub fn times_out(&self, shape: u32) -> bool {
+        self.timed[shape as usize]
     }
 
     pub fn thread(&self, sitter: Sitter) -> &Arc<Thread> {
@@ -80,10 +82,16 @@ impl Seating {
             skipped: Vec::new(),
             called: None,
         };
-        let (entry, seats) = (self.shapes.entry(mapped(term, |seat, _| Some(empty(seat).into()))), term.size().0);
+        // A shape is shared, and a name would pass to choices that it does not belong to.
+        let Ok(nameless) = term.map_parts::<std::convert::Infallible>(&mut |part| Ok(part.unnamed()));
+        let (entry, seats) = (self.shapes.entry(mapped(&nameless, |seat, _| Some(empty(seat).into()))), term.size().0);
         crate::budget::spend(5 + 2 * seats);
         let index = entry.index() as u32;
-        entry.or_insert_with(|| vec![Seat::default(); seats]);
+        entry.or_insert_with(|| {
+            self.timed
+                .push(term.parts().iter().any(|part| matches!(part, Term::Choice(choice) if choice.timeout.is_some())));
+            vec![Seat::default(); seats]
+        });
         index
     }
 

@@ -24,7 +24,8 @@ pub type Items = BTreeSet<Item>;
 pub type Link = (Name, Option<usize>);
 
 pub struct Strand {
-    pub node: NodeId,
+    /// Several only for a choice in the state where runs start.
+    pub nodes: Vec<NodeId>,
     pub uses: BTreeSet<Use>,
     /// The links that it uses, each with whether it sends.
     pub ports: BTreeSet<(Link, bool)>,
@@ -32,7 +33,7 @@ pub struct Strand {
 
 pub struct Network {
     pub system: Arc<System>,
-    /// Where runs start, if not in the initial state. Each of its threads is then a strand.
+    /// Where runs start, if not in the initial state. Each of its parts is then a strand.
     pub from: Option<State>,
     pub outline: Outline<usize>,
     pub strands: Vec<Strand>,
@@ -56,8 +57,9 @@ struct Survey<'a> {
 }
 
 impl Survey<'_> {
-    fn strand(&mut self, node: NodeId) -> Option<Outline<usize>> {
-        let uses = self.system.program.uses(node, Horizon::Ever);
+    fn strand(&mut self, nodes: Vec<NodeId>) -> Option<Outline<usize>> {
+        let uses: BTreeSet<Use> =
+            nodes.iter().flat_map(|node| self.system.program.uses(*node, Horizon::Ever)).collect();
         let link = |channel: &Name| {
             (
                 channel.clone(),
@@ -69,7 +71,7 @@ impl Survey<'_> {
             Use::Receives(channel) => Some((link(channel), false)),
             _ => None,
         });
-        self.strands.push(Strand { node, ports: ports.collect(), uses });
+        self.strands.push(Strand { nodes, ports: ports.collect(), uses });
         (self.strands.len() <= MAX_STRANDS).then_some(Outline::Leaf(self.strands.len() - 1))
     }
 
@@ -95,13 +97,13 @@ impl Survey<'_> {
             }
             NodeKind::Restrict(inner, hidden) => self.restricted(hidden, |survey| survey.node(*inner)),
             NodeKind::Call(_, body, arguments) if arguments.is_empty() => self.node(*body),
-            _ => self.strand(id),
+            _ => self.strand(vec![id]),
         }
     }
 
     fn term(&mut self, term: &Term) -> Option<Outline<usize>> {
         match term {
-            Term::Thread(thread) => self.strand(thread.node),
+            Term::Thread(_) | Term::Choice(_) => self.strand(term.threads().iter().map(|thread| thread.node).collect()),
             Term::Parallel(parts) => {
                 parts.iter().map(|part| self.term(part)).collect::<Option<_>>().map(Outline::Parallel)
             }
@@ -314,7 +316,7 @@ impl Network {
             Item::Strand(index) => {
                 let program = &self.system.program;
                 let mut kinds = program
-                    .ahead([self.strands[index].node], Horizon::Ever)
+                    .ahead(self.strands[index].nodes.clone(), Horizon::Ever)
                     .into_iter()
                     .map(|node| &program[node].kind);
                 self.sensors(index).any(|sensor| may_fail(&sensor.measures) || is_doubtful(&sensor.error))

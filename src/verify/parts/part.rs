@@ -35,14 +35,16 @@ impl Network {
         let from = self.from.as_ref().map(|state| State {
             variables: indices.variables.iter().map(|index| state.variables[*index].clone()).collect(),
             actuators: indices.actuators.iter().map(|index| state.actuators[*index].clone()).collect(),
-            process: term(&outline, &state.process.threads(), &indices),
+            process: term(&outline, &state.process.parts(), &indices),
         });
         Part { items, system: Arc::new(system), from, indices }
     }
 
     fn nodes(&self, outline: &Outline<usize>) -> Outline<NodeId> {
         match outline {
-            Outline::Leaf(strand) => Outline::Leaf(self.strands[*strand].node),
+            Outline::Leaf(strand) => {
+                Outline::Parallel(self.strands[*strand].nodes.iter().copied().map(Outline::Leaf).collect())
+            }
             Outline::Parallel(parts) => Outline::Parallel(parts.iter().map(|part| self.nodes(part)).collect()),
             Outline::Restrict(inner, hidden) => Outline::Restrict(Box::new(self.nodes(inner)), hidden.clone()),
         }
@@ -64,15 +66,20 @@ fn pruned(outline: &Outline<usize>, items: &Items, opened: &BTreeSet<Name>) -> O
     }
 }
 
-fn term(outline: &Outline<usize>, threads: &[&Arc<Thread>], indices: &Indices) -> Term {
+fn term(outline: &Outline<usize>, strands: &[&Term], indices: &Indices) -> Term {
     match outline {
-        Outline::Leaf(strand) => {
-            let (thread, new) = (threads[*strand], |node: &NodeId| indices.nodes.get_index_of(node));
+        Outline::Leaf(strand) => strands[*strand].unnamed().map_threads(|thread| {
+            let new = |node: &NodeId| indices.nodes.get_index_of(node);
             let skipped = thread.skipped.iter().filter_map(new).collect();
-            Thread { node: new(&thread.node).unwrap_or_default(), skipped, called: None, ..(**thread).clone() }.into()
-        }
-        Outline::Parallel(parts) => Term::parallel(parts.iter().map(|part| term(part, threads, indices))),
-        Outline::Restrict(inner, hidden) => term(inner, threads, indices).restrict(hidden),
+            Arc::new(Thread {
+                node: new(&thread.node).unwrap_or_default(),
+                skipped,
+                called: None,
+                ..(**thread).clone()
+            })
+        }),
+        Outline::Parallel(parts) => Term::parallel(parts.iter().map(|part| term(part, strands, indices))),
+        Outline::Restrict(inner, hidden) => term(inner, strands, indices).restrict(hidden),
     }
 }
 

@@ -69,7 +69,7 @@ pub fn woven(
     let owners = network.strands.iter().enumerate().flat_map(|(index, strand)| {
         std::iter::repeat_n(
             parts.iter().position(|part| part.items.contains(&Item::Strand(index))),
-            threads(strand.node),
+            strand.nodes.iter().copied().map(threads).sum(),
         )
     });
     let mut loom = Loom { network, owners: owners.collect(), state, moves: Vec::new() };
