@@ -23,6 +23,8 @@ pub const ALL: &[Example] = examples![
     "aircraft.yaml",
     "motor.yaml",
     "cruise.yaml",
+    "philosophers.yaml",
+    "fleet.yaml",
     "puzzle-1-timeout.yaml",
     "puzzle-2-silence.yaml",
     "puzzle-3-traces.yaml",

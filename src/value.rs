@@ -129,6 +129,12 @@ impl Value {
         self.real().is_some_and(|real| real.known().is_none())
     }
 
+    /// Whether it can name one of a family: it is a symbol or a whole number.
+    pub fn is_index(&self) -> bool {
+        matches!(self, Value::Symbol(_))
+            || (!self.is_rounded() && self.known().is_some_and(|number| number.to_i64().is_some()))
+    }
+
     /// A short text for the screen.
     pub fn brief(&self) -> String {
         self.real().filter(|_| !self.is_open()).map_or_else(|| self.to_string(), Real::brief)
@@ -161,4 +167,14 @@ impl fmt::Display for Value {
             Value::Symbol(name) => f.write_str(name),
         }
     }
+}
+
+/// The name of one of a family, as in `up[2]`.
+pub fn member(family: &str, indices: &[Value]) -> Name {
+    indices.iter().fold(family.to_owned(), |name, index| format!("{name}[{index}]")).into()
+}
+
+/// A name without its indices.
+pub fn family(name: &str) -> &str {
+    name.split_once('[').map_or(name, |(family, _)| family)
 }

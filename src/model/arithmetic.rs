@@ -116,7 +116,10 @@ pub fn calculate(expr: &Expr, op: &Op, reals: &[Real], oracle: &mut dyn Oracle) 
         (Op::Min | Op::Max, ..) => {
             reals[1..].iter().try_fold(first.clone(), |best, next| extreme(&best, next, *op == Op::Max, oracle))?
         }
-        (Op::Floor, ..) => floor(expr, first, oracle)?,
+        (Op::Floor, _, None, _) if oracle.follows_one_run() => oracle.opaque(expr, op, reals)?,
+        (Op::Floor, ..) => {
+            first.floor(MAX_FLOOR, oracle)?.map_or_else(|| oracle.opaque(expr, op, reals), |below| Ok(below.into()))?
+        }
         (Op::Multiply, _, Some(_), _) => last.times(first),
         (Op::Multiply, _, _, Some(_)) => first.times(last),
         (Op::Divide, _, _, Some(_)) => first.times(&last.recip(expr, oracle)?),
@@ -136,24 +139,40 @@ fn extreme(a: &Real, b: &Real, greatest: bool, oracle: &mut dyn Oracle) -> Resul
     Ok(if unsure { Real::from(best.form.clone()).rounded_by(a.error().hull(b.error())) } else { best.clone() })
 }
 
-/// An open number is split into one case for each whole number, as far as `MAX_FLOOR`.
-fn floor(expr: &Expr, real: &Real, oracle: &mut dyn Oracle) -> Result<Real, Fault> {
-    if let Some(below) = real.known().map(Number::floor) {
-        [&below + &Number::ONE, below.clone()]
-            .into_iter()
-            .try_for_each(|end| real.minus(&end.into()).settle_sign(oracle))?;
-        return Ok(below.into());
+impl Real {
+    /// The greatest whole number that is not above it. An open number is split into one case for each, as far as
+    /// `reach` from zero; beyond that there is none.
+    fn floor(&self, reach: i64, oracle: &mut dyn Oracle) -> Result<Option<Number>, Fault> {
+        if let Some(below) = self.known().map(Number::floor) {
+            [&below + &Number::ONE, below.clone()]
+                .into_iter()
+                .try_for_each(|end| self.minus(&end.into()).settle_sign(oracle))?;
+            return Ok(Some(below));
+        }
+        let mut reaches = |whole: i64| self.at_least(&Number::from(whole).into(), oracle);
+        let (mut below, mut above): (i64, i64) = (-reach, reach);
+        if !reaches(below)? || reaches(above)? {
+            return Ok(None);
+        }
+        while above - below > 1 {
+            let middle = below.midpoint(above);
+            *(if reaches(middle)? { &mut below } else { &mut above }) = middle;
+        }
+        Ok(Some(Number::from(below)))
     }
-    let reaches = |whole: i64, oracle: &mut dyn Oracle| real.at_least(&Number::from(whole).into(), oracle);
-    let (mut below, mut above): (i64, i64) = (-MAX_FLOOR, MAX_FLOOR);
-    if oracle.follows_one_run() || !reaches(below, oracle)? || reaches(above, oracle)? {
-        return oracle.opaque(expr, &Op::Floor, std::slice::from_ref(real));
+}
+
+impl Value {
+    /// The value of `expr` as the index of a channel, which is never open.
+    pub fn as_index(self, expr: &Expr, oracle: &mut dyn Oracle) -> Result<Value, Fault> {
+        let reach = if oracle.follows_one_run() { 1 << 32 } else { MAX_FLOOR };
+        let index = match self.real().map(|real| real.floor(reach, oracle)).transpose()? {
+            Some(below) => below.ok_or_else(|| Fault::NonLinear(format!("[{expr}]")))?.into(),
+            None => self.clone(),
+        };
+        let is_it = index.is_index() && self.equals(&index, oracle)?;
+        if is_it { Ok(index) } else { Err(Fault::at(expr, "the index is neither a whole number nor a symbol")) }
     }
-    while above - below > 1 {
-        let middle = below.midpoint(above);
-        *(if reaches(middle, oracle)? { &mut below } else { &mut above }) = middle;
-    }
-    Ok(Number::from(below).into())
 }
 
 fn too_large(expr: &Expr) -> Fault {

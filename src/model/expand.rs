@@ -11,7 +11,7 @@ use super::{Bindings, Certain};
 use crate::number::Number;
 use crate::syntax::{Expr, ExprKind, FunctionDefinition, Ident, Op, Problem, Quantifier, Shorthand};
 use crate::text::counted;
-use crate::value::{Name, Value};
+use crate::value::{Name, Value, member};
 
 /// Of one expression, both as it results and as it is worked through.
 const MAX_SIZE: usize = 100_000;
@@ -231,6 +231,14 @@ impl Expander<'_> {
                 let whole = apply(Op::Floor, vec![apply(Op::Divide, values.clone())?])?;
                 apply(Op::Subtract, vec![values.remove(0), apply(Op::Multiply, vec![values.remove(0), whole])?])
             }
+            Shorthand::Member(family) => {
+                let indices: Vec<Value> = values
+                    .iter()
+                    .zip(operands)
+                    .map(|(own, written)| index(&own.0, written))
+                    .collect::<Result<_, _>>()?;
+                Ok(Measured(self.leaf(&Expr::new(ExprKind::Name(member(family, &indices)), expr.span), site)?, 1, 1))
+            }
             Shorthand::Let(name) => self.binding([name.clone()].into_iter().zip(values), body, site),
             Shorthand::Call(name) => {
                 let Some(function) =
@@ -273,7 +281,19 @@ impl Expander<'_> {
     }
 }
 
-fn whole(end: &Expr, written: &Expr) -> Result<i64, Problem> {
+/// An index that has to be known when the system is built.
+pub fn index(resolved: &Expr, written: &Expr) -> Result<Value, Problem> {
+    let message = match fold(resolved).as_literal() {
+        Some(value) if value.is_index() => return Ok(value.clone()),
+        Some(value) => format!("an index is a whole number or a symbol, not {value}"),
+        None => format!(
+            "the index `{written}` is not an exact constant; only that of a channel may be computed as a process runs"
+        ),
+    };
+    Err(Problem::new(written.span, message))
+}
+
+pub fn whole(end: &Expr, written: &Expr) -> Result<i64, Problem> {
     let folded = fold(end);
     let message = match folded.as_literal() {
         Some(value) => match value.known().and_then(Number::to_i64) {

@@ -188,9 +188,10 @@ impl System {
             if let NodeKind::Prefix { prefix: Prefix::Output(channel, payload), .. } = &mut node.kind
                 && !heard.contains(&Use::Receives(channel.name.clone()))
             {
+                channel.indices.retain(|index| index.as_literal().is_none());
                 payload.take_if(|payload| payload.as_literal().is_some());
                 if !self.program.nodes.iter().any(|node| hides(node, &channel.name)) {
-                    channel.name = "!".into();
+                    channel.ident.name = "!".into();
                 }
             }
         }

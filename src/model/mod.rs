@@ -202,6 +202,7 @@ impl Model {
         check::system_names(self, expr, sweep)?;
         check::Footprints::new(self).closed(expr)?;
         let system = build::system(self, expr, sweep)?;
+        check::devices(&system)?;
         check::inputs(&system)?;
         Ok(Arc::new(system))
     }

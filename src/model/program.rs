@@ -92,6 +92,8 @@ pub struct Program {
     /// The parameters of the definitions that have any, by the node of the body.
     pub(super) parameters: rustc_hash::FxHashMap<NodeId, Vec<Name>>,
     pub(super) origins: Vec<Origin>,
+    /// How each family of processes was written, by the node of its parts.
+    pub families: rustc_hash::FxHashMap<NodeId, crate::syntax::Process>,
 }
 
 impl Index<NodeId> for Program {
@@ -104,14 +106,17 @@ impl Index<NodeId> for Program {
 
 impl NodeKind {
     /// What a thread evaluates here.
-    pub fn expressions(&self) -> &[Expr] {
-        match self {
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let indices =
+            if let NodeKind::Prefix { prefix, .. } = self { prefix.subject().indices.as_slice() } else { &[] };
+        let own = match self {
             NodeKind::If(expr, ..) | NodeKind::Let { value: expr, .. } => std::slice::from_ref(expr),
             NodeKind::Call(_, _, arguments) => arguments,
             NodeKind::Delay { count, .. } => count.as_slice(),
             NodeKind::Prefix { prefix, .. } => prefix.payload().map_or(&[][..], std::slice::from_ref),
             _ => &[],
-        }
+        };
+        own.iter().chain(indices)
     }
 
     pub fn successors(&self) -> Vec<NodeId> {

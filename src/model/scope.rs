@@ -9,7 +9,7 @@ use super::expand::{MAX_EXPANSION, Site};
 use super::{Bindings, Certain, Given, Model};
 use crate::budget;
 use crate::syntax::{Estimate, Expr, ExprKind, Problem, Setting, Style};
-use crate::value::{Name, Value};
+use crate::value::{Name, Value, member};
 
 #[derive(Debug, Clone, Default)]
 pub struct Scope {
@@ -17,6 +17,8 @@ pub struct Scope {
     pub constants: IndexMap<Name, Expr>,
     /// What each renamed name becomes, step by step from the innermost renaming outwards.
     renames: IndexMap<Name, Vec<Name>>,
+    /// Of the copies that it is in, the innermost first.
+    pub copies: Vec<Value>,
     /// The work that the shorthands of its constants have taken.
     pub expansion: Cell<usize>,
 }
@@ -51,11 +53,16 @@ impl Scope {
                 }
             }
         }
-        Ok(Scope { renames, ..Scope::root(model, constants)? })
+        Ok(Scope { renames, copies: self.copies.clone(), ..Scope::root(model, constants)? })
     }
 
     pub fn rename(&self, name: &Name) -> Name {
         self.names(name).next_back().unwrap_or(name).clone()
+    }
+
+    /// What a variable, a sensor or an actuator is called outside.
+    pub fn device(&self, name: &Name) -> Name {
+        member(&self.rename(name), &self.copies)
     }
 
     /// The name as it is written, then after each renaming that changes it.

@@ -1,8 +1,10 @@
 //! How a system is composed of parts that could each run alone.
 
 use super::check::Meaning;
+use super::scope::Scope;
 use super::{Domain, Model, NodeKind, System, build};
-use crate::syntax::{Expr, Ident, Prefix, Setting, SystemExpr};
+use crate::number::Number;
+use crate::syntax::{Expr, Ident, Prefix, Range, Setting, SystemExpr};
 use crate::value::Name;
 
 /// `(parts[0] ++ parts[1] ++ …) \ hidden`, or with no parts a system that is not taken apart.
@@ -52,6 +54,27 @@ impl<'a> Context<'a> {
         })
     }
 
+    /// Each member as a family of one. It is not taken apart further, since its text has the index in it.
+    fn members(&self, is_union: bool, range: &Range, body: &SystemExpr) -> Option<Shape> {
+        let root = Scope::root(self.model, Default::default()).ok()?;
+        let scope = self.settings.iter().try_fold(root, |scope, settings| scope.with(self.model, settings)).ok()?;
+        let [low, high] =
+            range.ends.each_ref().map(|end| scope.constant(self.model, end).ok()?.as_literal()?.known()?.to_i64());
+        let member = |index: i64| {
+            let end = Expr::literal(Number::from(index).into());
+            let alone = SystemExpr::Family(
+                is_union,
+                Range { index: range.index.clone(), ends: [end.clone(), end] },
+                Box::new(body.clone()),
+            );
+            let name =
+                format!("{} where {} = {index}", self.whole(body, &(body, self.settings.len())).name, range.index.name);
+            Some(Shape { name, ..self.whole(&alone, &(&alone, 0)) }).filter(|shape| shape.system(self.model).is_some())
+        };
+        let members: Vec<Shape> = (low?..=high?).map(member).collect::<Option<_>>()?;
+        (!members.is_empty()).then(|| Shape::composed(members, Vec::new()))
+    }
+
     /// None for a process that needs the devices of another part. `shown` is the outermost expression that is
     /// this one but for names and settings, and how many settings stand around that.
     fn shape(&mut self, expr: &'a SystemExpr, shown: (&'a SystemExpr, usize)) -> Option<Shape> {
@@ -74,7 +97,8 @@ impl<'a> Context<'a> {
             SystemExpr::Restrict(inner, channels) => self.shape(inner, (inner, depth)).map(|inner| {
                 Shape::composed(vec![inner], channels.iter().map(|channel| self.renamed(channel)).collect())
             }),
-            SystemExpr::Process(..) | SystemExpr::Join(..) => None,
+            SystemExpr::Family(is_union, range, body) => self.members(*is_union, range, body),
+            SystemExpr::Process(..) | SystemExpr::Join(..) | SystemExpr::Copy(..) => None,
         };
         composed.or_else(|| {
             Some(self.whole(expr, &shown))
@@ -195,7 +219,7 @@ impl System {
                 NodeKind::Delay { count, .. } => format!("tick {}", exprs(&mut count.iter())),
                 NodeKind::Prefix { prefix, device, domain, level, .. } => {
                     let subject = if let Prefix::Input(name, _) | Prefix::Output(name, _) = prefix {
-                        name.name.to_string()
+                        format!("{}[{}]", name.name, exprs(&mut name.indices.iter()))
                     } else {
                         device.to_string()
                     };

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 
 use super::Program;
-use super::expand::{Functions, Site};
-use crate::syntax::{Expr, ExprKind, Ident, Op, Prefix, Problem, Slot};
-use crate::value::{Name, Value};
+use super::expand::{Functions, Site, index};
+use crate::syntax::{Expr, ExprKind, Ident, Op, Prefix, Problem, Slot, Subject};
+use crate::value::{Name, Value, member};
 
 #[derive(Debug, Clone)]
 pub struct Variable {
@@ -54,6 +54,13 @@ impl System {
     /// Resolves an expression over this system's variables, actuators and constants.
     pub fn resolve(&self, expr: &Expr) -> Result<Expr, Problem> {
         self.functions.expand(expr, |leaf, site| self.leaf(leaf, site)).0
+    }
+
+    /// The same for a channel or a device: its full name, with no index left beside it.
+    pub fn subject(&self, subject: &Subject) -> Result<Subject, Problem> {
+        let indices: Vec<Value> =
+            subject.indices.iter().map(|own| index(&self.resolve(own)?, own)).collect::<Result<_, _>>()?;
+        Ok(Ident { name: member(&subject.name, &indices), span: subject.span }.into())
     }
 
     fn leaf(&self, leaf: &Expr, site: Site) -> Result<Expr, Problem> {

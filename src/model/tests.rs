@@ -242,3 +242,26 @@ fn an_operand_of_a_choice_must_come_down_to_a_prefix() {
     }
     assert!(errors("processes: A = A + a?.nil")[0].contains("not time-guarded"));
 }
+
+#[test]
+fn mistakes_in_families_are_named() {
+    let parts = "processes: |\n  C = read s(v). tick.C;\n  P(i) = c[i]!.nil;";
+    for (systems, wanted) in [
+        ("++ i in 1..2 : E >< C", "two parts of this system both have `x`"),
+        ("E@1 ++ E@(2 - 1)", "both have `x[1]`"),
+        ("E@0.5", "an index is a whole number or a symbol, not 0.5"),
+        ("|| i in 1..2 : E@i", "a family of systems starts with `++`"),
+        ("|| i in 1..1e9 : P(i)", "this family is too large"),
+        ("(|| i in 1..2 : P(i)) || P(i)", "unknown name `i`"),
+        ("E@1 || C", "has no sensor `s`"),
+        ("c[1/2]!.nil", "not 0.5"),
+        ("c[true]!.nil", "not true"),
+        ("E@1 || c!x[1].nil", "names a value of a copy"),
+    ] {
+        let found = errors(&format!("{PLANT}{parts}\nsystems: |\n  S = {systems}"));
+        assert!(found.len() == 1 && found[0].contains(wanted), "{systems}: {found:?}");
+    }
+    let model = load(&format!("{PLANT}systems: S = E@1 || read s[1](v).nil"));
+    assert!(model.open("S").is_ok() && model.open("E@2 || read s[1](v).nil").is_err());
+    assert!(errors("processes: A = B[a -> b]; B = a!.nil")[0].contains("move this definition under `systems`"));
+}

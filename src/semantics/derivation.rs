@@ -71,7 +71,8 @@ fn explain(
             }
             let (rule, text) = match &program[thread.node].kind {
                 NodeKind::Prefix { prefix, timeout, .. } => {
-                    let (head, name) = (prefix.text(Style::Brief), &prefix.subject().name);
+                    let (head, name) =
+                        (prefix.text(Style::Brief), thread.channel.as_ref().unwrap_or(&prefix.subject().name));
                     match (prefix, ticks) {
                         (_, true) if timeout.is_some() => ("Timeout", format!("[{head}.P] Q ─tick→ Q")),
                         (_, true) => ("Timeout", format!("{head}.P ─tick→ {head}.P, still waiting")),

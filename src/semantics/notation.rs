@@ -6,6 +6,7 @@ use std::str::FromStr;
 use super::{Action, Label, Move};
 use crate::number::Number;
 use crate::syntax::is_name;
+use crate::value::family;
 
 impl fmt::Display for Move {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -27,7 +28,9 @@ impl fmt::Display for Move {
 }
 
 fn action(text: &str) -> Option<Action> {
-    let name = |text: &str| is_name(text.trim()).then(|| text.trim().into());
+    let name = |text: &str| {
+        (is_name(family(text.trim())) && text.contains('[') == text.trim().ends_with(']')).then(|| text.trim().into())
+    };
     match (text.split_once('?'), text.strip_suffix('!'), text.split_once(' ')) {
         (Some((channel, value)), ..) => Some(Action::Input(name(channel)?, (!value.is_empty()).then(|| value.into()))),
         (_, Some(channel), _) => name(channel).map(Action::Output),
@@ -96,7 +99,7 @@ mod tests {
 
     #[test]
     fn every_kind_of_move_reads_back() {
-        let text = r#"tick; tau #2; tick with 0, -1/3; read with #2 with 0.1; read with; write a; sync c #3; c!; c?; c?-1/2; c? with 7; "a; ""b"" to 1" to 2; tau to 0"#;
+        let text = r#"tick; tau #2; sync up[0]; c[red][-1]?2; read s[1] with 1; tick with 0, -1/3; read with #2 with 0.1; read with; write a; sync c #3; c!; c?; c?-1/2; c? with 7; "a; ""b"" to 1" to 2; tau to 0"#;
         assert_eq!(Move::list(&Move::parse_list(text).unwrap()), text);
         for wrong in ["tock", "tick with x", "read", "tick #0", "c!1"] {
             assert!(wrong.parse::<Move>().is_err(), "{wrong}");

@@ -8,7 +8,7 @@ use super::{Action, Choice, Term, Thread};
 use crate::model::{Bindings, Domain, Fault, Given, Locals, NodeId, NodeKind, Oracle, Program};
 use crate::number::Number;
 use crate::syntax::{Expr, Prefix};
-use crate::value::{Name, Real, Value};
+use crate::value::{Name, Real, Value, family, member};
 
 const MAX_THREADS: usize = 10_000;
 const MAX_DEPTH: usize = 500;
@@ -42,7 +42,7 @@ pub struct Offers {
 /// A thread that is ready to send or receive.
 struct Port<'a> {
     thread: usize,
-    channel: &'a Name,
+    channel: Name,
     sends: bool,
     domain: Option<&'a Domain>,
 }
@@ -130,7 +130,7 @@ impl Offers {
             Term::Thread(own) => {
                 let thread = std::mem::replace(next, *next + 1);
                 let NodeKind::Prefix { prefix, domain, .. } = &program[own.node].kind else { return Vec::new() };
-                let name = &prefix.subject().name;
+                let name = own.channel.as_ref().unwrap_or(&prefix.subject().name);
                 match prefix {
                     Prefix::Read(..) => self.enabled.push(Offer::new(Action::Read(name.clone()), vec![thread])),
                     Prefix::Tau(_) => self.enabled.push(Offer::new(Action::Tau, vec![thread])),
@@ -138,7 +138,7 @@ impl Offers {
                     _ => {
                         return vec![Port {
                             thread,
-                            channel: name,
+                            channel: name.clone(),
                             sends: matches!(prefix, Prefix::Output(..)),
                             domain: domain.as_ref(),
                         }];
@@ -154,14 +154,17 @@ impl Offers {
             // (ChnRes)
             Term::Restrict(inner, hidden) => {
                 let mut ports = self.collect(program, inner, next, copies);
-                self.restricted
-                    .extend(ports.extract_if(.., |port| hidden.contains(port.channel)).map(|port| port.offer()));
+                self.restricted.extend(
+                    ports
+                        .extract_if(.., |port| hidden.iter().any(|own| **own == *family(&port.channel)))
+                        .map(|port| port.offer()),
+                );
                 ports
             }
             // (Par) and (Com)
             Term::Parallel(parts) => {
                 let mut ports: Vec<Port<'a>> = Vec::new();
-                let mut waiting: FxHashMap<(&Name, bool), Vec<usize>> = FxHashMap::default();
+                let mut waiting: FxHashMap<(Name, bool), Vec<usize>> = FxHashMap::default();
                 let mut firsts: FxHashMap<&Thread, usize> = FxHashMap::default();
                 for part in parts.iter() {
                     // A copy of a sibling adds nothing up to structural congruence. Threads that hold numbers are all
@@ -178,14 +181,15 @@ impl Offers {
                     }
                     let own = self.collect(program, part, next, copies);
                     for port in &own {
-                        for partner in waiting.get(&(port.channel, !port.sends)).into_iter().flatten() {
+                        for partner in waiting.get(&(port.channel.clone(), !port.sends)).into_iter().flatten() {
                             let threads =
                                 if port.sends { vec![port.thread, *partner] } else { vec![*partner, port.thread] };
                             self.enabled.push(Offer::new(Action::Handshake(port.channel.clone()), threads));
                         }
                     }
-                    own.iter()
-                        .for_each(|port| waiting.entry((port.channel, port.sends)).or_default().push(port.thread));
+                    own.iter().for_each(|port| {
+                        waiting.entry((port.channel.clone(), port.sends)).or_default().push(port.thread)
+                    });
                     ports.extend(own);
                 }
                 ports
@@ -268,12 +272,17 @@ impl<'a> Runner<'a> {
     /// (Rec), and the conditional and `let`, which take no step.
     fn enter(&mut self, mut node: NodeId, mut locals: Locals, mut skipped: Vec<NodeId>) -> Result<Term, Fault> {
         let program = self.program;
-        let mut called: Option<(NodeId, Vec<Value>)> = None;
+        let (mut called, mut channel): (Option<(NodeId, Vec<Value>)>, Option<Name>) = (None, None);
         let (wait, needed) = loop {
             let bindings = Bindings { locals: &locals, variables: self.variables, ..Bindings::default() };
             node = match &program[node].kind {
                 NodeKind::Nil => return Ok(Term::nil()),
-                NodeKind::Prefix { .. } => break (0, node),
+                NodeKind::Prefix { prefix, .. } => {
+                    let index = |expr: &Expr| bindings.value(expr, self.oracle)?.as_index(expr, self.oracle);
+                    let indices: Vec<Value> = prefix.subject().indices.iter().map(index).collect::<Result<_, _>>()?;
+                    channel = (!indices.is_empty()).then(|| member(&prefix.subject().name, &indices));
+                    break (0, node);
+                }
                 NodeKind::Delay { count, then, on_cycle } => {
                     let wait = count.as_ref().map_or(Ok(1), |count| ticks(count, bindings, self.oracle))?;
                     if wait > 0 {
@@ -331,7 +340,7 @@ impl<'a> Runner<'a> {
         locals.truncate(live.last().map_or(0, |last| last + 1));
         locals.iter_mut().enumerate().filter(|(level, _)| !live.contains(level)).for_each(|(_, local)| *local = None);
         locals.shrink_to_fit();
-        Ok(Thread { node, locals, wait, skipped, called }.into())
+        Ok(Thread { node, locals, channel, wait, skipped, called }.into())
     }
 
     fn each(&mut self, parts: &[NodeId], locals: &Locals, skipped: &[NodeId]) -> Result<Vec<Term>, Fault> {

@@ -3,7 +3,7 @@
 use super::{Term, Thread};
 use crate::model::{NodeId, NodeKind, Program, fold};
 use crate::number::Number;
-use crate::syntax::{Expr, ExprKind, Ident, Process, Slot, Span};
+use crate::syntax::{Expr, ExprKind, Ident, Process, Slot, Span, Subject};
 use crate::value::Value;
 
 fn substitute(expr: &Expr, locals: &[Option<Value>]) -> Expr {
@@ -33,7 +33,13 @@ fn node(program: &Program, id: NodeId, locals: &[Option<Value>]) -> Process {
         NodeKind::Nil => Process::Nil,
         NodeKind::Delay { count, then, .. } => Process::Delay(count.as_ref().map(expr), child(then)),
         NodeKind::Prefix { prefix, then, timeout, .. } => Process::Prefix {
-            prefix: prefix.rebuilt(prefix.subject().clone(), expr),
+            prefix: prefix.rebuilt(
+                Subject {
+                    indices: prefix.subject().indices.iter().map(|index| fold(&expr(index))).collect(),
+                    ident: prefix.subject().ident.clone(),
+                },
+                expr,
+            ),
             then: child(then),
             timeout: timeout.as_ref().map(child),
         },
@@ -50,7 +56,15 @@ fn node(program: &Program, id: NodeId, locals: &[Option<Value>]) -> Process {
         NodeKind::Restrict(inner, channels) => {
             Process::Restrict(child(inner), channels.iter().map(Ident::from).collect())
         }
-        NodeKind::Parallel(parts) => Process::Parallel(parts.iter().map(|part| *child(part)).collect()),
+        NodeKind::Parallel(parts) => match (program.families.get(&id), parts.as_slice()) {
+            (Some(written), _)
+                if program[id].live.iter().all(|level| locals.get(*level).is_none_or(Option::is_none)) =>
+            {
+                written.clone()
+            }
+            (_, []) => Process::Nil,
+            _ => Process::Parallel(parts.iter().map(|part| *child(part)).collect()),
+        },
     }
 }
 

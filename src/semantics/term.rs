@@ -20,6 +20,8 @@ pub enum Term {
 pub struct Thread {
     pub node: NodeId,
     pub locals: Locals,
+    /// Which one of a family of channels it waits on.
+    pub channel: Option<Name>,
     /// The ticks that a delay still has to go, so `tick^1000000000` is one small term.
     pub wait: u64,
     /// The computed delays that came out as zero in this time slot.
@@ -67,8 +69,8 @@ impl From<Choice> for Term {
 }
 
 impl Thread {
-    fn identity(&self) -> (NodeId, &Locals, u64, &[NodeId]) {
-        (self.node, &self.locals, self.wait, &self.skipped)
+    fn identity(&self) -> (NodeId, &Locals, &Option<Name>, u64, &[NodeId]) {
+        (self.node, &self.locals, &self.channel, self.wait, &self.skipped)
     }
 }
 
@@ -214,7 +216,8 @@ impl Term {
                 return thread.clone();
             }
             let locals = thread.locals.iter().map(|local| local.as_ref().map(&mut *replace)).collect();
-            Arc::new(Thread { node: thread.node, locals, wait: thread.wait, skipped: thread.skipped.clone(), called })
+            let (channel, skipped) = (thread.channel.clone(), thread.skipped.clone());
+            Arc::new(Thread { node: thread.node, locals, channel, wait: thread.wait, skipped, called })
         })
     }
 }

@@ -95,6 +95,8 @@ pub enum Shorthand {
     Over(Quantifier, Name),
     /// Of one of the model's functions.
     Call(Name),
+    /// A variable or an actuator of a copy, with its indices.
+    Member(Name),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -109,6 +111,34 @@ impl Quantifier {
 
     pub fn word(self) -> &'static str {
         ["forall", "exists", "sum"][self as usize]
+    }
+}
+
+/// `i in low..high`.
+#[derive(Debug, Clone)]
+pub struct Range {
+    pub index: Ident,
+    pub ends: [Expr; 2],
+}
+
+/// A channel or a device, which may be one of a family: `up[i + 1]`.
+#[derive(Debug, Clone)]
+pub struct Subject {
+    pub ident: Ident,
+    pub indices: Vec<Expr>,
+}
+
+impl std::ops::Deref for Subject {
+    type Target = Ident;
+
+    fn deref(&self) -> &Ident {
+        &self.ident
+    }
+}
+
+impl From<Ident> for Subject {
+    fn from(ident: Ident) -> Subject {
+        Subject { ident, indices: Vec::new() }
     }
 }
 
@@ -199,6 +229,12 @@ impl Expr {
             _ => replace(self).map_or_else(|| self.kind.clone(), |new| new.kind),
         };
         Expr { kind, span: self.span, written: self.written.as_ref().map(|written| written.map_leaves(replace).into()) }
+    }
+
+    /// The first mention of a variable of a copy.
+    pub fn member(&self) -> Option<&Expr> {
+        let ExprKind::Apply(op, operands) = &*self.kind else { return None };
+        if matches!(op, Op::Short(Shorthand::Member(_))) { Some(self) } else { operands.iter().find_map(Expr::member) }
     }
 
     /// Each call of one of the model's functions, with its number of arguments.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Expr, Ident};
+use super::{Expr, Ident, Subject};
 
 /// Parts are shared, so a formula that is built up from others stays small.
 #[derive(Debug, Clone)]
@@ -30,8 +30,8 @@ pub struct Modality {
 pub enum Observation {
     Tick,
     Tau,
-    Output(Ident, Option<Expr>),
-    Input(Ident, Option<Expr>),
+    Output(Subject, Option<Expr>),
+    Input(Subject, Option<Expr>),
     /// A label of an `.aut` file: a bare name, or any text in quotes.
     Text(Ident),
 }

@@ -10,7 +10,9 @@ mod query;
 mod span;
 mod system;
 
-pub use expr::{Comparison, Estimate, Expr, ExprKind, FunctionDefinition, Op, Quantifier, Shorthand, Slot};
+pub use expr::{
+    Comparison, Estimate, Expr, ExprKind, FunctionDefinition, Op, Quantifier, Range, Shorthand, Slot, Subject,
+};
 pub use formula::{Formula, Modality, Observation};
 pub use multi_action::sorted_actions;
 pub use parse::{Parser, is_name};

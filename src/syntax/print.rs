@@ -5,8 +5,8 @@ use std::fmt;
 use pretty::RcDoc;
 
 use super::{
-    Comparison, Estimate, Event, Expr, ExprKind, Formula, Ident, Observation, Op, Prefix, Process, Setting, Shorthand,
-    SystemExpr, Target, is_name,
+    Comparison, Estimate, Event, Expr, ExprKind, Formula, Ident, Observation, Op, Prefix, Process, Range, Setting,
+    Shorthand, Subject, SystemExpr, Target, is_name,
 };
 
 /// How numbers and shorthands are written.
@@ -126,6 +126,7 @@ fn application(op: &Op, operands: &[Expr], style: Style) -> (Level, String) {
             let (low, high) = (at(0, Level::Sum), at(1, Level::Sum));
             (Level::If, format!("{} {name} in {low}..{high} : {}", quantifier.word(), at(2, Level::If)))
         }
+        Op::Short(Shorthand::Member(name)) => (Level::Atom, indexed(name, operands, style)),
         function => {
             let built_in = || Op::FUNCTIONS.into_iter().find(|(_, op)| op == function).map_or("", |(name, _)| name);
             let name: &str = if let Op::Short(Shorthand::Call(name)) = function { name } else { built_in() };
@@ -134,18 +135,35 @@ fn application(op: &Op, operands: &[Expr], style: Style) -> (Level, String) {
     }
 }
 
-fn on_channel(channel: &Ident, direction: char, value: &Option<Expr>, style: Style) -> String {
-    format!("{}{direction}{}", channel.name, value.as_ref().map(|value| value.atom(style)).unwrap_or_default())
+fn indexed(name: &str, indices: &[Expr], style: Style) -> String {
+    indices.iter().fold(name.to_owned(), |text, index| format!("{text}[{}]", index.text(style)))
+}
+
+impl fmt::Display for Subject {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&indexed(&self.name, &self.indices, Style::Exact))
+    }
+}
+
+impl fmt::Display for Range {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [low, high] = self.ends.each_ref().map(|end| end.at(Level::Sum, Style::Exact));
+        write!(f, "{} in {low}..{high}", self.index.name)
+    }
+}
+
+fn on_channel(channel: &Subject, direction: char, value: &Option<Expr>, style: Style) -> String {
+    format!("{channel}{direction}{}", value.as_ref().map(|value| value.atom(style)).unwrap_or_default())
 }
 
 impl Prefix {
     pub fn text(&self, style: Style) -> String {
         match self {
             Prefix::Output(channel, value) => on_channel(channel, '!', value, style),
-            Prefix::Input(channel, binder) => format!("{}?{}", channel.name, binder.as_ref().map_or("", |x| &x.name)),
+            Prefix::Input(channel, binder) => format!("{channel}?{}", binder.as_ref().map_or("", |x| &x.name)),
             Prefix::Tau(_) => "tau".to_owned(),
-            Prefix::Read(sensor, binder) => format!("read {}({})", sensor.name, binder.name),
-            Prefix::Write(actuator, value) => format!("write {}({})", actuator.name, value.text(style)),
+            Prefix::Read(sensor, binder) => format!("read {sensor}({})", binder.name),
+            Prefix::Write(actuator, value) => format!("write {actuator}({})", value.text(style)),
         }
     }
 }
@@ -213,6 +231,10 @@ impl Process {
                 let inner = if bare { inner.doc(style) } else { inner.parenthesised(style) };
                 inner.append(format!(" \\ {{{}}}", names(channels)))
             }
+            Process::Family(range, body) => text(format!("(|| {range} :"))
+                .append(RcDoc::line().append(body.tight(style)).nest(2))
+                .append(")")
+                .group(),
             Process::Parallel(parts) => {
                 RcDoc::intersperse(parts.iter().map(|part| part.tight(style).nest(3)), RcDoc::line().append("|| "))
                     .group()
@@ -242,7 +264,9 @@ impl fmt::Display for Expr {
 impl fmt::Display for SystemExpr {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let tight = |part: &SystemExpr| match part {
-            SystemExpr::Name(_) | SystemExpr::With(..) | SystemExpr::Restrict(..) => part.to_string(),
+            SystemExpr::Name(_) | SystemExpr::With(..) | SystemExpr::Copy(..) | SystemExpr::Restrict(..) => {
+                part.to_string()
+            }
             SystemExpr::Process(Process::Nil | Process::Call(..), _) => part.to_string(),
             _ => format!("({part})"),
         };
@@ -264,6 +288,10 @@ impl fmt::Display for SystemExpr {
             SystemExpr::Union(first, second, _) => write!(f, "{first} ++ {}", right(second)),
             SystemExpr::Parallel(first, second, _) => write!(f, "{first} || {}", right(second)),
             SystemExpr::Restrict(inner, channels) => write!(f, "{} \\ {{{}}}", tight(inner), names(channels)),
+            SystemExpr::Copy(inner, index) => write!(f, "{}@{}", tight(inner), index.atom(Style::Exact)),
+            SystemExpr::Family(is_union, range, body) => {
+                write!(f, "{} {range} : {}", if *is_union { "++" } else { "||" }, right(body))
+            }
             SystemExpr::With(inner, settings) => write!(f, "{}[{}]", tight(inner), commas(settings, setting)),
         }
     }
@@ -277,9 +305,9 @@ impl fmt::Display for Target {
             Target::Event(Event::Tick) => f.write_str("tick"),
             Target::Event(Event::Output(channel, value)) => f.write_str(&on_channel(channel, '!', value, Style::Exact)),
             Target::Event(Event::Input(channel, value)) => f.write_str(&on_channel(channel, '?', value, Style::Exact)),
-            Target::Event(Event::Read(sensor)) => write!(f, "read {}", sensor.name),
-            Target::Event(Event::Write(actuator, None)) => write!(f, "write {}", actuator.name),
-            Target::Event(Event::Write(actuator, Some(value))) => write!(f, "write {}({value})", actuator.name),
+            Target::Event(Event::Read(sensor)) => write!(f, "read {sensor}"),
+            Target::Event(Event::Write(actuator, None)) => write!(f, "write {actuator}"),
+            Target::Event(Event::Write(actuator, Some(value))) => write!(f, "write {actuator}({value})"),
         }
     }
 }

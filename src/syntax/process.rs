@@ -1,6 +1,6 @@
 //! Processes.
 
-use super::{Expr, Ident, Span};
+use super::{Expr, Ident, Range, Span, Subject};
 
 #[derive(Debug, Clone)]
 pub enum Process {
@@ -22,16 +22,18 @@ pub enum Process {
     Call(Ident, Vec<Expr>),
     Restrict(Box<Process>, Vec<Ident>),
     Parallel(Vec<Process>),
+    /// `|| i in a..b : P`.
+    Family(Range, Box<Process>),
 }
 
 #[derive(Debug, Clone)]
 pub enum Prefix {
-    Output(Ident, Option<Expr>),
-    Input(Ident, Option<Ident>),
-    Read(Ident, Ident),
-    Write(Ident, Expr),
+    Output(Subject, Option<Expr>),
+    Input(Subject, Option<Ident>),
+    Read(Subject, Ident),
+    Write(Subject, Expr),
     /// With the word itself.
-    Tau(Ident),
+    Tau(Subject),
 }
 
 impl Process {
@@ -42,7 +44,8 @@ impl Process {
             Process::Delay(_, inner)
             | Process::Let(_, _, inner)
             | Process::Fix(_, inner)
-            | Process::Restrict(inner, _) => vec![inner],
+            | Process::Restrict(inner, _)
+            | Process::Family(_, inner) => vec![inner],
             Process::Prefix { then, timeout, .. } => [&**then].into_iter().chain(timeout.as_deref()).collect(),
             Process::Choice(operands, timeout) => {
                 operands.iter().map(|(operand, _)| operand).chain(timeout.as_deref()).collect()
@@ -55,7 +58,7 @@ impl Process {
 
 impl Prefix {
     /// The channel or device.
-    pub fn subject(&self) -> &Ident {
+    pub fn subject(&self) -> &Subject {
         let (Prefix::Output(name, _)
         | Prefix::Input(name, _)
         | Prefix::Read(name, _)
@@ -81,7 +84,7 @@ impl Prefix {
     }
 
     /// The same prefix on another subject, with its payload rewritten.
-    pub fn rebuilt(&self, subject: Ident, mut payload: impl FnMut(&Expr) -> Expr) -> Prefix {
+    pub fn rebuilt(&self, subject: Subject, mut payload: impl FnMut(&Expr) -> Expr) -> Prefix {
         match self {
             Prefix::Output(_, value) => Prefix::Output(subject, value.as_ref().map(payload)),
             Prefix::Input(_, binder) => Prefix::Input(subject, binder.clone()),

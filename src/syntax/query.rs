@@ -1,6 +1,6 @@
 //! Queries.
 
-use super::{Expr, Formula, Ident, SystemExpr};
+use super::{Expr, Formula, Ident, Subject, SystemExpr};
 
 #[derive(Debug, Clone)]
 pub struct Query {
@@ -53,10 +53,10 @@ pub enum Target {
 #[derive(Debug, Clone)]
 pub enum Event {
     Tick,
-    Output(Ident, Option<Expr>),
-    Input(Ident, Option<Expr>),
-    Read(Ident),
-    Write(Ident, Option<Expr>),
+    Output(Subject, Option<Expr>),
+    Input(Subject, Option<Expr>),
+    Read(Subject),
+    Write(Subject, Option<Expr>),
 }
 
 impl Query {

@@ -1,6 +1,6 @@
 //! System expressions.
 
-use super::{Expr, Ident, Process, Span};
+use super::{Expr, Ident, Process, Range, Span};
 
 #[derive(Debug, Clone)]
 pub enum SystemExpr {
@@ -15,6 +15,10 @@ pub enum SystemExpr {
     Parallel(Box<SystemExpr>, Box<SystemExpr>, Span),
     Restrict(Box<SystemExpr>, Vec<Ident>),
     With(Box<SystemExpr>, Vec<Setting>),
+    /// `M@e`.
+    Copy(Box<SystemExpr>, Expr),
+    /// `++ i in a..b : M`, or with the flag off `|| i in a..b : P`.
+    Family(bool, Range, Box<SystemExpr>),
 }
 
 #[derive(Debug, Clone)]
@@ -31,19 +35,24 @@ impl Setting {
 }
 
 impl SystemExpr {
+    /// The expressions directly inside this one.
+    pub fn parts(&self) -> Vec<&SystemExpr> {
+        match self {
+            SystemExpr::Name(_) | SystemExpr::Process(..) => Vec::new(),
+            SystemExpr::Restrict(inner, _)
+            | SystemExpr::With(inner, _)
+            | SystemExpr::Copy(inner, _)
+            | SystemExpr::Family(.., inner) => vec![inner],
+            SystemExpr::Join(first, second)
+            | SystemExpr::Union(first, second, _)
+            | SystemExpr::Parallel(first, second, _) => vec![first, second],
+        }
+    }
+
     /// Calls `visit` on this expression and on each one inside it, without following names.
     pub fn for_each<'a>(&'a self, visit: &mut impl FnMut(&'a SystemExpr)) {
         visit(self);
-        match self {
-            SystemExpr::Name(_) | SystemExpr::Process(..) => {}
-            SystemExpr::Restrict(inner, _) | SystemExpr::With(inner, _) => inner.for_each(visit),
-            SystemExpr::Join(first, second)
-            | SystemExpr::Union(first, second, _)
-            | SystemExpr::Parallel(first, second, _) => {
-                first.for_each(visit);
-                second.for_each(visit);
-            }
-        }
+        self.parts().into_iter().for_each(|part| part.for_each(visit));
     }
 
     /// Where the expression starts.
@@ -51,10 +60,12 @@ impl SystemExpr {
         match self {
             SystemExpr::Name(name) => name.span,
             SystemExpr::Process(_, span) => *span,
+            SystemExpr::Family(_, range, _) => range.index.span,
             SystemExpr::Join(first, _)
             | SystemExpr::Union(first, ..)
             | SystemExpr::Parallel(first, ..)
             | SystemExpr::Restrict(first, _)
+            | SystemExpr::Copy(first, _)
             | SystemExpr::With(first, _) => first.span(),
         }
     }

@@ -31,7 +31,18 @@ fn expr_text() -> impl Strategy<Value = String> {
 fn process_text() -> impl Strategy<Value = String> {
     prop::sample::select(vec!["nil", "X", "W(1, x)"]).prop_map(str::to_owned).prop_recursive(5, 24, 2, |p| {
         let prefix = prop_oneof![
-            prop::sample::select(vec!["a!", "a?", "c?x", "read s(x)", "c!1", "tau", "tau!"]).prop_map(str::to_owned),
+            prop::sample::select(vec![
+                "a!",
+                "a?",
+                "c?x",
+                "read s(x)",
+                "c!1",
+                "tau",
+                "tau!",
+                "c[i + 1][x]?",
+                "read s[1](x)"
+            ])
+            .prop_map(str::to_owned),
             expr_text().prop_map(|e| format!("c!({e})")),
             expr_text().prop_map(|e| format!("write a({e})")),
         ];
@@ -44,6 +55,7 @@ fn process_text() -> impl Strategy<Value = String> {
             (expr_text(), p.clone()).prop_map(|(e, p)| format!("let x = {e} in ({p})")),
             (p.clone(), p.clone()).prop_map(|(p, q)| format!("({p}) + ({q})")),
             (p.clone(), p.clone(), p.clone()).prop_map(|(p, q, r)| format!("[({p}) + ({q})] ({r})")),
+            p.clone().prop_map(|p| format!("|| i in 0..n - 1 : ({p})")),
             (p.clone(), p.clone()).prop_map(|(p, q)| format!("({p}) || ({q})")),
             p.prop_map(|p| format!("({p}) \\ {{a, c}}")),
         ]
@@ -95,6 +107,7 @@ fn systems_print_as_they_parse() {
         "((A ++ B[k = 1, x -> y]) || C) \\ {w}",
         "E >< (P || Q) ++ (F >< tick.P || R)",
         "(a!.nil)[a -> b]",
+        "(++ i in 1..n : M@i[k = i]@(i + 1)) ++ N || || j in 1..2 : P(j)",
         "E >< (a!.P) + Q ++ (P + Q) \\ a",
     ] {
         let system = Parser::new(text, 0).whole_system().unwrap();

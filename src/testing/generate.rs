@@ -8,7 +8,7 @@ use proptest::sample::select;
 fn body(names: &'static [&'static str], devices: bool) -> BoxedStrategy<String> {
     let leaf = prop_oneof![1 => Just("nil".to_owned()), 5 => select(names).prop_map(|name| format!("tick.{name}"))];
     leaf.prop_recursive(3, 8, 2, move |p| {
-        let prefix = || select(vec!["p!", "p?", "q!", "c!on", "c!off", "c?v"]);
+        let prefix = || select(vec!["p!", "p?", "q!", "f[1]?", "c!on", "c!off", "c?v"]);
         let operand = || prop_oneof![3 => prefix(), 1 => select(if devices { vec!["tau", "write a(on)", "read s(w)"] } else { vec!["tau"] })];
         let pure = prop_oneof![
             p.clone().prop_map(|p| format!("tick.{p}")),
@@ -30,6 +30,7 @@ fn body(names: &'static [&'static str], devices: bool) -> BoxedStrategy<String> 
             1 => (0..3, p.clone(), p.clone()).prop_map(|(rest, p, q)| {
                 format!("read s(r).let d = floor(r) % 3 in (if d != {rest} => near(r, 2) then {p} else {q})")
             }),
+            1 => p.clone().prop_map(|p| format!("read s(r).[f[floor(r) % 2]!.{p}] {}", names[0])),
             2 => (select(vec!["on", "off"]), p).prop_map(|(value, p)| format!("write a({value}).{p}")),
         ]
         .boxed()

@@ -33,7 +33,11 @@ fn body(prefixes: &'static [&'static str], devices: bool) -> BoxedStrategy<Strin
 
 fn controller() -> impl Strategy<Value = String> {
     let quiet = body(&["q!"], true).prop_map(|text| text.replace("c?v.(if v == on", "q!.(if k == 1"));
-    prop_oneof![quiet, body(&["p!", "c!on", "c!off"], true), body(&["p!", "p?", "q?", "c!on", "c?v"], true)]
+    prop_oneof![
+        quiet,
+        body(&["p!", "c!on", "c!off"], true),
+        body(&["p!", "p?", "q?", "f[k]!", "f[0]!", "c!on", "c?v"], true)
+    ]
 }
 
 /// Its variable is `x`.
@@ -58,16 +62,10 @@ fn plant(noisy: bool) -> impl Strategy<Value = String> {
 /// The system `S` has the variables `x` and `y`, the actuators `a` and `b`, and the sensors `s` and `t`.
 /// `R` is often like it. Without `noisy` both have finitely many states.
 pub fn model(noisy: bool) -> impl Strategy<Value = String> {
-    let monitor = || body(&["p?", "p!", "q?", "alarm!", "c?v", "c!off"], false);
+    let monitor = || body(&["p?", "p!", "q?", "alarm!", "f[1]?", "c?v", "c!off"], false);
     let first = select(vec!["E >< A", "E >< A", "E >< (A || C)"]);
-    let second = select(vec![
-        "F >< B",
-        "F >< B",
-        "E >< A",
-        r"(E >< A) \ {p, q}",
-        "(F >< B) \\ {p, c}",
-        "F >< (B || C)",
-    ]);
+    let second =
+        select(vec!["F >< B", "F >< B", "E >< A", r"(E >< A) \ {p, q}", "(F >< B) \\ {p, c}", "F >< (B || C)"]);
     let third = select(vec!["", "", " ++ Fuse", " ++ Fuse[life = 2]", " ++ Gamble"]);
     let whole = select(vec![
         "Two",

@@ -7,8 +7,8 @@ use super::order::Order;
 use crate::model::{Fault, Model, NodeKind, Oracle, System};
 use crate::polyhedra::{Interval, Linear, Polyhedron};
 use crate::semantics::{Action, Offer, Rigour, State};
-use crate::syntax::{Event, Expr, ExprKind, Ident, Problem, Target};
-use crate::value::{Name, Real, Value};
+use crate::syntax::{Event, Expr, ExprKind, Ident, Problem, Subject, Target};
+use crate::value::{Name, Real, Value, family};
 
 #[derive(Debug, Clone, Default)]
 pub struct Goal {
@@ -44,22 +44,23 @@ pub fn check_channel(model: &Model, system: &System, channel: &Ident, value: Opt
 /// The query stands, but a symbol that the channel never carries is most likely a slip.
 pub fn stray_symbol(system: &System, channel: &Name, value: Option<&Value>) -> Option<String> {
     let Some(Value::Symbol(symbol)) = value else { return None };
-    (!system.may_carry(channel, symbol)).then(|| format!("in {}, `{channel}` never carries `{symbol}`", system.name))
+    (!system.may_carry(&family(channel).into(), symbol))
+        .then(|| format!("in {}, `{channel}` never carries `{symbol}`", system.name))
 }
 
 fn resolve_event(model: &Model, system: &System, event: &Event) -> Result<Event, Problem> {
     let resolve = |value: &Option<Expr>| value.as_ref().map(|value| system.resolve(value)).transpose();
-    let device = |what: &str, name: &Ident, known: Vec<&str>| match known.contains(&&*name.name) {
-        true => Ok(name.clone()),
-        false => Err(Problem::unknown(what, name, known)),
+    let device = |what: &str, name: &Subject, known: Vec<&str>| match system.subject(name)? {
+        name if known.contains(&&*name.name) => Ok(name),
+        name => Err(Problem::unknown(what, &name, known)),
     };
     if let Event::Output(channel, value) | Event::Input(channel, value) = event {
         check_channel(model, system, channel, value.as_ref())?;
     }
     Ok(match event {
         Event::Tick => Event::Tick,
-        Event::Output(channel, value) => Event::Output(channel.clone(), resolve(value)?),
-        Event::Input(channel, value) => Event::Input(channel.clone(), resolve(value)?),
+        Event::Output(channel, value) => Event::Output(system.subject(channel)?, resolve(value)?),
+        Event::Input(channel, value) => Event::Input(system.subject(channel)?, resolve(value)?),
         Event::Read(name) => {
             Event::Read(device("sensor", name, system.sensors.iter().map(|one| &*one.name).collect())?)
         }
@@ -78,7 +79,7 @@ impl Event {
             (Event::Output(wanted, _), Action::Output(name) | Action::Handshake(name))
             | (Event::Input(wanted, _), Action::Input(name, _) | Action::Handshake(name))
             | (Event::Read(wanted), Action::Read(name))
-            | (Event::Write(wanted, _), Action::Write(name)) => wanted.name == *name,
+            | (Event::Write(wanted, _), Action::Write(name)) => wanted.name == *name || *wanted.name == *family(name),
             _ => false,
         }
     }
@@ -146,7 +147,9 @@ impl Goal {
             NodeKind::If(..) | NodeKind::Let { .. } => true,
             NodeKind::Delay { count, .. } => count.as_ref().is_some_and(|count| count.as_literal().is_none()),
             NodeKind::Call(_, _, arguments) => !arguments.iter().all(plain),
-            NodeKind::Prefix { prefix, .. } => !prefix.payload().is_none_or(plain),
+            NodeKind::Prefix { prefix, .. } => {
+                !prefix.payload().is_none_or(plain) || !prefix.subject().indices.is_empty()
+            }
             _ => false,
         });
         match self
@@ -156,7 +159,8 @@ impl Goal {
         {
             Target::Deadlock => Some("without an invariant, time can always pass"),
             Target::Event(Event::Input(channel, _) | Event::Output(channel, _)) => {
-                (!system.channels().contains_key(&channel.name)).then_some("the system does not use that channel")
+                (!system.channels().contains_key(family(&channel.name)))
+                    .then_some("the system does not use that channel")
             }
             _ => None,
         }

@@ -115,8 +115,8 @@ impl Hml {
                 let observation = match &modal.label {
                     Label::Tau => Observation::Tau,
                     Label::Tick => Observation::Tick,
-                    Label::Output(channel, _) => Observation::Output(Ident::from(channel), value),
-                    Label::Input(channel, _) => Observation::Input(Ident::from(channel), value),
+                    Label::Output(channel, _) => Observation::Output(Ident::from(channel).into(), value),
+                    Label::Input(channel, _) => Observation::Input(Ident::from(channel).into(), value),
                     Label::Text(text) => Observation::Text(Ident::from(text)),
                 };
                 let modality = Modality { weak: modal.weak, observation, repeat: modal.repeat };

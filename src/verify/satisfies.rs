@@ -40,7 +40,7 @@ pub fn resolve(
             let make = if matches!(observation, Observation::Output(..)) { Label::Output } else { Label::Input };
             let value = value.as_ref().map(constant).transpose()?;
             warnings.extend(stray_symbol(system, &channel.name, value.as_ref()));
-            Ok(make(channel.name.clone(), value))
+            Ok(make(system.subject(channel)?.name.clone(), value))
         }
     })
 }

@@ -1,5 +1,6 @@
 //! Flattens a system expression into one plant and one program. Names have been checked before.
 
+mod family;
 mod plant;
 mod process;
 mod twins;
@@ -15,7 +16,8 @@ use super::{Model, Node, NodeId, NodeKind, System};
 use crate::budget;
 use crate::number::Number;
 use crate::syntax::{Expr, ExprKind, Ident, Problem, Process, Slot, Span, Sweep, SystemExpr};
-use crate::value::Name;
+use crate::value::{Name, Value};
+use family::with_indices;
 
 /// A few definitions can describe a system that doubles with each of them.
 const MAX_NODES: usize = 1_000_000;
@@ -30,7 +32,11 @@ struct Pending<'a> {
     definition: Option<Name>,
     parameters: &'a [Ident],
     body: &'a Process,
+    indices: Indices,
 }
+
+/// The values of the indices of the families around some text, the outermost first.
+type Indices = Vec<(Name, Value)>;
 
 struct Builder<'a> {
     model: &'a Model,
@@ -38,6 +44,7 @@ struct Builder<'a> {
     scopes: Vec<Scope>,
     /// The names of the systems that are being spelled out, the outermost first.
     within: Vec<Name>,
+    indices: Indices,
     /// For each scope, the last of those names when it began.
     surroundings: Vec<Vec<Name>>,
     /// For each origin of the program, its scope.
@@ -97,6 +104,7 @@ impl<'a> Builder<'a> {
             system,
             scopes: vec![scope],
             within: Vec::new(),
+            indices: Vec::new(),
             surroundings: vec![Vec::new()],
             homes: Vec::new(),
             inhabited: IndexSet::new(),
@@ -139,7 +147,9 @@ impl<'a> Builder<'a> {
             SystemExpr::Name(name) => match Meaning::of(self.model, &name.name) {
                 Some(Meaning::System(body)) => {
                     self.within.push(name.name.clone());
+                    let outer = std::mem::take(&mut self.indices);
                     let node = self.part(body, scope);
+                    self.indices = outer;
                     self.within.pop();
                     return node;
                 }
@@ -167,6 +177,12 @@ impl<'a> Builder<'a> {
                 let inside = self.enter(settings, scope)?;
                 return self.part(inner, inside);
             }
+            SystemExpr::Copy(inner, index) => {
+                return self.copy(inner, index, scope, |builder, inside| builder.part(inner, inside));
+            }
+            SystemExpr::Family(_, range, body) => {
+                NodeKind::Parallel(self.each_system(range, scope, |builder| builder.part(body, scope))?)
+            }
         };
         Ok(self.push(kind))
     }
@@ -185,13 +201,19 @@ impl<'a> Builder<'a> {
                 self.environment(first, scope)?;
                 self.environment(second, scope)?;
             }
+            SystemExpr::Copy(inner, index) => {
+                self.copy(inner, index, scope, |builder, inside| builder.environment(inner, inside))?;
+            }
+            SystemExpr::Family(_, range, body) => {
+                self.each_system(range, scope, |builder| builder.environment(body, scope))?;
+            }
             _ => {}
         }
         Ok(self.push(NodeKind::Nil))
     }
 
     fn enter(&mut self, settings: &[crate::syntax::Setting], scope: ScopeId) -> Result<ScopeId, Problem> {
-        let inside = self.scopes[scope].with(self.model, settings)?;
+        let inside = self.scopes[scope].with(self.model, &with_indices(settings, &self.indices))?;
         self.expansion += inside.expansion.take() + self.scopes[scope].expansion.take();
         self.scopes.push(inside);
         self.surroundings.push(self.within[self.within.len().saturating_sub(twins::NAMES_KEPT)..].to_vec());
@@ -224,6 +246,7 @@ impl<'a> Builder<'a> {
             self.definition(pending);
         }
         self.check_size(span).map_err(|problem| vec![problem])?;
+        self.problems.extend(self.shared_device(span));
         self.problems.extend(check::operands(&self.system.program, &self.operands));
         if !self.problems.is_empty() {
             return Err(self.problems);

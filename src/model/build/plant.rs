@@ -37,7 +37,7 @@ impl Builder<'_> {
         let actuators =
             plant.actuators.iter().enumerate().map(|(i, (name, _))| (&name.name, Slot::Actuator(first_actuator + i)));
         let slots: FxHashMap<&Name, (Slot, Name)> =
-            variables.chain(actuators).map(|(name, slot)| (name, (slot, self.scopes[scope].rename(name)))).collect();
+            variables.chain(actuators).map(|(name, slot)| (name, (slot, self.scopes[scope].device(name)))).collect();
         let resolve = |builder: &mut Self, expr: Option<&Expr>, own_noise: usize| match expr {
             None => Expr::literal(Number::ZERO.into()),
             Some(expr) => builder.resolve(expr, scope, |leaf| match leaf {
@@ -84,7 +84,7 @@ impl Builder<'_> {
         }
         for text in &plant.sensors {
             let sensor = Sensor {
-                name: self.scopes[scope].rename(&text.name.name),
+                name: self.scopes[scope].device(&text.name.name),
                 measures: with_noise(
                     resolve(self, Some(&text.measures), 0),
                     0,

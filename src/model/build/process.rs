@@ -1,15 +1,18 @@
 //! Adds processes to the system under construction, and finds which locals each node still needs.
 
-use super::{Builder, Pending, ScopeId};
+use super::{Builder, Pending, ScopeId, family};
+use crate::model::expand::index;
 use crate::model::program::Origin;
 use crate::model::{Domain, NodeId, NodeKind};
-use crate::syntax::{Expr, ExprKind, Ident, Prefix, Process, Slot};
-use crate::value::Name;
+use crate::syntax::{Expr, ExprKind, Ident, Prefix, Problem, Process, Range, Slot, Subject};
+use crate::value::{Name, Value, member};
 
 /// What is bound around a process.
 struct Binders {
     scope: ScopeId,
     locals: Vec<Name>,
+    /// For each of the locals that is the index of a family, its level and its value.
+    fixed: Vec<(usize, Value)>,
     fixes: Vec<(Name, NodeId)>,
 }
 
@@ -23,7 +26,8 @@ impl<'a> Builder<'a> {
     ) -> NodeId {
         self.inhabited.insert(scope);
         let node = self.push(NodeKind::Nil);
-        self.pending.push(Pending { node, scope, definition, parameters, body });
+        let indices = if definition.is_none() { self.indices.clone() } else { Vec::new() };
+        self.pending.push(Pending { node, scope, definition, parameters, body, indices });
         node
     }
 
@@ -40,20 +44,51 @@ impl<'a> Builder<'a> {
         node
     }
 
-    pub(super) fn definition(&mut self, Pending { node, scope, definition, parameters, body }: Pending<'a>) {
+    pub(super) fn definition(&mut self, Pending { node, scope, definition, parameters, body, indices }: Pending<'a>) {
         self.system.program.origins.push(Origin { definition, twin: None });
         self.homes.push(scope);
-        let locals: Vec<Name> = parameters.iter().map(|parameter| parameter.name.clone()).collect();
+        let mut locals: Vec<Name> = parameters.iter().map(|parameter| parameter.name.clone()).collect();
         if !locals.is_empty() {
             self.system.program.parameters.insert(node, locals.clone());
         }
-        self.fill(node, body, &mut Binders { scope, locals, fixes: Vec::new() });
+        locals.extend(indices.iter().map(|(name, _)| name.clone()));
+        let fixed = (parameters.len()..).zip(indices.into_iter().map(|(_, value)| value)).collect();
+        self.fill(node, body, &mut Binders { scope, locals, fixed, fixes: Vec::new() });
     }
 
     fn child(&mut self, process: &Process, binders: &mut Binders) -> NodeId {
         let node = self.push(NodeKind::Nil);
         self.fill(node, process, binders);
         node
+    }
+
+    fn members(&mut self, range: &Range, body: &Process, binders: &mut Binders) -> Result<Vec<NodeId>, Problem> {
+        let ends = range.ends.each_ref().map(|end| self.local(end, binders, &mut Vec::new()));
+        let member = |value: Value| {
+            self.check_size(range.index.span)?;
+            binders.fixed.push((binders.locals.len(), value));
+            binders.locals.push(range.index.name.clone());
+            let node = self.child(body, binders);
+            binders.fixed.pop();
+            binders.locals.pop();
+            Ok(node)
+        };
+        family::values(range, ends)?.map(member).collect()
+    }
+
+    /// A channel keeps its indices beside it. A device has them in its name.
+    fn subject(&mut self, prefix: &Prefix, binders: &Binders, live: &mut Vec<usize>) -> Subject {
+        let (text, scope) = (prefix.subject(), binders.scope);
+        let indices: Vec<Expr> = text.indices.iter().map(|index| self.local(index, binders, live)).collect();
+        let is_device = matches!(prefix, Prefix::Read(..) | Prefix::Write(..));
+        let known = indices.iter().zip(&text.indices).filter(|(own, _)| is_device || own.as_literal().is_some());
+        let values: Result<Vec<Value>, Problem> = known.map(|(own, written)| index(own, written)).collect();
+        let values = values.map_err(|problem| self.problems.push(problem)).unwrap_or_default();
+        let (renamed, copies) = (self.scopes[scope].rename(&text.name), &self.scopes[scope].copies);
+        match is_device {
+            true => Ident { name: member(&member(&renamed, &values), copies), span: text.span }.into(),
+            false => Subject { ident: Ident { name: renamed, span: text.span }, indices },
+        }
     }
 
     /// `tick.P`.
@@ -67,7 +102,10 @@ impl<'a> Builder<'a> {
     fn local(&mut self, expr: &Expr, binders: &Binders, live: &mut Vec<usize>) -> Expr {
         let resolved = self.resolve(expr, binders.scope, |leaf| {
             let ExprKind::Name(name) = leaf else { return None };
-            Some(ExprKind::Slot(Slot::Local(binders.locals.iter().rposition(|local| local == name)?), name.clone()))
+            let level = binders.locals.iter().rposition(|local| local == name)?;
+            let fixed =
+                binders.fixed.iter().find(|(own, _)| *own == level).map(|(_, value)| ExprKind::Literal(value.clone()));
+            fixed.or_else(|| Some(ExprKind::Slot(Slot::Local(level), name.clone())))
         });
         resolved.for_each_leaf(&mut |leaf| {
             if let ExprKind::Slot(Slot::Local(level), _) = *leaf.kind {
@@ -123,6 +161,15 @@ impl<'a> Builder<'a> {
                 let hidden = channels.iter().map(|channel| self.scopes[binders.scope].rename(&channel.name)).collect();
                 NodeKind::Restrict(self.child(inner, binders), hidden)
             }
+            Process::Family(range, body) => {
+                // Where an index around it has become a number, the text would no longer be true.
+                self.system.program.families.extend(binders.fixed.is_empty().then(|| (id, process.clone())));
+                NodeKind::Parallel(
+                    self.members(range, body, binders)
+                        .map_err(|problem| self.problems.push(problem))
+                        .unwrap_or_default(),
+                )
+            }
             Process::Parallel(parts) => {
                 NodeKind::Parallel(parts.iter().map(|part| self.child(part, binders)).collect())
             }
@@ -162,7 +209,7 @@ impl<'a> Builder<'a> {
         live: &mut Vec<usize>,
     ) -> NodeKind {
         let (scope, level) = (binders.scope, binders.locals.len());
-        let subject = Ident { name: self.scopes[scope].rename(&text.subject().name), span: text.subject().span };
+        let subject = self.subject(text, binders, live);
         let devices = if matches!(text, Prefix::Read(..)) { &self.sensors } else { &self.actuators };
         let device = devices.get(&subject.name).copied().unwrap_or(usize::MAX);
         // Each renaming keeps the declaration unless the new name has its own.

@@ -8,8 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Meaning;
 use crate::budget;
 use crate::model::{Model, Plant};
-use crate::syntax::{Ident, Prefix, Problem, Process, Setting, Span, SystemExpr};
-use crate::value::Name;
+use crate::syntax::{Ident, Prefix, Problem, Process, Setting, Span, Subject, SystemExpr};
+use crate::value::{Name, family};
 
 const MAX_DEPTH: usize = 2_000;
 
@@ -66,7 +66,8 @@ impl Footprint {
     }
 
     fn has(&self, sort: Sort, name: &Name) -> bool {
-        self.owned.contains_key(&(sort, name.clone())) || self.used.contains_key(&(sort, name.clone()))
+        let keys = [name.clone(), format!("{name}[]").into()].map(|name| (sort, name));
+        keys.iter().any(|key| self.owned.contains_key(key) || self.used.contains_key(key))
     }
 
     fn merged(mut self, other: Footprint) -> Footprint {
@@ -121,16 +122,34 @@ impl Footprint {
         let apply = |names: IndexMap<(Sort, Name), Span>| {
             names
                 .into_iter()
-                .map(|((sort, name), span)| ((sort, map.get(&name).map_or(name.clone(), |new| (*new).clone())), span))
+                .map(|((sort, name), span)| {
+                    let (base, indices) = name.split_at(family(&name).len());
+                    (
+                        (sort, map.get(&Name::from(base)).map_or(name.clone(), |new| format!("{new}{indices}").into())),
+                        span,
+                    )
+                })
                 .collect()
         };
         Ok(Footprint { has_plant: self.has_plant, owned: apply(self.owned), used: apply(self.used) })
+    }
+
+    /// `M@e`. Indices are not known yet, so each is written `[]`.
+    fn copied(self) -> Footprint {
+        let mark = |names: IndexMap<(Sort, Name), Span>| {
+            let marked = |(sort, name): (Sort, Name)| {
+                (sort, if sort == Sort::Channel { name } else { format!("{name}[]").into() })
+            };
+            names.into_iter().map(|(key, span)| (marked(key), span)).collect()
+        };
+        Footprint { has_plant: self.has_plant, owned: mark(self.owned), used: mark(self.used) }
     }
 
     fn disjoint_union(self, other: Footprint, at: Span) -> Checked {
         let shared = other
             .owned
             .keys()
+            .filter(|(_, name)| family(name) == &**name)
             .filter(|(sort, name)| sort.rivals().any(|rival| self.owned.contains_key(&(rival, name.clone()))));
         let shared: Vec<&(Sort, Name)> = shared.collect();
         let Some((_, first)) = shared.first() else { return Ok(self.merged(other)) };
@@ -139,6 +158,10 @@ impl Footprint {
         let problem = Problem::new(at, format!("both sides of `++` have {}", listed.join(", ")));
         Err(vec![problem.help(format!("plants must be disjoint; rename on one side, as in `M[{first} -> {first}2]`"))])
     }
+}
+
+fn marked(device: &Subject) -> Ident {
+    Ident { name: format!("{}{}", device.name, "[]".repeat(device.indices.len())).into(), span: device.span }
 }
 
 fn both(first: Checked, second: Checked) -> Result<(Footprint, Footprint), Vec<Problem>> {
@@ -226,6 +249,15 @@ impl<'a> Footprints<'a> {
                 Ok(footprint)
             }
             SystemExpr::With(inner, settings) => self.system(inner)?.renamed(settings),
+            SystemExpr::Copy(inner, _) => self.system(inner).map(Footprint::copied),
+            SystemExpr::Family(true, _, body) => self.system(body)?.well_formed(),
+            SystemExpr::Family(false, range, body) => match self.system(body)? {
+                footprint if footprint.has_plant => Err(vec![
+                    Problem::new(range.index.span, "the members of this family have a plant")
+                        .help("a family of systems starts with `++`"),
+                ]),
+                footprint => Ok(footprint),
+            },
         }
     }
 
@@ -236,6 +268,8 @@ impl<'a> Footprints<'a> {
                 Ok(Footprint::of_plant(&self.model.plants[&name.name]))
             }
             SystemExpr::With(inner, settings) => self.environment(inner)?.renamed(settings),
+            SystemExpr::Copy(inner, _) => self.environment(inner).map(Footprint::copied),
+            SystemExpr::Family(true, _, body) => self.environment(body),
             SystemExpr::Union(first, second, at) => both(self.environment(first), self.environment(second))
                 .and_then(|(first, second)| first.disjoint_union(second, *at)),
             _ => Err(vec![
@@ -270,8 +304,8 @@ impl<'a> Footprints<'a> {
                 footprint.used.entry((sort, ident.name.clone())).or_insert(ident.span);
             };
             match process {
-                Process::Prefix { prefix: Prefix::Read(name, _), .. } => mention(Sort::Sensor, name),
-                Process::Prefix { prefix: Prefix::Write(name, _), .. } => mention(Sort::Actuator, name),
+                Process::Prefix { prefix: Prefix::Read(name, _), .. } => mention(Sort::Sensor, &marked(name)),
+                Process::Prefix { prefix: Prefix::Write(name, _), .. } => mention(Sort::Actuator, &marked(name)),
                 Process::Prefix { prefix: Prefix::Tau(_), .. } => {}
                 Process::Prefix { prefix, .. } => mention(Sort::Channel, prefix.subject()),
                 Process::Restrict(_, channels) => channels.iter().for_each(|channel| mention(Sort::Channel, channel)),

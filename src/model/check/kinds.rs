@@ -281,6 +281,7 @@ impl<'a> Flow<'a> {
     /// Gives the cell that the prefix's value passes through.
     fn prefix(&mut self, prefix: &Prefix, device: usize, domain: Option<&Domain>, locals: &[(usize, Cell)]) -> Cell {
         let subject = prefix.subject();
+        subject.indices.iter().for_each(|index| self.need(index, NUMBER | SYMBOL, locals));
         let cell = match prefix {
             Prefix::Read(..) | Prefix::Tau(_) => return Cell::Reading,
             Prefix::Write(..) => Cell::Actuator(device),

@@ -122,3 +122,17 @@ pub fn inputs(system: &System) -> Result<(), Vec<Problem>> {
     };
     outcome(open.map(problem).collect())
 }
+
+/// The device of a copy can be looked for only once its index is known.
+pub fn devices(system: &System) -> Result<(), Vec<Problem>> {
+    let missing = system.program.nodes().iter().filter_map(|node| match &node.kind {
+        NodeKind::Prefix { prefix: Prefix::Read(name, _), device: usize::MAX, .. } => {
+            Some(Problem::unknown("sensor", name, system.sensors.iter().map(|own| &own.name)))
+        }
+        NodeKind::Prefix { prefix: Prefix::Write(name, _), device: usize::MAX, .. } => {
+            Some(Problem::unknown("actuator", name, system.actuators.iter().map(|own| &own.name)))
+        }
+        _ => None,
+    });
+    outcome(missing.take(1).collect())
+}

@@ -63,16 +63,16 @@ pub fn names(model: &Model, broken: &[String], problems: &mut Vec<Problem>) {
         .systems
         .values()
         .chain(model.checks.iter().flat_map(|query| query.systems()))
-        .for_each(|system| names.system(system));
+        .for_each(|system| names.system(system, &mut Vec::new()));
     problems.append(&mut names.problems);
 }
 
 /// The same for a typed system expression.
 pub fn system_names(model: &Model, expr: &SystemExpr, sweep: Option<&Sweep>) -> Result<(), Vec<Problem>> {
     let mut names = Names::new(model, Some(expr));
-    names.system(expr);
+    names.system(expr, &mut Vec::new());
     if let Some(Sweep { constant, low, high }) = sweep {
-        names.setting(&Setting::Constant(constant.clone(), low.clone()));
+        names.setting(&Setting::Constant(constant.clone(), low.clone()), &[]);
         names.expr(high, Allowed::default());
     }
     outcome(names.problems)
@@ -80,7 +80,7 @@ pub fn system_names(model: &Model, expr: &SystemExpr, sweep: Option<&Sweep>) -> 
 
 pub fn setting(model: &Model, setting: &Setting) -> Result<(), Vec<Problem>> {
     let mut names = Names::new(model, None);
-    names.setting(setting);
+    names.setting(setting, &[]);
     outcome(names.problems)
 }
 
@@ -117,6 +117,10 @@ impl<'a> Names<'a> {
 
     fn expr(&mut self, expr: &Expr, allowed: Allowed<'_>) {
         let model = self.model;
+        self.problems.extend(expr.member().map(|member| {
+            Problem::new(member.span, format!("`{member}` names a value of a copy, and can only be asked about"))
+                .help("a plant uses its own names, and a process reads a sensor")
+        }));
         expr.for_each_call(&mut |name, given| {
             self.problems.extend(model.functions.called(&name, given).err());
         });
@@ -223,13 +227,17 @@ impl<'a> Names<'a> {
                 self.expr(value, allowed);
                 locals.push(&name.name);
             }
+            Process::Family(range, _) => {
+                range.ends.iter().for_each(|end| self.expr(end, allowed));
+                locals.push(&range.index.name);
+            }
             Process::Fix(name, _) => fixes.push(&name.name),
             Process::Call(name, arguments) => {
                 arguments.iter().for_each(|argument| self.expr(argument, allowed));
                 self.call(name, arguments.len(), fixes);
             }
             Process::Prefix { prefix, .. } => {
-                prefix.payload().into_iter().for_each(|payload| self.expr(payload, allowed));
+                prefix.subject().indices.iter().chain(prefix.payload()).for_each(|expr| self.expr(expr, allowed));
                 match prefix {
                     Prefix::Read(name, _) if !self.sensors.contains(&name.name) => {
                         self.unknown("sensor", name, self.sensors.clone())
@@ -269,17 +277,18 @@ impl<'a> Names<'a> {
         self.problems.push(Problem::new(name.span, message));
     }
 
-    fn setting(&mut self, setting: &Setting) {
+    fn setting(&mut self, setting: &Setting, indices: &[&Name]) {
         let Setting::Constant(name, value) = setting else { return };
         if !self.model.constants.contains_key(&name.name) {
             self.unknown("constant", name, self.model.constants.keys());
         }
-        self.expr(value, Allowed::default());
+        self.expr(value, Allowed { own: indices, ..Allowed::default() });
     }
 
-    fn system(&mut self, system: &SystemExpr) {
-        let model = self.model;
-        system.for_each(&mut |part| match part {
+    /// `indices` are those of the families around it.
+    fn system<'s>(&mut self, system: &'s SystemExpr, indices: &mut Vec<&'s Name>) {
+        let (model, outer) = (self.model, indices.len());
+        match system {
             SystemExpr::Name(name) => match Meaning::of(model, &name.name) {
                 Some(Meaning::Process) if !model.plants.contains_key(&name.name) => self.call(name, 0, &[]),
                 Some(_) => {}
@@ -289,7 +298,7 @@ impl<'a> Names<'a> {
                     model.systems.keys().chain(model.processes.keys()).chain(model.plants.keys()),
                 ),
             },
-            SystemExpr::Process(process, _) => self.process(process, &mut Vec::new(), &mut Vec::new()),
+            SystemExpr::Process(process, _) => self.process(process, indices, &mut Vec::new()),
             SystemExpr::With(_, settings) => {
                 let mut seen: FxHashSet<(&Name, bool)> = FxHashSet::default();
                 for setting in settings {
@@ -299,10 +308,17 @@ impl<'a> Names<'a> {
                             format!("`{}` is set twice here", setting.name().name),
                         ));
                     }
-                    self.setting(setting);
+                    self.setting(setting, indices);
                 }
             }
+            SystemExpr::Copy(_, index) => self.expr(index, Allowed { own: indices, ..Allowed::default() }),
+            SystemExpr::Family(_, range, _) => {
+                range.ends.iter().for_each(|end| self.expr(end, Allowed { own: indices, ..Allowed::default() }));
+                indices.push(&range.index.name);
+            }
             _ => {}
-        });
+        }
+        system.parts().into_iter().for_each(|part| self.system(part, indices));
+        indices.truncate(outer);
     }
 }

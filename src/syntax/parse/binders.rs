@@ -2,7 +2,7 @@
 
 use super::token::after;
 use super::{Parsed, Parser, absent, fail};
-use crate::syntax::{Expr, FunctionDefinition, Ident, Op, Problem, Quantifier, Shorthand};
+use crate::syntax::{Expr, FunctionDefinition, Ident, Op, Problem, Quantifier, Range, Shorthand};
 
 impl<'a> Parser<'a> {
     pub(super) fn function(&self, input: &'a str) -> Parsed<'a, FunctionDefinition> {
@@ -41,13 +41,19 @@ impl<'a> Parser<'a> {
     }
 
     /// `i in a..b :`.
-    fn range_head(&self, input: &'a str) -> Parsed<'a, (Ident, [Expr; 2])> {
+    fn range_head(&self, input: &'a str) -> Parsed<'a, Range> {
         let (rest, name) = self.ident(input)?;
         let Some(rest) = after("in", rest) else { return absent() };
         let (rest, low) = self.nested(rest, |rest| self.sum(rest))?;
         let Some(rest) = after("..", rest) else { return absent() };
         let (rest, high) = self.nested(rest, |rest| self.operand(rest, Self::sum))?;
-        Ok((self.expect(":", rest)?, (name, [low, high])))
+        Ok((self.expect(":", rest)?, Range { index: name, ends: [low, high] }))
+    }
+
+    /// `|| i in a..b :`, or the same with another sign.
+    pub(super) fn family_head(&self, sign: &'static str, input: &'a str) -> Parsed<'a, Range> {
+        let Some(rest) = after(sign, input) else { return absent() };
+        self.range_head(rest)
     }
 
     /// A `let` or a quantifier. Like `if`, it reaches as far right as it can.
@@ -55,7 +61,7 @@ impl<'a> Parser<'a> {
         let quantified = Quantifier::ALL.into_iter().find_map(|own| Some((own, after(own.word(), input)?)));
         let (rest, name, shorthand, mut operands) = match quantified {
             Some((quantifier, rest)) => {
-                let (rest, (name, ends)) = self.range_head(rest)?;
+                let (rest, Range { index: name, ends }) = self.range_head(rest)?;
                 (rest, name.clone(), Shorthand::Over(quantifier, name.name), ends.to_vec())
             }
             None => {

@@ -2,7 +2,7 @@
 
 use super::token::{after, skip};
 use super::{Parsed, Parser, absent, fail};
-use crate::syntax::{Comparison, Expr, ExprKind, Ident, Op, Problem, Shorthand};
+use crate::syntax::{Comparison, Expr, ExprKind, Ident, Op, Problem, Shorthand, Subject};
 use crate::value::Value;
 
 /// Longer signs come first.
@@ -131,6 +131,10 @@ impl<'a> Parser<'a> {
             let (rest, number) = self.number(input)?;
             return leaf(ExprKind::Literal(number.into()), rest);
         };
+        if rest.starts_with('[') {
+            let (rest, indices) = self.indices(rest)?;
+            return self.apply(Op::Short(Shorthand::Member(name.name)), indices, input, rest);
+        }
         match (&*name.name, after("(", rest)) {
             ("noise", None) => leaf(ExprKind::Noise(None), rest),
             ("noise", Some(rest)) => {
@@ -141,6 +145,27 @@ impl<'a> Parser<'a> {
             (_, None) => leaf(ExprKind::Name(name.name), rest),
             (_, Some(rest)) => self.call(&name, input, rest),
         }
+    }
+
+    /// The brackets that follow a name with no space between.
+    fn indices(&self, mut input: &'a str) -> Parsed<'a, Vec<Expr>> {
+        let mut indices: Vec<Expr> = Vec::new();
+        while let Some(inside) = input.strip_prefix('[') {
+            let (rest, index) = self.operand(inside, Self::expr)?;
+            indices.push(index);
+            input = self.expect("]", rest)?;
+        }
+        Ok((input, indices))
+    }
+
+    pub(super) fn subject(&self, input: &'a str) -> Parsed<'a, Subject> {
+        let (rest, ident) = self.ident(input)?;
+        self.indices(rest).map(|(rest, indices)| (rest, Subject { ident, indices }))
+    }
+
+    /// A subject, if one comes next. Brackets that hold no index may be the settings of a system.
+    pub(super) fn channel(&self, input: &'a str) -> Parsed<'a, Subject> {
+        self.subject(input).or_else(|_| absent())
     }
 
     fn call(&self, name: &Ident, from: &'a str, input: &'a str) -> Parsed<'a, Expr> {

@@ -38,6 +38,10 @@ pub fn hint(what: &str, before: &str, next: &str) -> Option<String> {
         "'" | "’" if wants_process => "an output is written `a!.P`, and an input `a?.P`",
         "0" if wants_process => "the process that does nothing is `nil`",
         "+" if what == "`else`" => "put parentheses around a choice here",
+        "[" | "@" if what == "`;`" && after_name => {
+            "settings and copies are for systems: move this definition under `systems`"
+        }
+        "++" if what.contains("process") => "`++` joins systems: move this definition under `systems`",
         "|" => "parallel composition is written `P || Q`, and disjunction `or`",
         "||" if matches!(what, "`]`" | "`else`") => "put parentheses around a parallel composition here",
         "||" => "disjunction is written `or`",

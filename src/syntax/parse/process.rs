@@ -82,6 +82,9 @@ impl<'a> Parser<'a> {
             if let (rest, Some((name, value))) = opt(|input| self.let_head(input)).parse(input)? {
                 return self.continuation(rest).map(|(rest, body)| (rest, Process::Let(name, value, body)));
             }
+            if let (rest, Some(range)) = opt(|input| self.family_head("||", input)).parse(input)? {
+                return self.choice(rest).map(|(rest, body)| (rest, Process::Family(range, Box::new(body))));
+            }
             if let Some(rest) = after("fix", input) {
                 let (rest, name) = self.need("a name for the recursion", rest, |rest| self.ident(rest))?;
                 let (rest, body) = self.continuation(self.expect(".", rest)?)?;
@@ -110,7 +113,7 @@ impl<'a> Parser<'a> {
     }
 
     fn prefix(&self, input: &'a str) -> Parsed<'a, Prefix> {
-        let (rest, name) = self.ident(input)?;
+        let (rest, name) = self.channel(input)?;
         if after("tau", input) == Some(rest) && after(".", rest).is_some() {
             return Ok((rest, Prefix::Tau(name)));
         }
@@ -124,7 +127,7 @@ impl<'a> Parser<'a> {
             };
             return Ok((rest, Prefix::Input(name, binder)));
         }
-        let (rest, device) = self.ident(rest)?;
+        let (rest, device) = self.channel(rest)?;
         match &*name.name {
             "read" => self.binder(rest).map(|(rest, binder)| (rest, Prefix::Read(device, binder))),
             "write" => {

@@ -5,7 +5,9 @@ use nom::combinator::opt;
 
 use super::token::{after, sign, skip, word};
 use super::{Parsed, Parser, absent, fail};
-use crate::syntax::{Equivalence, Event, Expr, Ident, Problem, Property, Query, QueryKind, Sweep, SystemExpr, Target};
+use crate::syntax::{
+    Equivalence, Event, Expr, Problem, Property, Query, QueryKind, Subject, Sweep, SystemExpr, Target,
+};
 
 const PROPERTIES: [&str; 6] = ["always", "never", "possibly", "range", "bounds", "satisfies"];
 
@@ -120,8 +122,8 @@ impl<'a> Parser<'a> {
     }
 
     /// `c!`, `c!v`, `c?` or `c?v`, and whether it is an output.
-    pub(super) fn channel_event(&self, input: &'a str) -> Parsed<'a, (bool, Ident, Option<Expr>)> {
-        let (rest, channel) = self.ident(input)?;
+    pub(super) fn channel_event(&self, input: &'a str) -> Parsed<'a, (bool, Subject, Option<Expr>)> {
+        let (rest, channel) = self.channel(input)?;
         let output = Self::after_bang(rest);
         let Some(rest) = output.or_else(|| after("?", rest)) else { return absent() };
         let (rest, value) = if starts_sweep(rest) || starts_tolerance(rest) {
@@ -139,7 +141,7 @@ impl<'a> Parser<'a> {
         if let (rest, Some((output, channel, value))) = opt(|input| self.channel_event(input)).parse(input)? {
             return Ok((rest, if output { Event::Output(channel, value) } else { Event::Input(channel, value) }));
         }
-        let (rest, (verb, device)) = (word, |rest| self.ident(rest)).parse(input)?;
+        let (rest, (verb, device)) = (word, |rest| self.channel(rest)).parse(input)?;
         match (verb, after("(", rest)) {
             ("read", _) => Ok((rest, Event::Read(device))),
             ("write", None) => Ok((rest, Event::Write(device, None))),

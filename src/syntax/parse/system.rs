@@ -1,8 +1,11 @@
 //! The grammar of systems.
 
+use nom::Parser as _;
+use nom::combinator::opt;
+
 use super::token::after;
 use super::{Parsed, Parser};
-use crate::syntax::{Process, Setting, Span, SystemDefinition, SystemExpr};
+use crate::syntax::{Expr, ExprKind, Process, Setting, Span, SystemDefinition, SystemExpr};
 
 /// A bare name may be a system's, and so may one under a restriction.
 fn lift(process: Process, span: Span) -> SystemExpr {
@@ -43,6 +46,12 @@ impl<'a> Parser<'a> {
     }
 
     fn part(&self, input: &'a str) -> Parsed<'a, SystemExpr> {
+        for (sign, is_union) in [("++", true), ("||", false)] {
+            if let (rest, Some(range)) = opt(|input| self.family_head(sign, input)).parse(input)? {
+                let (rest, body) = self.need("a system or a process", rest, |rest| self.joined(rest))?;
+                return Ok((rest, SystemExpr::Family(is_union, range, Box::new(body))));
+            }
+        }
         let (rest, part) = match after("(", input) {
             Some(rest) => {
                 let (rest, inner) = self.need("a system", rest, |rest| self.system(rest))?;
@@ -62,6 +71,13 @@ impl<'a> Parser<'a> {
             (input, system) = if let Some(rest) = after("\\", input) {
                 let (rest, channels) = self.channels(rest)?;
                 (rest, SystemExpr::Restrict(Box::new(system), channels))
+            } else if let Some(rest) = after("@", input) {
+                self.deepen(input)?;
+                // Brackets after a name are the settings of the copy.
+                let name = self.ident(rest).ok().filter(|(rest, _)| rest.starts_with('['));
+                let name = name.map(|(rest, name)| Ok((rest, Expr::new(ExprKind::Name(name.name), name.span))));
+                let (rest, index) = name.unwrap_or_else(|| self.need("an index", rest, |rest| self.value(rest)))?;
+                (rest, SystemExpr::Copy(Box::new(system), index))
             } else if let Some(rest) = after("[", input) {
                 self.deepen(input)?;
                 let (rest, settings) = self.list("`constant = value` or `old -> new`", "]", rest, Self::setting)?;

@@ -169,9 +169,11 @@ impl Engine {
         let (first, offers) =
             (self.rules.len(), self.seating.unpack(state, |own| own == seat).offers(&self.system).enabled);
         offers.into_iter().filter(|offer| offer.action != Action::Tick).for_each(|offer| _ = self.add_rule(offer));
-        let port = match self.system.program[self.seating.thread(sitter).node].kind.used() {
-            Some(Use::Sends(channel)) => Some(2 * self.channels.insert_full(channel).0 + 1),
-            Some(Use::Receives(channel)) => Some(2 * self.channels.insert_full(channel).0),
+        let thread = self.seating.thread(sitter);
+        let mut number = |family: Name| 2 * self.channels.insert_full(thread.channel.clone().unwrap_or(family)).0;
+        let port = match self.system.program[thread.node].kind.used() {
+            Some(Use::Sends(channel)) => Some(number(channel) + 1),
+            Some(Use::Receives(channel)) => Some(number(channel)),
             _ => None,
         };
         self.habits.resize_with(self.habits.len().max(sitter + 1), || None);

@@ -78,6 +78,7 @@ impl Seating {
         let empty = |seat: usize| Thread {
             node: self.inert,
             locals: Vec::new(),
+            channel: None,
             wait: seat as u64,
             skipped: Vec::new(),
             called: None,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::model::{Horizon, NodeId, NodeKind, Outline, System, Use};
 use crate::semantics::{State, Term};
 use crate::syntax::{Event, Expr, ExprKind, Op, Slot};
-use crate::value::Name;
+use crate::value::{Name, family};
 
 const MAX_STRANDS: usize = 10_000;
 
@@ -292,7 +292,7 @@ impl Network {
     pub fn actors(&self, event: &Event) -> impl Iterator<Item = Item> {
         let is_it = move |used: &Use| match (event, used) {
             (Event::Output(wanted, _), Use::Sends(channel)) | (Event::Input(wanted, _), Use::Receives(channel)) => {
-                wanted.name == *channel
+                family(&wanted.name) == &**channel
             }
             (Event::Read(wanted), Use::Reads(sensor)) => wanted.name == self.system.sensors[*sensor].name,
             (Event::Write(wanted, _), Use::Writes(actuator)) => wanted.name == self.system.actuators[*actuator].name,
@@ -322,7 +322,7 @@ impl Network {
                 self.sensors(index).any(|sensor| may_fail(&sensor.measures) || is_doubtful(&sensor.error))
                     || kinds.any(|kind| {
                         matches!(kind, NodeKind::Delay { count: Some(count), .. } if is_doubtful(count))
-                            || kind.expressions().iter().any(may_fail)
+                            || kind.expressions().any(may_fail) || matches!(kind, NodeKind::Prefix { prefix, .. } if prefix.subject().indices.iter().any(is_doubtful))
                     })
             }
         }

@@ -131,3 +131,23 @@ fn a_test_stays_with_the_one_that_guards_it() {
         "holds [0, 0] u [10, 10]",
     );
 }
+
+#[test]
+fn a_family_is_strongly_bisimilar_to_its_spelled_out_form() {
+    let model = model(
+        "symbols: [left]
+plants:
+  E: {variables: {x: {init: 0, uncertainty: 1, next: noise}}, sensors: {s: {measures: x}}}
+constants: {id: 0}
+processes: |
+  Tell = read s(v). if v > 0 then [hot[id]!.nil] nil else tick.Tell;
+  Chain = (|| i in 1..2 : || j in i..2 : c[i][j]?.c[j][left]!.nil);
+  Spelled = c[1][1]?.c[1][left]!.nil || c[1][2]?.c[2][left]!.nil || c[2][2]?.c[2][left]!.nil;
+systems: M = E >< Tell",
+    );
+    expect(&model, "Chain ~ Spelled", "holds");
+    expect(&model, "(++ i in 1..2 : M@i[id = i]) ~ M[id = 1] ++ M[id = 2, x -> y, s -> t]", "holds");
+    expect(&model, "(++ i in 1..2 : M@i[id = i]) ~~ (++ i in 1..2 : M@i[id = 1])", "fails");
+    expect(&model, "(++ i in 1..0 : M@i) ~ nil", "holds");
+    expect(&model, "E >< read s(v).tick.read s(w).c[w]!.nil : never c[2]!", "unknown");
+}

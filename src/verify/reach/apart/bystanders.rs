@@ -89,7 +89,12 @@ pub fn mute(network: &mut Network, methods: Methods) -> usize {
         // With a second link of the same name opened too, the part would not be the same.
         let is_plain = network.ports(&part.items).all(|(link, _)| links.contains(link) || !names.contains(&link.0));
         let is_silent = |name: &Name| {
-            never(methods, &part.system, part.from.as_ref(), Target::Event(Event::Output(Ident::from(name), None)))
+            never(
+                methods,
+                &part.system,
+                part.from.as_ref(),
+                Target::Event(Event::Output(Ident::from(name).into(), None)),
+            )
         };
         if is_plain && names.len() == links.len() && names.iter().all(is_silent) {
             network.mute(&part.items, &links);

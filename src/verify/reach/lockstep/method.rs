@@ -82,6 +82,7 @@ impl Lockstep {
             shared.iter().flat_map(BTreeMap::keys).map(|name| (name.clone(), Vec::new())).collect();
         for prefix in system.program.prefixes() {
             let Some(known) = values.get_mut(&prefix.subject().name) else { continue };
+            prefix.subject().indices.is_empty().then_some(())?;
             // What the outside may send is another matter than what a part may.
             let is_open =
                 shared.iter().any(|links| links.get(&prefix.subject().name).is_some_and(|(_, scope)| scope.is_none()));
