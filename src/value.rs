@@ -110,6 +110,8 @@ pub enum Value {
     Real(Real),
     Bool(bool),
     Symbol(Name),
+    /// A message of several values. It is taken apart when it arrives, so no state holds one.
+    Tuple(Arc<[Value]>),
 }
 
 impl Value {
@@ -122,11 +124,20 @@ impl Value {
     }
 
     pub fn is_rounded(&self) -> bool {
-        self.real().is_some_and(Real::is_rounded)
+        self.parts().iter().filter_map(Value::real).any(Real::is_rounded)
     }
 
     pub fn is_open(&self) -> bool {
-        self.real().is_some_and(|real| real.known().is_none())
+        self.parts().iter().filter_map(Value::real).any(|real| real.known().is_none())
+    }
+
+    /// Those of a tuple, or else itself.
+    pub fn parts(&self) -> &[Value] {
+        if let Value::Tuple(parts) = self { parts } else { std::slice::from_ref(self) }
+    }
+
+    fn listed(&self, show: impl Fn(&Value) -> String) -> String {
+        format!("({})", self.parts().iter().map(show).collect::<Vec<String>>().join(", "))
     }
 
     /// Whether it can name one of a family: it is a symbol or a whole number.
@@ -137,7 +148,11 @@ impl Value {
 
     /// A short text for the screen.
     pub fn brief(&self) -> String {
-        self.real().filter(|_| !self.is_open()).map_or_else(|| self.to_string(), Real::brief)
+        match self {
+            Value::Real(real) if !self.is_open() => real.brief(),
+            Value::Tuple(_) => self.listed(Value::brief),
+            other => other.to_string(),
+        }
     }
 
     /// Every digit of an exact number; those of a rounded one mean little, and nobody reads hundreds.
@@ -165,6 +180,7 @@ impl fmt::Display for Value {
             },
             Value::Bool(truth) => truth.fmt(f),
             Value::Symbol(name) => f.write_str(name),
+            Value::Tuple(_) => f.write_str(&self.listed(Value::to_string)),
         }
     }
 }

@@ -107,7 +107,11 @@ fn inherited(
 
 fn message(offer: &Offer, owners: &Owners, value: Option<&Value>) -> Option<Event<Name>> {
     let part = |place: usize| owners.get(*offer.threads.get(place)?).cloned();
-    let with_value = |name: &Name| value.map_or(name.to_string(), |value| format!("{name}({})", value.brief()));
+    let with_value = |name: &Name| {
+        value.map_or(name.to_string(), |value| {
+            format!("{name}({})", value.parts().iter().map(Value::brief).collect::<Vec<String>>().join(", "))
+        })
+    };
     let (from, to, text) = match &offer.action {
         Action::Read(sensor) => (PLANT.into(), part(0)?, with_value(sensor)),
         Action::Write(actuator) => (part(0)?, PLANT.into(), with_value(actuator)),

@@ -85,6 +85,12 @@ impl Real {
 impl Value {
     /// Values of different kinds are unequal.
     pub fn equals(&self, other: &Value, oracle: &mut dyn Oracle) -> Result<bool, Fault> {
+        if let (Value::Tuple(own), Value::Tuple(other)) = (self, other) {
+            return own
+                .iter()
+                .zip(other.iter())
+                .try_fold(own.len() == other.len(), |same, (own, other)| Ok(same && own.equals(other, oracle)?));
+        }
         let (Value::Real(a), Value::Real(b)) = (self, other) else { return Ok(self == other) };
         Ok(a.at_least(b, oracle)? && b.at_least(a, oracle)?)
     }
@@ -164,7 +170,7 @@ impl Real {
 
 impl Value {
     /// The value of `expr` as the index of a channel, which is never open.
-    pub fn as_index(self, expr: &Expr, oracle: &mut dyn Oracle) -> Result<Value, Fault> {
+    pub fn into_index(self, expr: &Expr, oracle: &mut dyn Oracle) -> Result<Value, Fault> {
         let reach = if oracle.follows_one_run() { 1 << 32 } else { MAX_FLOOR };
         let index = match self.real().map(|real| real.floor(reach, oracle)).transpose()? {
             Some(below) => below.ok_or_else(|| Fault::NonLinear(format!("[{expr}]")))?.into(),

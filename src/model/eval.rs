@@ -61,6 +61,9 @@ impl Bindings<'_> {
             Op::If => self.value(&operands[if self.truth(&operands[0], oracle)? { 1 } else { 2 }], oracle)?,
             Op::Or => Value::Bool(self.truth(&operands[0], oracle)? || self.truth(&operands[1], oracle)?),
             Op::And => Value::Bool(self.truth(&operands[0], oracle)? && self.truth(&operands[1], oracle)?),
+            Op::Tuple => {
+                Value::Tuple(operands.iter().map(|operand| self.value(operand, oracle)).collect::<Result<_, _>>()?)
+            }
             Op::Not => Value::Bool(!self.truth(&operands[0], oracle)?),
             Op::Compare(signs) => Value::Bool(self.chain(expr, signs, operands, oracle)?),
             _ => {

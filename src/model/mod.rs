@@ -162,10 +162,7 @@ impl Model {
         }
         while let Some(process) = pending.pop() {
             if let Process::Prefix { prefix: prefix @ (Prefix::Input(..) | Prefix::Output(..)), .. } = process {
-                channels.insert(
-                    prefix.subject().name.clone(),
-                    Some(prefix.payload().is_some() || prefix.binder().is_some()),
-                );
+                channels.insert(prefix.subject().name.clone(), Some(prefix.width() > 0));
             }
             pending.extend(process.parts());
         }

@@ -227,7 +227,10 @@ impl System {
                         Domain::Values(values) => format!("values {}", exprs(&mut values.iter())),
                         Domain::Interval(low, high) => format!("interval {}", exprs(&mut [low, high].into_iter())),
                     });
-                    let (kind, bound) = (std::mem::discriminant(prefix), prefix.binder().map(|_| level));
+                    let (kind, bound) = (
+                        std::mem::discriminant(prefix),
+                        (*level..).take(prefix.binders().len()).collect::<Vec<usize>>(),
+                    );
                     format!(
                         "{kind:?} {subject} {bound:?} {} {}",
                         exprs(&mut prefix.payload().into_iter()),

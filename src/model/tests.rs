@@ -265,3 +265,16 @@ fn mistakes_in_families_are_named() {
     assert!(model.open("S").is_ok() && model.open("E@2 || read s[1](v).nil").is_err());
     assert!(errors("processes: A = B[a -> b]; B = a!.nil")[0].contains("move this definition under `systems`"));
 }
+
+#[test]
+fn a_message_has_as_many_values_as_its_channel() {
+    for (text, wanted) in [
+        ("processes: A = c!(1, 2).c?x.nil", "carries 1 value here, but 2 elsewhere"),
+        ("processes: A = c?(x, x).nil", "`x` is named twice"),
+        ("channels: {c: [1]}\nprocesses: A = c?(x, y).nil", "this takes 2 values, but `channels` has a message of 1"),
+        ("processes: A = c!(1, true).nil || c?(x, y).tick^y.nil", "expected a number"),
+    ] {
+        let found = errors(text);
+        assert!(found.len() == 1 && found[0].contains(wanted), "{text}: {found:?}");
+    }
+}

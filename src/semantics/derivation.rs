@@ -80,10 +80,12 @@ fn explain(
                         (crate::syntax::Prefix::Output(..), _) => ("Outp", format!("{head}.P ─{name}!{value}→ P")),
                         (crate::syntax::Prefix::Write(..), _) => ("Write", format!("{head}.P ─{name}!{value}→ P")),
                         (_, false) => {
-                            let bound = prefix
-                                .binder()
-                                .map(|binder| format!("{{{value}/{}}}", binder.name))
-                                .unwrap_or_default();
+                            let names: Vec<&str> = prefix.binders().iter().map(|binder| &*binder.name).collect();
+                            let bound = if names.is_empty() {
+                                String::new()
+                            } else {
+                                format!("{{{value}/{}}}", names.join(", "))
+                            };
                             let rule = if matches!(offer.action, Action::Read(_)) { "Read" } else { "Inpp" };
                             (rule, format!("{head}.P ─{name}?{value}→ P{bound}"))
                         }

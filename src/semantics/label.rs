@@ -38,7 +38,10 @@ impl Action {
     /// The action with the value that it moved, as in `write cool(on)`.
     pub fn text(&self, value: Option<String>) -> String {
         let bare = value.as_deref().unwrap_or_default();
-        let in_brackets = value.as_ref().map(|value| format!("({value})")).unwrap_or_default();
+        let in_brackets = value
+            .as_ref()
+            .map(|value| format!("({})", value.trim_start_matches('(').trim_end_matches(')')))
+            .unwrap_or_default();
         match self {
             Action::Tick => "tick".to_owned(),
             Action::Tau => "tau".to_owned(),

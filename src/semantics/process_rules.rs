@@ -264,7 +264,7 @@ impl<'a> Runner<'a> {
             };
             let mut locals = thread.locals.clone();
             locals.resize(*level, None);
-            locals.push(prefix.binder().and(value.cloned()));
+            locals.extend(value.map_or(&[][..], Value::parts).iter().take(prefix.binders().len()).cloned().map(Some));
             self.enter(*then, locals, thread.skipped.clone())
         })?)
     }
@@ -278,7 +278,7 @@ impl<'a> Runner<'a> {
             node = match &program[node].kind {
                 NodeKind::Nil => return Ok(Term::nil()),
                 NodeKind::Prefix { prefix, .. } => {
-                    let index = |expr: &Expr| bindings.value(expr, self.oracle)?.as_index(expr, self.oracle);
+                    let index = |expr: &Expr| bindings.value(expr, self.oracle)?.into_index(expr, self.oracle);
                     let indices: Vec<Value> = prefix.subject().indices.iter().map(index).collect::<Result<_, _>>()?;
                     channel = (!indices.is_empty()).then(|| member(&prefix.subject().name, &indices));
                     break (0, node);

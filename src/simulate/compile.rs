@@ -145,7 +145,8 @@ impl Program {
         let value = step.as_ref().and_then(|step| step.value.as_ref());
         let named = |offer: &Offer| {
             value.filter(|value| {
-                value.real().is_none() || (value.known().is_some() && matches!(offer.action, Action::Write(_)))
+                value.parts().iter().all(|part| part.real().is_none())
+                    || (value.known().is_some() && matches!(offer.action, Action::Write(_)))
             })
         };
         let event = offer.filter(|_| !ticks).map(|offer| Event {
@@ -159,7 +160,7 @@ impl Program {
             let form = match state.bindings().value(expr, oracle)? {
                 Value::Real(real) => real.form,
                 Value::Bool(truth) => Number::from(i64::from(truth)).into(),
-                Value::Symbol(name) => return Err(Fault::at(expr, format_args!("expected a number, found `{name}`"))),
+                other => return Err(Fault::at(expr, format_args!("expected a number, found `{other}`"))),
             };
             match form.as_constant() {
                 Some(constant) => leaf.constants.push((index, constant.clone())),

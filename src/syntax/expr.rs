@@ -80,6 +80,8 @@ pub enum Op {
     Sin,
     Cos,
     Floor,
+    /// Only as a message.
+    Tuple,
     /// A form that is expanded into the others when a system is built, so that the rules never see it.
     Short(Shorthand),
 }
@@ -229,6 +231,15 @@ impl Expr {
             _ => replace(self).map_or_else(|| self.kind.clone(), |new| new.kind),
         };
         Expr { kind, span: self.span, written: self.written.as_ref().map(|written| written.map_leaves(replace).into()) }
+    }
+
+    /// How many values it is as a message.
+    pub fn width(&self) -> usize {
+        match &*self.kind {
+            ExprKind::Apply(Op::Tuple, parts) => parts.len(),
+            ExprKind::Literal(value) => value.parts().len(),
+            _ => 1,
+        }
     }
 
     /// The first mention of a variable of a copy.

@@ -84,7 +84,7 @@ impl Expr {
             ExprKind::Literal(value) | ExprKind::Estimate(Estimate { value, .. }) => {
                 let text = if style == Style::Brief { value.brief() } else { value.to_string() };
                 let signed = if text.starts_with('-') { Level::Negate } else { Level::Atom };
-                (if text.contains('/') { Level::Product } else { signed }, text)
+                (if text.contains('/') && value.parts().len() == 1 { Level::Product } else { signed }, text)
             }
             ExprKind::Name(name) | ExprKind::Bound(name) | ExprKind::Slot(_, name) => (Level::Atom, name.to_string()),
             ExprKind::Noise(None) => (Level::Atom, "noise".to_owned()),
@@ -127,6 +127,7 @@ fn application(op: &Op, operands: &[Expr], style: Style) -> (Level, String) {
             (Level::If, format!("{} {name} in {low}..{high} : {}", quantifier.word(), at(2, Level::If)))
         }
         Op::Short(Shorthand::Member(name)) => (Level::Atom, indexed(name, operands, style)),
+        Op::Tuple => (Level::Atom, format!("({})", commas(operands, |operand| operand.text(style)))),
         function => {
             let built_in = || Op::FUNCTIONS.into_iter().find(|(_, op)| op == function).map_or("", |(name, _)| name);
             let name: &str = if let Op::Short(Shorthand::Call(name)) = function { name } else { built_in() };
@@ -160,7 +161,8 @@ impl Prefix {
     pub fn text(&self, style: Style) -> String {
         match self {
             Prefix::Output(channel, value) => on_channel(channel, '!', value, style),
-            Prefix::Input(channel, binder) => format!("{channel}?{}", binder.as_ref().map_or("", |x| &x.name)),
+            Prefix::Input(channel, Some(binders)) if binders.len() > 1 => format!("{channel}?({})", names(binders)),
+            Prefix::Input(channel, _) => format!("{channel}?{}", names(self.binders())),
             Prefix::Tau(_) => "tau".to_owned(),
             Prefix::Read(sensor, binder) => format!("read {sensor}({})", binder.name),
             Prefix::Write(actuator, value) => format!("write {actuator}({})", value.text(style)),

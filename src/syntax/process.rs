@@ -29,7 +29,7 @@ pub enum Process {
 #[derive(Debug, Clone)]
 pub enum Prefix {
     Output(Subject, Option<Expr>),
-    Input(Subject, Option<Ident>),
+    Input(Subject, Option<Vec<Ident>>),
     Read(Subject, Ident),
     Write(Subject, Expr),
     /// With the word itself.
@@ -67,12 +67,17 @@ impl Prefix {
         name
     }
 
-    pub fn binder(&self) -> Option<&Ident> {
+    pub fn binders(&self) -> &[Ident] {
         match self {
-            Prefix::Input(_, binder) => binder.as_ref(),
-            Prefix::Read(_, binder) => Some(binder),
-            _ => None,
+            Prefix::Input(_, Some(binders)) => binders,
+            Prefix::Read(_, binder) => std::slice::from_ref(binder),
+            _ => &[],
         }
+    }
+
+    /// How many values it moves.
+    pub fn width(&self) -> usize {
+        self.payload().map_or(self.binders().len(), Expr::width)
     }
 
     pub fn payload(&self) -> Option<&Expr> {

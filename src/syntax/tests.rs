@@ -39,6 +39,8 @@ fn process_text() -> impl Strategy<Value = String> {
                 "c!1",
                 "tau",
                 "tau!",
+                "c?(x, y)",
+                "c!(1/2, x)",
                 "c[i + 1][x]?",
                 "read s[1](x)"
             ])

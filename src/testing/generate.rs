@@ -8,7 +8,7 @@ use proptest::sample::select;
 fn body(names: &'static [&'static str], devices: bool) -> BoxedStrategy<String> {
     let leaf = prop_oneof![1 => Just("nil".to_owned()), 5 => select(names).prop_map(|name| format!("tick.{name}"))];
     leaf.prop_recursive(3, 8, 2, move |p| {
-        let prefix = || select(vec!["p!", "p?", "q!", "f[1]?", "c!on", "c!off", "c?v"]);
+        let prefix = || select(vec!["p!", "p?", "q!", "f[1]?", "m!(1, on)", "c!on", "c!off", "c?v"]);
         let operand = || prop_oneof![3 => prefix(), 1 => select(if devices { vec!["tau", "write a(on)", "read s(w)"] } else { vec!["tau"] })];
         let pure = prop_oneof![
             p.clone().prop_map(|p| format!("tick.{p}")),

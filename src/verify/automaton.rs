@@ -10,7 +10,7 @@ use super::order::Order;
 use crate::model::{Fault, Oracle, System};
 use crate::number::Number;
 use crate::polyhedra::{Dim, Linear, Polyhedron};
-use crate::semantics::{Action, Label, Offer, Rigour, State, branches};
+use crate::semantics::{Action, Label, Offer, Rigour, State, Step, branches};
 use crate::value::{Name, Value};
 
 /// A state with a dimension in place of each variable and of each value that depends on a choice.
@@ -81,6 +81,8 @@ pub struct Automaton {
     order: Option<Order>,
     /// The only channels whose steps are seen, if not all are.
     shown: Option<BTreeSet<Name>>,
+    /// Whether labels will be compared, which can be done with one open number but not with several values.
+    compares_labels: bool,
 }
 
 /// The cases of a rule over the open state of a location, with too many of them turned into one fault.
@@ -145,11 +147,16 @@ impl Automaton {
             lifted: false,
             order: None,
             shown: None,
+            compares_labels: true,
         }
     }
 
     pub fn in_order(self, order: Option<Order>) -> Automaton {
         Automaton { order, ..self }
+    }
+
+    pub fn blind_to_labels(self) -> Automaton {
+        Automaton { compares_labels: false, ..self }
     }
 
     pub fn showing_only(self, channels: BTreeSet<Name>) -> Automaton {
@@ -309,7 +316,19 @@ impl Automaton {
 
     fn add_edges(&mut self, expansion: &mut Expansion, state: &State, dims: usize, within: &Polyhedron, offer: &Offer) {
         let system = self.system.clone();
-        for (full_guard, step) in cases(within, dims, Rigour::Proof, |oracle| state.fire(&system, offer, oracle)) {
+        let port = Label::of(&offer.action, None).port();
+        let hidden = port.zip(self.shown.as_ref()).is_some_and(|((channel, _), shown)| !shown.contains(&channel));
+        let is_compared = self.compares_labels && !hidden && !offer.action.is_silent();
+        let comparable = |step: Step| match &step.value {
+            Some(message @ Value::Tuple(_)) if is_compared && message.is_open() => Err(Fault::Limit(format!(
+                "the label {} has several values, and some are not fixed",
+                offer.action.text(Some(message.brief()))
+            ))),
+            _ => Ok(step),
+        };
+        for (full_guard, step) in
+            cases(within, dims, Rigour::Proof, |oracle| state.fire(&system, offer, oracle).and_then(comparable))
+        {
             let step = match step {
                 Ok(step) => step,
                 Err(fault) => {
@@ -319,8 +338,6 @@ impl Automaton {
                 }
             };
             let (target, update) = self.locate(&step.next);
-            let port = Label::of(&offer.action, None).port();
-            let hidden = port.zip(self.shown.as_ref()).is_some_and(|((channel, _), shown)| !shown.contains(&channel));
             let shown = step
                 .value
                 .iter()

@@ -7,7 +7,8 @@ use super::order::Order;
 use crate::model::{Fault, Model, NodeKind, Oracle, System};
 use crate::polyhedra::{Interval, Linear, Polyhedron};
 use crate::semantics::{Action, Offer, Rigour, State};
-use crate::syntax::{Event, Expr, ExprKind, Ident, Problem, Subject, Target};
+use crate::syntax::{Event, Expr, ExprKind, Ident, Prefix, Problem, Subject, Target};
+use crate::text::counted;
 use crate::value::{Name, Real, Value, family};
 
 #[derive(Debug, Clone, Default)]
@@ -36,6 +37,14 @@ pub fn check_channel(model: &Model, system: &System, channel: &Ident, value: Opt
         (None, _) => Err(Problem::unknown("channel", channel, known.keys())),
         (Some(Some(false)), Some(value)) => {
             Err(Problem::new(value.span, format!("the channel `{}` carries no value", channel.name)))
+        }
+        (_, Some(value)) => {
+            let mut uses = system.program.prefixes().filter(
+                |own| matches!(own, Prefix::Input(name, _) | Prefix::Output(name, _) if name.name == channel.name),
+            );
+            let other = uses.next().map(Prefix::width).filter(|width| *width != value.width());
+            let message = |width| format!("the channel `{}` carries {}", channel.name, counted(width, "value"));
+            other.map_or(Ok(()), |width| Err(Problem::new(value.span, message(width))))
         }
         _ => Ok(()),
     }

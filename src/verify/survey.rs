@@ -133,7 +133,7 @@ pub struct Survey {
 impl Survey {
     pub fn new(system: &Arc<System>, fuel: Fuel) -> Result<Survey, Fault> {
         let (spots, crossings, waves, alive) = Default::default();
-        let space = Automaton::new(system.clone(), Counters::Never);
+        let space = Automaton::new(system.clone(), Counters::Never).blind_to_labels();
         let mut survey = Survey { space, spots, crossings, waves, alive, complete: false };
         let start: States = survey.space.initial()?.into_iter().collect();
         survey.complete = survey.search(Vec::new(), start, fuel);

@@ -221,7 +221,7 @@ impl<'a> Builder<'a> {
             Domain::Interval(low, high) => Domain::Interval(constant(low), constant(high)),
         });
         let prefix = text.rebuilt(subject, |payload| self.local(payload, binders, live));
-        binders.locals.extend(text.binder().map(|binder| binder.name.clone()));
+        binders.locals.extend(text.binders().iter().map(|binder| binder.name.clone()));
         let then = self.child(then, binders);
         binders.locals.truncate(level);
         NodeKind::Prefix {

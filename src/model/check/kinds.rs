@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::{Domain, NodeId, NodeKind, System};
 use crate::syntax::{Comparison, Expr, ExprKind, Op, Prefix, Problem, Slot};
+use crate::text::counted;
 use crate::value::{Name, Value};
 
 type Kinds = u8;
@@ -24,7 +25,8 @@ fn describe(kinds: Kinds) -> String {
 enum Cell {
     Parameter(NodeId, usize),
     Let(NodeId),
-    Channel(Name),
+    /// With the position in its messages.
+    Channel(Name, usize),
     Actuator(usize),
     Reading,
 }
@@ -40,10 +42,22 @@ struct Flow<'a> {
     bodies: FxHashSet<NodeId>,
     /// What the plant needs of each actuator that it never compares.
     needs: FxHashMap<usize, Kinds>,
-    carries: FxHashMap<Name, bool>,
+    carries: FxHashMap<Name, usize>,
     problems: Vec<Problem>,
     /// Whether some operand may have the wrong kind, if only sometimes.
     is_unsure: bool,
+}
+
+/// One value of a message.
+fn component(message: &Expr, position: usize) -> Expr {
+    let found = match &*message.kind {
+        ExprKind::Apply(Op::Tuple, parts) => parts.get(position).cloned(),
+        ExprKind::Literal(Value::Tuple(parts)) => {
+            parts.get(position).map(|part| Expr::new(ExprKind::Literal(part.clone()), message.span))
+        }
+        _ => None,
+    };
+    found.unwrap_or_else(|| message.clone())
 }
 
 impl System {
@@ -59,7 +73,8 @@ impl System {
 
     /// Whether the text lets a symbol flow to a channel.
     pub fn may_carry(&self, channel: &Name, symbol: &Name) -> bool {
-        Flow::settled(self, Some(symbol)).read(Cell::Channel(channel.clone())) & TRACED != 0
+        let kinds = Flow::settled(self, Some(symbol)).kinds;
+        kinds.iter().any(|(cell, kinds)| matches!(cell, Cell::Channel(own, _) if own == channel) && kinds & TRACED != 0)
     }
 
     /// Whether the text lets a symbol flow to an actuator.
@@ -267,8 +282,12 @@ impl<'a> Flow<'a> {
                 locals.push((*level, Cell::Let(id)));
             }
             NodeKind::Prefix { prefix, device, domain, level, .. } => {
-                let cell = self.prefix(prefix, *device, domain.as_ref(), locals);
-                locals.push((*level, cell));
+                self.problems.extend(super::mixed_channel(prefix, &mut self.carries));
+                prefix.subject().indices.iter().for_each(|index| self.need(index, NUMBER | SYMBOL, locals));
+                let cells: Vec<Cell> = (0..prefix.width())
+                    .map(|position| self.prefix(prefix, position, *device, domain.as_ref(), locals))
+                    .collect();
+                locals.extend((*level..).zip(cells));
             }
             _ => {}
         }
@@ -278,25 +297,42 @@ impl<'a> Flow<'a> {
         }
     }
 
-    /// Gives the cell that the prefix's value passes through.
-    fn prefix(&mut self, prefix: &Prefix, device: usize, domain: Option<&Domain>, locals: &[(usize, Cell)]) -> Cell {
+    /// Gives the cell that one of the prefix's values passes through.
+    fn prefix(
+        &mut self,
+        prefix: &Prefix,
+        position: usize,
+        device: usize,
+        domain: Option<&Domain>,
+        locals: &[(usize, Cell)],
+    ) -> Cell {
         let subject = prefix.subject();
-        subject.indices.iter().for_each(|index| self.need(index, NUMBER | SYMBOL, locals));
         let cell = match prefix {
             Prefix::Read(..) | Prefix::Tau(_) => return Cell::Reading,
             Prefix::Write(..) => Cell::Actuator(device),
-            _ => {
-                self.problems.extend(super::mixed_channel(prefix, &mut self.carries));
-                Cell::Channel(subject.name.clone())
-            }
+            _ => Cell::Channel(subject.name.clone(), position),
         };
+        let widths: Vec<usize> = match domain {
+            Some(Domain::Values(values)) => values.iter().map(Expr::width).collect(),
+            other => other.map(|_| 1).into_iter().collect(),
+        };
+        if let Some(width) = widths.into_iter().find(|width| *width != prefix.width() && position == 0) {
+            let message =
+                format!("this takes {}, but `channels` has a message of {width}", counted(prefix.width(), "value"));
+            self.problems.push(
+                Problem::new(subject.span, message)
+                    .help("a message of several values is a list there: `[[1, on], [2, off]]`"),
+            );
+        }
         let arriving = match (domain, prefix.payload()) {
             (Some(Domain::Interval(low, high)), _) => {
                 self.interval(low, high);
                 NUMBER
             }
-            (Some(Domain::Values(values)), _) => values.iter().fold(0, |kinds, value| kinds | self.kinds(value, &[])),
-            (None, Some(payload)) => self.kinds(payload, locals),
+            (Some(Domain::Values(values)), _) => {
+                values.iter().fold(0, |kinds, value| kinds | self.kinds(&component(value, position), &[]))
+            }
+            (None, Some(payload)) => self.kinds(&component(payload, position), locals),
             (None, None) => 0,
         };
         if let (Prefix::Write(_, payload), Some(&wanted)) = (prefix, self.needs.get(&device))

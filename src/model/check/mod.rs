@@ -16,6 +16,7 @@ pub use names::{names, setting, system_names};
 use super::{Model, NodeKind, Plant, System, build};
 use crate::budget;
 use crate::syntax::{Definition, Prefix, Problem, SystemExpr};
+use crate::text::counted;
 use crate::value::Name;
 
 /// What a name in a system expression stands for.
@@ -47,13 +48,19 @@ fn outcome(problems: Vec<Problem>) -> Result<(), Vec<Problem>> {
 }
 
 /// Compares a prefix with the earlier uses of its channel. Renaming can break this, so built systems are checked too.
-fn mixed_channel(prefix: &Prefix, carries: &mut FxHashMap<Name, bool>) -> Option<Problem> {
+fn mixed_channel(prefix: &Prefix, carries: &mut FxHashMap<Name, usize>) -> Option<Problem> {
     let (Prefix::Output(channel, _) | Prefix::Input(channel, _)) = prefix else { return None };
-    let has_value = prefix.payload().is_some() || prefix.binder().is_some();
-    let (here, elsewhere) = if has_value { ("a value", "none") } else { ("no value", "one") };
+    let (here, elsewhere, help) = match (prefix.width(), *carries.entry(channel.name.clone()).or_insert(prefix.width()))
+    {
+        (here, elsewhere) if here == elsewhere => return None,
+        (1, 0) => ("a value".to_owned(), "none".to_owned(), "a channel always carries a value or never does"),
+        (0, 1) => ("no value".to_owned(), "one".to_owned(), "a channel always carries a value or never does"),
+        (here, elsewhere) => {
+            (counted(here, "value"), elsewhere.to_string(), "a channel always carries the same number of values")
+        }
+    };
     let message = format!("the channel `{}` carries {here} here, but {elsewhere} elsewhere", channel.name);
-    let problem = Problem::new(channel.span, message).help("a channel always carries a value or never does");
-    (*carries.entry(channel.name.clone()).or_insert(has_value) != has_value).then_some(problem)
+    Some(Problem::new(channel.span, message).help(help))
 }
 
 /// Says whether the work from now on is still in proportion to the file. Thousands of systems can share one huge

@@ -17,7 +17,7 @@ struct Names<'a> {
     /// Every plant's devices, and whatever a renaming could make one.
     sensors: FxHashSet<&'a Name>,
     actuators: FxHashSet<&'a Name>,
-    carries: FxHashMap<Name, bool>,
+    carries: FxHashMap<Name, usize>,
     problems: Vec<Problem>,
 }
 
@@ -247,7 +247,7 @@ impl<'a> Names<'a> {
                     }
                     _ => self.problems.extend(super::mixed_channel(prefix, &mut self.carries)),
                 }
-                locals.extend(prefix.binder().map(|binder| &binder.name));
+                locals.extend(self.parameters(prefix.binders()));
             }
             _ => {}
         }

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::expand::Functions;
 use super::{Domain, Model, Plant, SensorText, Source, VariableText};
 use crate::diagnostic::{Error, Place};
-use crate::syntax::{Expr, Ident, Parser, Problem};
+use crate::syntax::{Expr, Ident, Op, Parser, Problem};
 use crate::value::Name;
 use crate::yaml::{self, Content, Node};
 use fields::Reader;
@@ -108,10 +108,20 @@ impl Reader {
     fn domain(&mut self, name: &Ident, node: &Node) -> Option<Domain> {
         if !matches!(node.content, Content::Map(_)) {
             let items = self.list(node, "a list of values, or `{min: a, max: b}`");
-            return Some(Domain::Values(items.iter().filter_map(|item| self.expr(item)).collect()));
+            return Some(Domain::Values(items.iter().filter_map(|item| self.message(item)).collect()));
         }
         let [min, max] = self.exprs(name, node, ["min", "max"], 2);
         Some(Domain::Interval(min?, max?))
+    }
+
+    /// A value, or a list of several.
+    fn message(&mut self, node: &Node) -> Option<Expr> {
+        match &node.content {
+            Content::List(parts) if parts.len() > 1 => {
+                Some(Expr::applied(Op::Tuple, parts.iter().map(|part| self.expr(part)).collect::<Option<_>>()?))
+            }
+            _ => self.expr(node),
+        }
     }
 
     fn plant(&mut self, node: &Node) -> Plant {

@@ -181,13 +181,19 @@ impl<'a> Parser<'a> {
         self.apply(op, operands, from, rest)
     }
 
-    /// What follows `!` or `^`: an atom, or a number as labels print it (`-2`, `1/3`).
+    /// What follows `!` or `^`: an atom, a tuple, or a number as labels print it (`-2`, `1/3`).
     pub(super) fn value(&self, input: &'a str) -> Parsed<'a, Expr> {
         if skip(input).starts_with('.') {
             return absent();
         }
         let negative = after("-", input);
-        let (mut rest, mut value) = self.atom(negative.unwrap_or(input))?;
+        let (mut rest, mut value) = match after("(", input) {
+            Some(inside) => match self.list("an expression", ")", inside, Self::expr)? {
+                (rest, mut only) if only.len() == 1 => (rest, only.remove(0)),
+                (rest, parts) => return self.apply(Op::Tuple, parts, input, rest),
+            },
+            None => self.atom(negative.unwrap_or(input))?,
+        };
         if let Some(below) = after("/", rest).filter(|below| value.as_literal().is_some() && self.number(below).is_ok())
         {
             let (end, denominator) = self.atom(below)?;

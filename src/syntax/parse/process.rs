@@ -122,8 +122,10 @@ impl<'a> Parser<'a> {
         }
         if let Some(rest) = after("?", rest) {
             let (rest, binder) = match after("(", rest) {
-                Some(_) => self.binder(rest).map(|(rest, binder)| (rest, Some(binder)))?,
-                None => opt(|rest| self.ident(rest)).parse(rest)?,
+                Some(rest) => {
+                    self.list("a name for the value", ")", rest, Self::ident).map(|(rest, all)| (rest, Some(all)))?
+                }
+                None => opt(|rest| self.ident(rest)).map(|only| only.map(|only| vec![only])).parse(rest)?,
             };
             return Ok((rest, Prefix::Input(name, binder)));
         }

@@ -46,7 +46,8 @@ pub fn bands(system: &Arc<System>, goal: &Goal, mut each: impl FnMut(Interval, b
 }
 
 fn exact_bands(system: &Arc<System>, goal: &Goal, mut each: impl FnMut(Interval) -> bool) -> Result<(), Fault> {
-    let (mut automaton, mut probe) = (Automaton::new(system.clone(), Counters::Never), Probe::new(goal.clone()));
+    let (mut automaton, mut probe) =
+        (Automaton::new(system.clone(), Counters::Never).blind_to_labels(), Probe::new(goal.clone()));
     let mut search = Search::new(automaton.initial()?);
     search.by_tick = true;
     let (mut ticks, mut band, mut until): (usize, Intervals, Fuel) =

@@ -269,3 +269,22 @@ processes: |
     });
     assert!(far.is_none_or(|answer| answer.verdict != Verdict::Holds));
 }
+
+#[test]
+fn a_message_of_several_values_is_matched_part_by_part() {
+    let model = model(
+        "channels: {order: [[1, true], [2, false]]}
+plants:
+  E: {variables: {x: {init: 0}}, sensors: {s: {measures: x, error: 1}}}
+processes: |
+  Report(k) = read s(v). tell!(k * v, v > 0). nil;
+  Echo = order?(n, b). reply!(b, n + 1). nil;",
+    );
+    expect(&model, "Echo : possibly reply!(false, 3)", "holds 0");
+    expect(&model, "Echo : possibly reply!(true, 3)", "fails");
+    expect(&model, "Echo : satisfies [order?(1, true)]<reply!(true, 2)>true", "holds");
+    expect(&model, "E >< Report(2) : possibly tell!(1.5, true)", "holds 0");
+    expect(&model, "E >< Report(2) : possibly tell!(1.5, false)", "fails");
+    assert_ne!(ask(&model, "E >< Report(2) ~~ E >< Report(3)").verdict, Verdict::Holds);
+    assert!(Task::parse(&model, "Echo : never reply!3").is_err());
+}

@@ -128,7 +128,7 @@ impl Exact {
 impl Sets {
     fn new(problem: &Problem, counters: Counters, every_order: bool) -> Result<Sets, Fault> {
         let order = (!every_order).then(|| problem.goal.order(&problem.system));
-        let mut automaton = Automaton::new(problem.system.clone(), counters).in_order(order);
+        let mut automaton = Automaton::new(problem.system.clone(), counters).blind_to_labels().in_order(order);
         let starts = automaton.starts(problem.from.as_ref())?;
         let (probe, search) = (Probe::new(problem.goal.clone()), Search::new(starts.clone()));
         let (prover, accelerator, claim, obstacle) = Default::default();
