@@ -9,7 +9,7 @@ use regex::Regex;
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// The uses that close a circle. None may be added.
-const TOLERATED: [(&str, &str); 2] = [("model/check", "model/build"), ("semantics/label", "semantics/system_rules")];
+const TOLERATED: [(&str, &str); 1] = [("model/check", "model/build")];
 
 /// A module or an item, from the crate's root.
 type Route = Vec<String>;

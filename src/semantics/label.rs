@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use super::State;
 use crate::number::Number;
 use crate::value::{Name, Value};
 
@@ -126,12 +125,4 @@ impl fmt::Display for Label {
             Label::Input(channel, value) => write!(f, "{channel}?{}", text(value)),
         }
     }
-}
-
-/// The result of a step.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Step {
-    /// What was read, written, sent or received.
-    pub value: Option<Value>,
-    pub next: State,
 }

@@ -13,10 +13,10 @@ mod term;
 
 pub use branches::{Rigour, Splitter, branches, surely};
 pub use derivation::{Inference, derivation};
-pub use label::{Action, Label, Move, Step};
+pub use label::{Action, Label, Move};
 pub use outcomes::{Fate, Knob, Outcome, outcomes};
 pub use process_rules::{Offer, Offers};
-pub use system_rules::State;
+pub use system_rules::{State, Step};
 pub use term::{Choice, Term, Thread};
 
 #[cfg(test)]

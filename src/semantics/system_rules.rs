@@ -1,7 +1,7 @@
 //! Table 2 of the paper: the transitions of systems.
 
 use super::process_rules::Runner;
-use super::{Action, Move, Offer, Offers, Step, Term};
+use super::{Action, Move, Offer, Offers, Term};
 use crate::model::{Bindings, Certain, Domain, Fault, Given, NodeKind, Oracle, System};
 use crate::number::Number;
 use crate::syntax::Expr;
@@ -13,6 +13,14 @@ pub struct State {
     pub variables: Vec<Real>,
     pub actuators: Vec<Value>,
     pub process: Term,
+}
+
+/// The result of a step.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Step {
+    /// What was read, written, sent or received.
+    pub value: Option<Value>,
+    pub next: State,
 }
 
 impl State {

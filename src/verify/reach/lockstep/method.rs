@@ -4,18 +4,18 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::member::{Member, Transition};
 use super::observer::{Observer, View};
+use super::product::{Joint, Product};
 use crate::budget::{self, Fuel};
 use crate::model::Fault;
 use crate::semantics::{Action, Label};
 use crate::syntax::{Event, Expr, Prefix, Target};
 use crate::value::{Name, Value};
 use crate::verify::Goal;
-use crate::verify::parts::{Beat, Item, Items, Link, Network, woven};
+use crate::verify::parts::{Item, Items, Link, Network, woven};
 use crate::verify::reach::exact::Probe;
 use crate::verify::reach::knowledge::{Fact, Knowledge};
 use crate::verify::reach::method::{Method, Turn};
@@ -49,23 +49,6 @@ impl From<Fault> for Halt {
     fn from(_: Fault) -> Halt {
         Halt::Beyond
     }
-}
-
-/// The members that move, each with the index of its transition. A sender comes before its receiver.
-type Joint = Vec<(usize, usize)>;
-
-struct Product {
-    members: Vec<Member>,
-    observer: Observer,
-    /// For an event within one member.
-    probes: Vec<Probe>,
-    views: FxHashMap<(usize, usize), Rc<View>>,
-    /// The set of each member, with the node and the step that led there.
-    nodes: IndexMap<Vec<usize>, (usize, Joint), FxBuildHasher>,
-    done: usize,
-    /// The ticks that end this slot.
-    later: Vec<(usize, Joint)>,
-    ticks: usize,
 }
 
 impl Lockstep {
@@ -334,89 +317,6 @@ fn shared_links(network: &Network, group: &Items) -> Option<BTreeMap<Name, Link>
         .map(|(link, _)| (link.0.clone(), link.clone()))
         .collect();
     network.ports(group).all(|(link, _)| shared.get(&link.0).is_none_or(|own| own == link)).then_some(shared)
-}
-
-impl Product {
-    fn set(&self, node: usize, member: usize) -> usize {
-        self.nodes.get_index(node).map_or(0, |(sets, _)| sets[member])
-    }
-
-    fn transitions(&mut self, node: usize, member: usize) -> Result<Rc<[Transition]>, Fault> {
-        let id = self.set(node, member);
-        self.members[member].transitions(id)
-    }
-
-    fn transition(&mut self, node: usize, (member, index): (usize, usize)) -> Result<Step, Fault> {
-        self.transitions(node, member).map(|all| Step { label: all[index].label.clone(), next: all[index].next })
-    }
-
-    fn add(&mut self, node: usize, joint: Joint) -> Result<(), Fault> {
-        let mut sets: Vec<usize> = (0..self.members.len()).map(|member| self.set(node, member)).collect();
-        budget::spend(2 + sets.len() / 4);
-        for own in &joint {
-            let Some(next) = self.transition(node, *own)?.next else { return Ok(()) };
-            sets[own.0] = next;
-        }
-        self.nodes.entry(sets).or_insert((node, joint));
-        Ok(())
-    }
-
-    fn view(&mut self, node: usize, member: usize, other: Option<&States>) -> Rc<View> {
-        let (id, own) = (self.set(node, member), &self.members[member]);
-        match other {
-            Some(set) => Rc::new(self.observer.view(member, own, set)),
-            None => self
-                .views
-                .entry((member, id))
-                .or_insert_with(|| Rc::new(self.observer.view(member, own, &own.sets[id])))
-                .clone(),
-        }
-    }
-
-    /// The steps of all members to a node, and perhaps through a tick from it, after which each is in its `wanted` set.
-    fn beats(&mut self, node: usize, tick: Option<&Joint>, wanted: &[States]) -> Option<Vec<Beat>> {
-        let back = std::iter::successors(Some(node), |node| Some(self.nodes[*node].0)).take_while(|node| *node > 0);
-        let mut path: Vec<(usize, Joint)> = tick
-            .map(|tick| (node, tick.clone()))
-            .into_iter()
-            .chain(back.map(|node| self.nodes[node].clone()))
-            .collect();
-        path.reverse();
-        let mut moves: Vec<std::vec::IntoIter<Vec<crate::semantics::Move>>> = Vec::new();
-        for (member, wanted) in wanted.iter().enumerate() {
-            let own =
-                path.iter().filter_map(|(node, joint)| Some((*node, joint.iter().find(|(own, _)| *own == member)?.1)));
-            let own: Vec<(usize, Rc<[Transition]>, usize)> = own
-                .map(|(node, index)| Some((self.set(node, member), self.transitions(node, member).ok()?, index)))
-                .collect::<Option<_>>()?;
-            let trace: Vec<(usize, &Transition)> = own.iter().map(|(id, all, index)| (*id, &all[*index])).collect();
-            let last = tick.is_none().then(|| self.set(node, member));
-            moves.push(self.members[member].moves(&trace, wanted, last)?.into_iter());
-        }
-        let mut beats: Vec<Beat> = Vec::new();
-        for (_, joint) in &path {
-            let mut together = Beat::new();
-            for (member, _) in joint {
-                let mut steps = moves[*member].next()?;
-                together.push((*member, steps.pop()?));
-                beats.extend(steps.into_iter().map(|step| vec![(*member, step)]));
-            }
-            beats.push(together);
-        }
-        beats.extend(
-            moves
-                .into_iter()
-                .enumerate()
-                .flat_map(|(member, rest)| rest.flatten().map(move |step| vec![(member, step)])),
-        );
-        Some(beats)
-    }
-}
-
-/// What the search needs of a transition.
-struct Step {
-    label: Label,
-    next: Option<usize>,
 }
 
 impl Method for Lockstep {

@@ -7,6 +7,7 @@
 mod member;
 mod method;
 mod observer;
+mod product;
 
 pub use member::is_endless;
 pub use method::Lockstep;
