@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Action, Choice, Term, Thread};
 use crate::model::{Bindings, Domain, Fault, Given, Locals, NodeId, NodeKind, Oracle, Program};
@@ -107,7 +107,8 @@ impl Offers {
         if !offers.enabled.iter().any(|offer| offer.action.is_silent()) {
             offers.enabled.push(Offer::new(Action::Tick, Vec::new()));
         }
-        let mut counts: FxHashMap<Action, usize> = FxHashMap::default();
+        let mut counts: FxHashMap<Action, usize> =
+            FxHashMap::with_capacity_and_hasher(offers.enabled.len(), FxBuildHasher);
         for offer in &mut offers.enabled {
             let count = counts.entry(offer.action.clone()).or_default();
             offer.nth = std::mem::replace(count, *count + 1);
@@ -165,7 +166,8 @@ impl Offers {
             Term::Parallel(parts) => {
                 let mut ports: Vec<Port<'a>> = Vec::new();
                 let mut waiting: FxHashMap<(Name, bool), Vec<usize>> = FxHashMap::default();
-                let mut firsts: FxHashMap<&Thread, usize> = FxHashMap::default();
+                let mut firsts: FxHashMap<&Thread, usize> =
+                    FxHashMap::with_capacity_and_hasher(parts.len(), FxBuildHasher);
                 for part in parts.iter() {
                     // A copy of a sibling adds nothing up to structural congruence. Threads that hold numbers are all
                     // kept, so that an open state has the same offers as each state that it stands for.

@@ -169,6 +169,11 @@ impl State {
         if !self.invariant(system, oracle)? {
             return Err(Fault::Error("the invariant is broken, so nothing can move".to_owned()));
         }
+        self.take_within_slot(system, step, oracle)
+    }
+
+    /// The same after an earlier step of this time slot, which has shown that the invariant holds.
+    pub fn take_within_slot(&self, system: &System, step: &Move, oracle: &mut dyn Oracle) -> Result<Step, Fault> {
         let offers = self.offers(system).enabled;
         let offer = offers.iter().find(|offer| offer.action == step.action && offer.nth == step.nth);
         let offer = offer.ok_or_else(|| Fault::Error(format!("`{}` is not possible here", step.action.text(None))))?;

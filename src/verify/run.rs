@@ -45,7 +45,12 @@ impl Run {
         let mut run = Run { system: system.clone(), start, steps: Vec::new(), event: None, shortest: true };
         for step in moves {
             crate::budget::spend(run.end().cost());
-            let result = take(run.end(), step)?;
+            let result = match run.steps.last() {
+                Some((last, _)) if last.action != Action::Tick => {
+                    run.end().take_within_slot(system, step, &mut Certain { choices: &step.choices, digits })?
+                }
+                _ => take(run.end(), step)?,
+            };
             run.steps.push((step.clone(), result));
         }
         let (hits, faults) = goal.hits(system, run.end(), 0, Rigour::Witness);

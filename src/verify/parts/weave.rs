@@ -112,10 +112,10 @@ pub fn woven(
     if settled {
         loom.settle()?;
     }
-    match loom.snag() {
-        snag @ Snag::Invariant(_) if alive => Err(snag),
-        _ => Ok(loom.moves),
+    if alive {
+        loom.alive()?;
     }
+    Ok(loom.moves)
 }
 
 impl Loom<'_> {
@@ -145,7 +145,10 @@ impl Loom<'_> {
 
     fn take(&mut self, offer: &Offer, choices: Vec<Number>) -> Result<(), Snag> {
         let (system, step) = (&self.network.system, Move::new(offer.action.clone(), offer.nth, choices));
-        let result = self.state.apply(system, &step).map_err(|_| self.snag())?;
+        if self.moves.last().is_none_or(|last| last.action == Action::Tick) {
+            self.alive()?;
+        }
+        let result = self.state.fire(system, offer, &mut Given(&step.choices)).map_err(|_| Snag::Other)?;
         let ancestry =
             offer.ancestry(&system.program, &self.state.process, &result.next.variables, result.value.as_ref());
         self.owners = ancestry.into_iter().map(|thread| self.owners[thread]).collect();
@@ -154,10 +157,10 @@ impl Loom<'_> {
         Ok(())
     }
 
-    fn snag(&self) -> Snag {
+    fn alive(&self) -> Result<(), Snag> {
         let is_broken = |(expr, _): &(crate::syntax::Expr, _)| {
             self.state.bindings().value(expr, &mut Given(&[])) != Ok(Value::Bool(true))
         };
-        self.network.invariants.iter().position(is_broken).map_or(Snag::Other, Snag::Invariant)
+        self.network.invariants.iter().position(is_broken).map_or(Ok(()), |conjunct| Err(Snag::Invariant(conjunct)))
     }
 }
