@@ -96,7 +96,7 @@ fn operators_bind_as_documented() {
         ("⌊in?x.P⌋Q ∥ R∖c", "([in?x.P] Q) || (R \\ c)"),
         ("if b then P else Q || R", "(if b then P else Q) || R"),
         ("let in = 1 in in?let.P || let", "(let in = 1 in (in?let.P)) || (let)"),
-        ("a!.P + if b then Q else R + τ.tau || S", "((a!.P) + (if b then Q else R) + (tau.(tau))) || S"),
+        ("a!.P + if b then Q else R + tau.tau || S", "((a!.P) + (if b then Q else R) + (tau.(tau))) || S"),
         ("c!1.5.read!.P", "c!(1.5).(read!.P)"),
     ] {
         assert_eq!(shape(&process(text).unwrap()), shape(&process(same).unwrap()), "{text}");

@@ -108,11 +108,7 @@ impl Order {
             Use::Writes(actuator) => !self.watched[*actuator],
             Use::Sends(_) | Use::Receives(_) | Use::Nothing => true,
         };
-        let rivals = self.system.program[node]
-            .kind
-            .used()
-            .filter(|used| may_come_first(used) && !self.operands.contains(&node))
-            .map(needs);
+        let rivals = self.system.program[node].kind.used().filter(may_come_first).map(needs);
         self.habits[node] = Some(Habits { ahead: self.set(ahead), rivals: rivals.map(|rivals| self.set(rivals)) });
     }
 
@@ -139,6 +135,7 @@ impl Order {
             let is_rival =
                 |thread: usize| !movers.contains(&thread) && habits(thread).is_none_or(|own| own.ahead.meets(rivals));
             !self.is_event(action)
+                && movers.iter().all(|mover| !self.operands.contains(&nodes[*mover]))
                 && (rivals.0.is_empty() || !(0..nodes.len()).any(is_rival))
                 && offers.clone().filter(|(_, threads)| threads.iter().any(|thread| movers.contains(thread))).count()
                     == 1

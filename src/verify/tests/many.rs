@@ -151,3 +151,11 @@ systems: M = E >< Tell",
     expect(&model, "(++ i in 1..0 : M@i) ~ nil", "holds");
     expect(&model, "E >< read s(v).tick.read s(w).c[w]!.nil : never c[2]!", "unknown");
 }
+
+#[test]
+fn a_handshake_that_resolves_a_choice_keeps_every_order() {
+    let model = model(
+        "processes: |\n  Idle = z?.nil || z?.nil || z?.nil;\n  S = (p!.nil || p?.nil + q?.won!.nil || tau.q!.nil || Idle) \\ {p, q}",
+    );
+    expect(&model, "S : possibly won!", "holds 0");
+}
