@@ -39,7 +39,9 @@ pub enum Stop {
 
 impl Visit {
     pub fn text(&self) -> String {
-        self.step.as_ref().map_or("start".to_owned(), |step| step.action.text(self.value.as_ref().map(Value::brief)))
+        let root =
+            if self.position.as_ref().is_some_and(Position::awaits_start) { "before the start" } else { "start" };
+        self.step.as_ref().map_or(root.to_owned(), |step| step.action.text(self.value.as_ref().map(Value::brief)))
     }
 
     /// The visit that a step leads to; `taken` is none if it does not apply.
@@ -106,7 +108,8 @@ impl Exploration {
     /// Takes default steps up to and including the next tick, and `planned` if it is silent or that tick.
     /// It stops early when an output comes on offer, which a tick might pass by unseen.
     pub fn next_tick(&mut self, planned: Option<Move>) -> Stop {
-        let mut planned = planned.filter(|step| step.action.is_silent() || step.action.is_tick());
+        let is_own = |action: &Action| action.is_silent() || action.is_tick() || *action == Action::Start;
+        let mut planned = planned.filter(|step| is_own(&step.action));
         let outputs = |rows: &[Row]| {
             rows.iter().filter(|row| matches!(row.action, Action::Output(_))).map(Row::text).collect::<Vec<String>>()
         };
@@ -122,7 +125,7 @@ impl Exploration {
             if let Some(fresh) = outputs(&menu.rows).into_iter().find(|output| !already.contains(output)) {
                 return Stop::OnOffer(fresh);
             }
-            menu.rows.retain(|row| row.action.is_silent() || row.action.is_tick());
+            menu.rows.retain(|row| is_own(&row.action));
             let due = planned.take_if(|step| menu.rows.iter().any(|row| row.action == step.action));
             let Some(step) = due.or_else(|| Picker::new(menu).step()) else { return Stop::Deadlock };
             match self.step(&step) {

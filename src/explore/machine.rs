@@ -58,6 +58,10 @@ impl Position {
     pub fn state(&self) -> Option<&State> {
         if let Position::Ccps(state) = self { Some(state) } else { None }
     }
+
+    pub fn awaits_start(&self) -> bool {
+        self.state().is_some_and(|state| state.awaits_start)
+    }
 }
 
 impl Taken {
@@ -220,7 +224,8 @@ fn system_menu(system: &System, state: &State) -> Menu {
         }
     }
     if offers.enabled.iter().all(|offer| offer.action != Action::Tick) {
-        menu.blocked.push(blocked(&Action::Tick, broken.as_deref().unwrap_or("a τ comes first")));
+        let first = if state.awaits_start { "the start comes first" } else { "a τ comes first" };
+        menu.blocked.push(blocked(&Action::Tick, broken.as_deref().unwrap_or(first)));
     }
     menu.blocked
         .extend(offers.restricted.iter().take(MAX_ROWS).map(|offer| blocked(&offer.action, "restricted, no partner")));

@@ -32,7 +32,7 @@ impl Draft {
             path: Vec::new(),
             start: board.pair[*side].clone(),
             wanted: wanted.clone(),
-            weak: game.is_weak(),
+            weak: game.allows_silence(wanted),
         })
     }
 

@@ -1,6 +1,7 @@
 //! What may be played. Every move, a person's or the computer's, passes through `Game::after` and the exact rules.
 
 use crate::explore::{Id, Machine, Position, Taken, Tree};
+use crate::model::System;
 use crate::semantics::{Label, Move};
 use crate::syntax::{Equivalence, Expr, Style};
 use crate::value::Name;
@@ -81,7 +82,7 @@ impl Machine {
     /// A step with its values, and with the new variables after a tick.
     pub fn step_text(&self, taken: &Taken) -> String {
         let count =
-            self.system().filter(|_| taken.step.action.is_tick()).map_or(0, |system| system.variables.len().min(2));
+            self.system().filter(|_| taken.step.action.moves_plant()).map_or(0, |system| system.variables.len().min(2));
         let values =
             self.values(&taken.next).into_iter().take(count).map(|(name, value)| format!(" {name} {}", value.brief()));
         let target = if self.system().is_none() { format!(" to {}", taken.step.nth) } else { String::new() };
@@ -108,11 +109,16 @@ impl Machine {
 
 impl Game {
     pub fn new(
-        machines: [Machine; 2],
+        mut machines: [Machine; 2],
         origins: [Vec<Move>; 2],
         equivalence: Equivalence,
         role: Role,
     ) -> Result<Game, String> {
+        if let ([Machine::Ccps(left), Machine::Ccps(right)], [[], []]) =
+            (&machines, origins.each_ref().map(Vec::as_slice))
+        {
+            machines = System::aligned([left, right]).map(Machine::Ccps);
+        }
         let [left, right] = [0, 1].map(|side| {
             let start = machines[side].start().map_err(|fault| fault.to_string())?;
             origins[side].iter().try_fold(start, |at, step| {
@@ -120,12 +126,20 @@ impl Game {
             })
         });
         let start = Board { pair: [left?, right?], turn: Turn::Attack };
+        if start.pair[0].awaits_start() != start.pair[1].awaits_start() {
+            return Err("one side has yet to choose its start".to_owned());
+        }
         let tree = Tree::new(Ply { play: None, text: String::new(), board: Some(start.clone()) });
         Ok(Game { machines, origins, equivalence, role, tree, start })
     }
 
     pub fn is_weak(&self) -> bool {
         self.equivalence == Equivalence::Weak
+    }
+
+    /// Whether silent steps may come with the answer to a label.
+    pub fn allows_silence(&self, label: &Label) -> bool {
+        self.is_weak() && *label != Label::Start
     }
 
     pub fn names(&self) -> [String; 2] {
@@ -176,7 +190,7 @@ impl Game {
                 return Err(format!("the answer must be on the {}", SIDES[*side]));
             }
             (Turn::Defend(_, wanted), _) => {
-                let counts = |label: &&Label| !self.is_weak() || **label != Label::Tau;
+                let counts = |label: &&Label| !self.allows_silence(wanted) || **label != Label::Tau;
                 if !labels.iter().filter(counts).eq([wanted].into_iter().filter(counts)) {
                     return Err(format!("the answer must be {}", self.demand(wanted)));
                 }
@@ -190,7 +204,7 @@ impl Game {
 
     /// What answers a label, in words.
     pub fn demand(&self, label: &Label) -> String {
-        match (self.is_weak(), label) {
+        match (self.allows_silence(label), label) {
             (true, Label::Tau) => "any number of τ steps, or none".to_owned(),
             (true, _) => format!("{label}, with any τ steps before and after"),
             (false, _) => format!("exactly one {label}"),

@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 
 use super::system::{Actuator, Sensor, Variable};
 use super::uses::{Horizon, Use};
-use super::{Domain, Node, NodeId, NodeKind, Program, System};
+use super::{Domain, Node, NodeId, NodeKind, Program, System, fold};
 use crate::number::Number;
 use crate::syntax::{Expr, ExprKind, Op, Prefix, Slot};
 use crate::value::{Name, Value};
@@ -141,6 +141,7 @@ impl System {
             sensors: indices.sensors.iter().map(|index| sensor(&self.sensors[*index])).collect(),
             invariants: invariants.into_iter().map(|expr| indices.translated(expr)).collect(),
             program,
+            has_start: self.has_start,
             sweep: self.sweep.clone(),
             ..System::default()
         };
@@ -156,14 +157,23 @@ impl System {
         self
     }
 
-    /// With no noise at all, so that each of its runs is one of this system.
+    /// With each noise at one value, none if that is allowed, so that each of its runs is one of this system.
     pub fn quiet(mut self) -> System {
         let radii = self
             .variables
             .iter_mut()
             .map(|one| &mut one.uncertainty)
             .chain(self.sensors.iter_mut().map(|one| &mut one.error));
-        radii.for_each(|radius| *radius = Expr::literal(Number::ZERO.into()));
+        let zero = Expr::literal(Number::ZERO.into());
+        for radius in radii {
+            *radius = match radius.parts().as_slice() {
+                [low, high] => {
+                    let raised = Expr::applied(Op::Max, vec![low.clone(), zero.clone()]);
+                    fold(&Expr::applied(Op::Tuple, vec![Expr::applied(Op::Min, vec![raised, high.clone()]); 2]))
+                }
+                _ => zero.clone(),
+            };
+        }
         self
     }
 

@@ -12,7 +12,9 @@ use crate::value::{Name, Value, member};
 #[derive(Debug, Clone)]
 pub struct Variable {
     pub name: Name,
+    /// A number, or the two ends of an interval.
     pub init: Expr,
+    /// A distance either way, or the two ends of an interval.
     pub uncertainty: Expr,
     /// Its own noise included.
     pub next: Expr,
@@ -29,6 +31,7 @@ pub struct Sensor {
     pub name: Name,
     /// Its noise included.
     pub measures: Expr,
+    /// As an uncertainty.
     pub error: Expr,
 }
 
@@ -42,6 +45,8 @@ pub struct System {
     /// One for each plant that has one.
     pub invariants: Vec<Expr>,
     pub program: Program,
+    /// Whether its first step chooses where it starts.
+    pub has_start: bool,
     /// The ends of a swept constant, which is then variable 0.
     pub sweep: Option<(Expr, Expr)>,
     /// None where the parts of the system disagree.
@@ -98,6 +103,17 @@ impl System {
     /// The same system with other ends for its swept constant.
     pub fn swept(self, low: Expr, high: Expr) -> System {
         System { sweep: Some((low, high)), ..self }
+    }
+
+    /// With a step that chooses the start, even if there is only one.
+    pub fn with_start(self: &Arc<System>) -> Arc<System> {
+        if self.has_start { self.clone() } else { Arc::new(System { has_start: true, ..System::clone(self) }) }
+    }
+
+    /// Two systems that are to be compared: if one chooses its start, both do.
+    pub fn aligned(systems: [&Arc<System>; 2]) -> [Arc<System>; 2] {
+        let chooses = systems.iter().any(|system| system.has_start);
+        systems.map(|system| if chooses { system.with_start() } else { system.clone() })
     }
 
     /// Every expression that a step may evaluate.

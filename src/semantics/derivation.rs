@@ -24,6 +24,9 @@ pub fn derivation(system: &System, state: &State, offer: &Offer, choices: &[Numb
     explain(system, &state.process, offer, &value, &mut 0, &mut lines);
     let label = Label::of(&offer.action, step.value.as_ref());
     let (rule, text) = match &offer.action {
+        Action::Start => {
+            return vec![Inference { rule: "Start", text: format!("a run may begin at any initial state{BEYOND}") }];
+        }
         Action::Tick => {
             let moves = system.variables.iter().enumerate().map(|(index, variable)| {
                 let noise = choices

@@ -8,6 +8,8 @@ use crate::value::{Name, Value};
 /// What a step does, apart from the real numbers that it chooses.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Action {
+    /// Chooses one of many initial states.
+    Start,
     Tick,
     Read(Name),
     Write(Name),
@@ -29,6 +31,11 @@ impl Action {
         )
     }
 
+    /// Whether it gives the variables new values, with one choice for each.
+    pub fn moves_plant(&self) -> bool {
+        matches!(self, Action::Tick | Action::Start)
+    }
+
     /// Also in an `.aut` file, such as an export of a model.
     pub fn is_tick(&self) -> bool {
         *self == Action::Tick || matches!(self, Action::Listed(Label::Text(text)) if &**text == "tick")
@@ -42,6 +49,7 @@ impl Action {
             .map(|value| format!("({})", value.trim_start_matches('(').trim_end_matches(')')))
             .unwrap_or_default();
         match self {
+            Action::Start => "start".to_owned(),
             Action::Tick => "tick".to_owned(),
             Action::Tau => "tau".to_owned(),
             Action::Listed(label) => label.to_string(),
@@ -61,7 +69,7 @@ pub struct Move {
     /// Which of several parallel parts with this same action, from the left and from 0.
     /// For a transition of an `.aut` file, its target.
     pub nth: usize,
-    /// The noise of each variable, the noise of a reading, or a real input. Zeros at the end are left out.
+    /// The noise or the initial value of each variable, the noise of a reading, or a real input. Zeros at the end are left out.
     pub choices: Vec<Number>,
 }
 
@@ -80,6 +88,8 @@ pub enum Label {
     Tick,
     Output(Name, Option<Value>),
     Input(Name, Option<Value>),
+    /// No silent step may follow it in a weak move, since related systems must be related from their very start.
+    Start,
     /// A visible label of an `.aut` file.
     Text(Name),
 }
@@ -105,6 +115,7 @@ impl Label {
 
     pub fn of(action: &Action, value: Option<&Value>) -> Label {
         match action {
+            Action::Start => Label::Start,
             Action::Tick => Label::Tick,
             Action::Listed(label) => label.clone(),
             Action::Output(channel) => Label::Output(channel.clone(), value.cloned()),
@@ -120,6 +131,7 @@ impl fmt::Display for Label {
         match self {
             Label::Tau => f.write_str("tau"),
             Label::Tick => f.write_str("tick"),
+            Label::Start => f.write_str("start"),
             Label::Text(text) => f.write_str(text),
             Label::Output(channel, value) => write!(f, "{channel}!{}", text(value)),
             Label::Input(channel, value) => write!(f, "{channel}?{}", text(value)),

@@ -37,7 +37,7 @@ fn action(text: &str) -> Option<Action> {
         (.., Some(("read", sensor))) => name(sensor).map(Action::Read),
         (.., Some(("write", actuator))) => name(actuator).map(Action::Write),
         (.., Some(("sync", channel))) => name(channel).map(Action::Handshake),
-        _ => [Action::Tick, Action::Tau].into_iter().find(|action| action.text(None) == text),
+        _ => [Action::Start, Action::Tick, Action::Tau].into_iter().find(|action| action.text(None) == text),
     }
 }
 
@@ -99,7 +99,7 @@ mod tests {
 
     #[test]
     fn every_kind_of_move_reads_back() {
-        let text = r#"tick; tau #2; sync up[0]; c[red][-1]?2; read s[1] with 1; tick with 0, -1/3; read with #2 with 0.1; read with; write a; sync c #3; c!; c?; c?-1/2; c? with 7; "a; ""b"" to 1" to 2; tau to 0"#;
+        let text = r#"start with 2; tick; tau #2; sync up[0]; c[red][-1]?2; read s[1] with 1; tick with 0, -1/3; read with #2 with 0.1; read with; write a; sync c #3; c!; c?; c?-1/2; c? with 7; "a; ""b"" to 1" to 2; tau to 0"#;
         assert_eq!(Move::list(&Move::parse_list(text).unwrap()), text);
         for wrong in ["tock", "tick with x", "read", "tick #0", "c!1"] {
             assert!(wrong.parse::<Move>().is_err(), "{wrong}");

@@ -120,7 +120,7 @@ fn knob<'a>(
 ) -> Knob {
     let mut offsets = cases.map(|(step, _)| {
         let result =
-            if offer.action == Action::Tick { &step.next.variables[index] } else { step.value.as_ref()?.real()? };
+            if offer.action.moves_plant() { &step.next.variables[index] } else { step.value.as_ref()?.real()? };
         Some(result.minus(&Linear::dim(index).into())).filter(|offset| offset.known().is_some())
     });
     let first = offsets.next().flatten();

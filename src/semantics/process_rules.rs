@@ -48,7 +48,7 @@ struct Port<'a> {
 }
 
 impl Offer {
-    fn new(action: Action, threads: Vec<usize>) -> Offer {
+    pub(super) fn new(action: Action, threads: Vec<usize>) -> Offer {
         Offer { action, nth: 0, threads, copies: 1, listed: None }
     }
 

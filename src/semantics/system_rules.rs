@@ -1,4 +1,4 @@
-//! Table 2 of the paper: the transitions of systems.
+//! Table 2 of the paper: the transitions of systems. (Start) goes beyond it.
 
 use super::process_rules::Runner;
 use super::{Action, Move, Offer, Offers, Term};
@@ -13,6 +13,8 @@ pub struct State {
     pub variables: Vec<Real>,
     pub actuators: Vec<Value>,
     pub process: Term,
+    /// The start is still to be chosen. Until then each variable has the least of its initial values, and no run is here.
+    pub awaits_start: bool,
 }
 
 /// The result of a step.
@@ -24,6 +26,11 @@ pub struct Step {
 }
 
 impl State {
+    /// With no process.
+    pub fn environment(variables: Vec<Real>, actuators: Vec<Value>) -> State {
+        State { variables, actuators, process: Term::nil(), awaits_start: false }
+    }
+
     /// The only choice is the value of a swept constant.
     pub fn initial(system: &System, oracle: &mut dyn Oracle) -> Result<State, Fault> {
         let mut variables: Vec<Real> = Vec::with_capacity(system.variables.len());
@@ -32,13 +39,14 @@ impl State {
             variables.push(oracle.draw(0, &low, &high)?);
         }
         for variable in &system.variables[variables.len()..] {
-            variables.push(Bindings { variables: &variables, ..Bindings::default() }.real(&variable.init, oracle)?);
+            let least = &variable.init.parts()[0];
+            variables.push(Bindings { variables: &variables, ..Bindings::default() }.real(least, oracle)?);
         }
         let bindings = Bindings { variables: &variables, ..Bindings::default() };
         let actuators =
             system.actuators.iter().map(|actuator| bindings.value(&actuator.init, oracle)).collect::<Result<_, _>>()?;
         let process = Runner::new(&system.program, &variables, oracle).start()?;
-        Ok(State { variables, actuators, process })
+        Ok(State { variables, actuators, process, awaits_start: system.has_start })
     }
 
     pub fn bindings(&self) -> Bindings<'_> {
@@ -73,11 +81,15 @@ impl State {
         system
             .invariants
             .iter()
+            .filter(|_| !self.awaits_start)
             .try_fold(true, |holds, invariant| Ok(holds && self.bindings().truth(invariant, oracle)?))
     }
 
     /// What the state can do, provided that its invariant holds.
     pub fn offers(&self, system: &System) -> Offers {
+        if self.awaits_start {
+            return Offers { enabled: vec![Offer::new(Action::Start, Vec::new())], ..Offers::default() };
+        }
         Offers::of(&system.program, &self.process)
     }
 
@@ -89,7 +101,7 @@ impl State {
         let Some((thread, NodeKind::Prefix { prefix, device, domain, .. })) =
             first.map(|thread| (thread, &system.program[thread.node].kind))
         else {
-            return self.time(system, oracle);
+            return if self.awaits_start { self.start(system, oracle) } else { self.time(system, oracle) };
         };
         let bindings = Bindings { locals: &thread.locals, ..self.bindings() };
         let value = match (&offer.action, domain) {
@@ -115,38 +127,61 @@ impl State {
             &offer.threads,
             value.as_ref(),
         )?;
-        Ok(Step { value, next: State { variables: self.variables.clone(), actuators, process } })
+        Ok(Step { value, next: State { process, ..State::environment(self.variables.clone(), actuators) } })
+    }
+
+    /// (Start)
+    fn start(&self, system: &System, oracle: &mut dyn Oracle) -> Result<Step, Fault> {
+        let (mut next, zero) = (State { awaits_start: false, ..self.clone() }, Real::default());
+        for (index, variable) in system.variables.iter().enumerate() {
+            if variable.init.width() > 1 {
+                next.variables[index] = self.draw(index, &variable.init, "initial interval", &variable.name, oracle)?;
+            } else {
+                // Each variable has its place among the choices.
+                oracle.draw(index, &zero, &zero)?;
+            }
+        }
+        Ok(Step { value: None, next })
     }
 
     /// (Time): all variables move at once, from the old values.
     fn time(&self, system: &System, oracle: &mut dyn Oracle) -> Result<Step, Fault> {
         let mut noise: Vec<Real> = Vec::with_capacity(system.variables.len());
         for (index, variable) in system.variables.iter().enumerate() {
-            noise.push(self.noise(index, &variable.uncertainty, "uncertainty", &variable.name, oracle)?);
+            noise.push(self.draw(index, &variable.uncertainty, "uncertainty", &variable.name, oracle)?);
         }
         let bindings = Bindings { noise: &noise, ..self.bindings() };
         let variables: Vec<Real> =
             system.variables.iter().map(|variable| bindings.real(&variable.next, oracle)).collect::<Result<_, _>>()?;
         let process = Runner::new(&system.program, &variables, oracle).tick(&self.process)?;
-        Ok(Step { value: None, next: State { variables, actuators: self.actuators.clone(), process } })
+        Ok(Step { value: None, next: State { process, ..State::environment(variables, self.actuators.clone()) } })
     }
 
     /// A member of `read_sensor(E, s)`.
     pub fn read_sensor(&self, system: &System, index: usize, oracle: &mut dyn Oracle) -> Result<Real, Fault> {
         let sensor = &system.sensors[index];
-        let noise = [self.noise(0, &sensor.error, "error", &sensor.name, oracle)?];
+        let noise = [self.draw(0, &sensor.error, "error", &sensor.name, oracle)?];
         Bindings { noise: &noise, ..self.bindings() }.real(&sensor.measures, oracle)
     }
 
-    fn noise(
+    /// From an interval, or from within a distance of zero.
+    fn draw(
         &self,
         index: usize,
-        radius: &Expr,
+        spread: &Expr,
         noun: &str,
         owner: &str,
         oracle: &mut dyn Oracle,
     ) -> Result<Real, Fault> {
-        let radius = self.bindings().real(radius, oracle)?;
+        if spread.width() > 1 {
+            let ends = spread.parts();
+            let (low, high) = (self.bindings().real(&ends[0], oracle)?, self.bindings().real(&ends[1], oracle)?);
+            if !high.at_least(&low, oracle)? {
+                return Err(Fault::Error(format!("the {noun} of `{owner}` is empty")));
+            }
+            return oracle.draw(index, &low, &high);
+        }
+        let radius = self.bindings().real(spread, oracle)?;
         if !radius.at_least(&Number::ZERO.into(), oracle)? {
             return Err(Fault::Error(format!("the {noun} of `{owner}` is negative")));
         }
@@ -191,6 +226,7 @@ impl State {
             variables,
             actuators: self.actuators.iter().map(&mut *replace).collect(),
             process: self.process.map_values(replace),
+            awaits_start: self.awaits_start,
         }
     }
 }

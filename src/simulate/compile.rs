@@ -122,10 +122,12 @@ impl Program {
     fn run(&self, location: usize, phase: Phase, oracle: &mut Notes) -> Result<Ending, Fault> {
         let system = &self.study.system;
         let Some((state, _)) = self.locations.get_index(location).filter(|_| phase != Phase::Start) else {
-            return Ok(Ending::Step(Box::new(Stepped {
-                next: Some(State::initial(system, oracle)?),
-                ..Stepped::default()
-            })));
+            let (mut state, mut leaf) = (State::initial(system, oracle)?, Leaf::default());
+            if state.awaits_start {
+                state = state.fire(system, &state.offers(system).enabled[0], oracle)?.next;
+                leaf.step = Some((Action::Start, 0));
+            }
+            return Ok(Ending::Step(Box::new(Stepped { leaf, next: Some(state), ..Stepped::default() })));
         };
         if matches!(phase, Phase::Arrive | Phase::Finish) && !state.invariant(system, oracle)? {
             return self.step(state, None, oracle);

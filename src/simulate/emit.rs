@@ -133,7 +133,11 @@ impl<'a> Emitter<'a> {
             }
         }
         let (number, ticks) = (self.program.leaves.len() as u32, matches!(leaf.step, Some((Action::Tick, _))));
-        let phase = if ticks || leaf.step.is_none() { Phase::Arrive } else { Phase::Continue };
+        let phase = if leaf.step.as_ref().is_none_or(|(action, _)| action.moves_plant()) {
+            Phase::Arrive
+        } else {
+            Phase::Continue
+        };
         self.program.leaves.push(Leaf { target: next.as_ref().map_or(0, |(target, _)| *target), ..leaf });
         let Some((target, forms)) = next else { return self.push(Instruction::Deadlock(number)) };
         // All registers change at once, so one that a later form still reads is set last.

@@ -33,7 +33,7 @@ impl<F: FnMut(u64, &[f64])> Observer for Follower<F> {
     }
 
     fn step(&mut self, leaf: &Leaf, registers: &[f64], scale: f64) {
-        if leaf.step.as_ref().is_none_or(|(action, _)| *action == Action::Tick) {
+        if leaf.step.as_ref().is_none_or(|(action, _)| action.moves_plant()) {
             self.variables.iter_mut().zip(registers).for_each(|(variable, register)| *variable = register / scale);
             (self.each)(*self.ticks.insert(self.ticks.map_or(0, |ticks| ticks + 1)), &self.variables);
         }

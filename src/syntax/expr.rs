@@ -80,7 +80,7 @@ pub enum Op {
     Sin,
     Cos,
     Floor,
-    /// Only as a message.
+    /// Only as a message, or as the two ends of an interval.
     Tuple,
     /// A form that is expanded into the others when a system is built, so that the rules never see it.
     Short(Shorthand),
@@ -239,6 +239,17 @@ impl Expr {
             ExprKind::Apply(Op::Tuple, parts) => parts.len(),
             ExprKind::Literal(value) => value.parts().len(),
             _ => 1,
+        }
+    }
+
+    /// Each value of a message, or each end of an interval. Anything else is its own only part.
+    pub fn parts(&self) -> Vec<Expr> {
+        match &*self.kind {
+            ExprKind::Apply(Op::Tuple, parts) => parts.clone(),
+            ExprKind::Literal(Value::Tuple(parts)) => {
+                parts.iter().map(|part| Expr::new(ExprKind::Literal(part.clone()), self.span)).collect()
+            }
+            _ => vec![self.clone()],
         }
     }
 

@@ -40,7 +40,8 @@ fn body(names: &'static [&'static str], devices: bool) -> BoxedStrategy<String> 
 
 /// A model with the systems `M` and `N`, which are often alike, and the device-free process `T`.
 pub fn model() -> impl Strategy<Value = String> {
-    let plant = (0..3, 0..2, 0..2, -1..=1, -2..=1, select(vec!["-1 <= x <= 4", "-2 < x < 5", "-3 <= x < 3 or x == 4"]));
+    let init = select(vec!["0", "1", "2", "0", "1", "2", "[0, 1]", "[k, 2]"]);
+    let plant = (init, 0..2, 0..2, -1..=1, -2..=1, select(vec!["-1 <= x <= 4", "-2 < x < 5", "-3 <= x < 3 or x == 4"]));
     let other = select(vec![
         "M",
         "M[u = 0]",
@@ -52,16 +53,16 @@ pub fn model() -> impl Strategy<Value = String> {
         "(M || T) \\ {p, c}",
         "(M || q?.nil) \\ {q}",
     ]);
-    let clamp = select(vec![false, false, true]);
+    let shape = (select(vec![false, false, true]), select(vec!["u", "u", "u", "[0, u]", "[1, 1 + u]"]));
     let (controller, tester) = (|| body(&["A", "B"], true), body(&["T"], false));
-    (plant, clamp, controller(), controller(), tester, other).prop_map(
-        |((init, u, e, k, drop, invariant), clamp, a, b, t, other)| {
+    (plant, shape, controller(), controller(), tester, other).prop_map(
+        |((init, u, e, k, drop, invariant), (clamp, noise), a, b, t, other)| {
             let next = format!("x + (if a == on then {drop} else k) + noise");
             let next = if clamp { format!("max(0, min(3, {next}))") } else { next };
             format!(
                 "symbols: [on, off]\nconstants: {{u: {u}, e: {e}, k: {k}}}\nchannels: {{c: [on, off]}}\n\
              functions: |\n  near(v, n) = exists i in 1..n : ceil(v) == i;\nplants:\n  E:\n    \
-             variables: {{x: {{init: {init}, uncertainty: u, next: '{next}'}}}}\n    actuators: {{a: off}}\n    \
+             variables: {{x: {{init: {init}, uncertainty: {noise}, next: '{next}'}}}}\n    actuators: {{a: off}}\n    \
              sensors: {{s: {{measures: x, error: e}}}}\n    invariant: {invariant}\n\
              processes: |\n  A = {a};\n  B = {b};\n  T = {t};\nsystems: |\n  M = E >< A;\n  N = {other};\n"
             )

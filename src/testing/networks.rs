@@ -50,10 +50,11 @@ fn plant(noisy: bool) -> impl Strategy<Value = String> {
     ]);
     let measures = select(vec!["x", "x", "x", "2 - x"]);
     let invariant = select(vec!["-1 <= x <= 3", "-1 <= x <= 3", "-2 < x < 5", "-1 <= x < 2", "x <= 3 and x >= 0"]);
-    let noise = || select(if noisy { vec![0, 1] } else { vec![0] });
-    (next, measures, invariant, noise(), noise()).prop_map(|(next, measures, invariant, uncertainty, error)| {
+    let noise = || select(if noisy { vec!["0", "0", "0", "1", "1", "[0, 1]", "[-1, -1]"] } else { vec!["0"] });
+    let init = select(if noisy { vec!["0", "0", "0", "[1, 2]"] } else { vec!["0"] });
+    (next, measures, invariant, init, noise(), noise()).prop_map(|(next, measures, invariant, init, uncertainty, error)| {
         format!(
-            "{{variables: {{x: {{init: 0, uncertainty: {uncertainty}, next: '{next}'}}}}, actuators: {{a: off}}, \
+            "{{variables: {{x: {{init: {init}, uncertainty: {uncertainty}, next: '{next}'}}}}, actuators: {{a: off}}, \
              sensors: {{s: {{measures: '{measures}', error: {error}}}}}, invariant: {invariant}}}"
         )
     })

@@ -345,7 +345,7 @@ impl Automaton {
                 .filter_map(|value| Some(&value.real()?.form));
             let used: Vec<Dim> = update.iter().chain(shown).flat_map(Linear::dims).collect();
             let Some(guard) = full_guard.clone().project(|dim| dim < dims || used.contains(&dim)) else { continue };
-            let draws = if offer.action == Action::Tick { state.variables.len() } else { 1 };
+            let draws = if offer.action.moves_plant() { state.variables.len() } else { 1 };
             let (action, nth) = (offer.action.clone(), offer.nth);
             expansion.edges.push(Edge {
                 action,

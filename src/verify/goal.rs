@@ -232,6 +232,7 @@ impl Goal {
         oracle: &mut dyn Oracle,
     ) -> Result<Option<Real>, Fault> {
         let reached = match (&self.target, offer) {
+            _ if state.awaits_start => false,
             // By patience, a state whose invariant holds always has a step.
             (Some(Target::Deadlock), _) => !state.invariant(system, oracle)?,
             (Some(Target::Condition(test)), _) => state.bindings().truth(test, oracle)?,

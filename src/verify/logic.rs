@@ -38,6 +38,7 @@ impl Hml {
 
     /// In its shortest form: repeats are counted, and a weak silent modality vanishes beside one of its kind.
     pub fn modal(possibly: bool, weak: bool, label: Label, then: Hml) -> Hml {
+        let weak = weak && label != Label::Start;
         match &then {
             Hml::Modal(inner) if inner.possibly == possibly && inner.weak == weak => match (&label, &inner.label) {
                 (Label::Tau, _) if weak => return then,
@@ -74,6 +75,14 @@ impl Hml {
         })
     }
 
+    /// Whether it speaks of the choice of the start, and so is read before that.
+    pub fn chooses_start(&self) -> bool {
+        match self {
+            Hml::Junction(_, parts) => parts.iter().any(Hml::chooses_start),
+            Hml::Modal(modal) => modal.label == Label::Start,
+        }
+    }
+
     /// The number of modalities as printed.
     pub fn size(&self) -> usize {
         match self {
@@ -99,7 +108,8 @@ impl Hml {
                 if modality.repeat == 0 {
                     then
                 } else {
-                    Hml::Modal(Modal { possibly, weak: modality.weak, label, repeat: modality.repeat, then }.into())
+                    let weak = modality.weak && label != Label::Start;
+                    Hml::Modal(Modal { possibly, weak, label, repeat: modality.repeat, then }.into())
                 }
             }
         })
@@ -115,6 +125,7 @@ impl Hml {
                 let observation = match &modal.label {
                     Label::Tau => Observation::Tau,
                     Label::Tick => Observation::Tick,
+                    Label::Start => Observation::Text(Ident::from(&"start".into())),
                     Label::Output(channel, _) => Observation::Output(Ident::from(channel).into(), value),
                     Label::Input(channel, _) => Observation::Input(Ident::from(channel).into(), value),
                     Label::Text(text) => Observation::Text(Ident::from(text)),
@@ -250,6 +261,7 @@ impl Modal {
     fn words(&self) -> String {
         match (&self.label, self.repeat) {
             (Label::Tau, _) if self.weak => "silent steps".to_owned(),
+            (Label::Start, _) => "a certain start".to_owned(),
             (Label::Tick, count) => counted(count, "tick"),
             (label, 1) => label.to_string(),
             (label, count) => format!("{label} {count} times"),

@@ -46,7 +46,7 @@ impl Run {
         for step in moves {
             crate::budget::spend(run.end().cost());
             let result = match run.steps.last() {
-                Some((last, _)) if last.action != Action::Tick => {
+                Some((last, _)) if !last.action.moves_plant() => {
                     run.end().take_within_slot(system, step, &mut Certain { choices: &step.choices, digits })?
                 }
                 _ => take(run.end(), step)?,
@@ -96,9 +96,9 @@ impl Run {
             let values = state.variables.iter().map(|real| show(&Value::Real(real.clone())));
             [time.to_string()].into_iter().chain(values).chain([String::new()]).collect::<Vec<String>>()
         };
-        rows.push(slot(0, &self.start));
+        rows.extend((!self.start.awaits_start).then(|| slot(0, &self.start)));
         for (step, result) in self.all_steps() {
-            if step.action == Action::Tick {
+            if step.action.moves_plant() {
                 rows.push(slot(rows.len() - 1, &result.next));
             } else if let Some(steps) = rows.last_mut().and_then(|row| row.last_mut()) {
                 *steps += &format!(

@@ -12,7 +12,7 @@ use super::{Answer, Goal, Run, Verdict};
 use crate::budget;
 use crate::lts::Lts;
 use crate::model::{Fault, Model, System};
-use crate::semantics::{Label, Move};
+use crate::semantics::{Action, Label, Move};
 use crate::syntax::{Formula, Ident, Observation, Problem};
 
 pub fn resolve(
@@ -24,6 +24,7 @@ pub fn resolve(
     Hml::from_syntax(formula, &mut |observation| match observation {
         Observation::Tick => Ok(Label::Tick),
         Observation::Tau => Ok(Label::Tau),
+        Observation::Text(name) if &*name.name == "start" => Ok(Label::Start),
         Observation::Text(name) => {
             let problem = Problem::new(name.span, format!("`{}` is not an action", name.name));
             Err(problem.help(format!("an action is `tick`, `tau`, an output `{0}!` or an input `{0}?`", name.name)))
@@ -76,16 +77,22 @@ fn decided<S: Space>(formula: &Hml, space: &mut S, start: &S::Set) -> (Answer, V
     (answer, steps)
 }
 
-pub fn check(system: &Arc<System>, formula: &Hml) -> Answer {
+pub fn check(own: &Arc<System>, formula: &Hml) -> Answer {
+    let is_about_all = own.has_start && !formula.chooses_start();
+    let system = &if formula.chooses_start() { own.with_start() } else { own.clone() };
+    let formula = &if is_about_all { Hml::modal(false, false, Label::Start, formula.clone()) } else { formula.clone() };
     // A formula looks only so deep, so counters can stay what they are.
     let mut space = Automaton::new(system.clone(), Counters::Never);
-    let (answer, steps) = match space.initial() {
+    let (answer, mut steps) = match space.initial() {
         Ok(start) => decided(formula, &mut space, &start.into_iter().collect::<States>()),
         Err(fault) => return answer(Err(fault)),
     };
     let anywhere = Goal::default();
-    let run = (!steps.is_empty()).then(|| Run::replay(system, None, &steps, &anywhere).ok()).flatten();
-    Answer { run: run.map(|run| Run { shortest: false, ..run }), ..answer }
+    steps.retain(|step| own.has_start || step.action != Action::Start);
+    let run = (!steps.is_empty()).then(|| Run::replay(own, None, &steps, &anywhere).ok()).flatten();
+    let subject = if answer.verdict == Verdict::Holds { "every initial state" } else { "some initial state" };
+    let summary = if is_about_all { answer.summary.replacen("the initial state", subject, 1) } else { answer.summary };
+    Answer { run: run.map(|run| Run { shortest: false, ..run }), summary, ..answer }
 }
 
 /// The same for a system from a file, whose labels are just text.

@@ -37,7 +37,7 @@ fn has_noise(system: &System) -> bool {
         }
         _ => false,
     };
-    !radii.all(is_zero) || system.program.nodes().iter().any(|node| takes_reals(&node.kind))
+    system.has_start || !radii.all(is_zero) || system.program.nodes().iter().any(|node| takes_reals(&node.kind))
 }
 
 fn level(export: &Export, machine: &Machine) -> Result<Level, Error> {

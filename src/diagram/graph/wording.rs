@@ -46,9 +46,12 @@ pub fn note(system: &System, state: &State, number: usize, is_discrete: fn(&Valu
     let others = parts.len().checked_sub(MAX_PARTS_LISTED + 1).map(|more| format!("∥ and {} more", more + 1));
     Note {
         heading: format!("Node {number}"),
-        title: title(&parts).unwrap_or_else(|| vec![number.to_string()]),
-        title_is_gist: true,
-        settings: actuators.clone().chain(locals).filter_map(set).collect(),
+        title: match state.awaits_start {
+            true => vec!["any start".to_owned()],
+            false => title(&parts).unwrap_or_else(|| vec![number.to_string()]),
+        },
+        title_is_gist: !state.awaits_start,
+        settings: actuators.clone().chain(locals).filter(|_| !state.awaits_start).filter_map(set).collect(),
         contents: terms
             .chain(others)
             .chain(parts.is_empty().then(|| "nil".to_owned()))

@@ -7,7 +7,7 @@ use crate::model::Plant;
 use crate::model::system::{Actuator, Sensor, Variable};
 use crate::number::Number;
 use crate::syntax::{Expr, ExprKind, Op, Slot};
-use crate::value::Name;
+use crate::value::{Name, Value};
 
 fn noise(index: usize, name: &str) -> ExprKind {
     ExprKind::Slot(Slot::Noise(index), name.into())
@@ -54,7 +54,7 @@ impl Builder<'_> {
         let fixed: FxHashMap<&Name, &Expr> = plant
             .variables
             .iter()
-            .filter(|one| one.next.is_none() && one.uncertainty.is_none())
+            .filter(|one| one.next.is_none() && one.uncertainty.is_none() && one.init.width() == 1)
             .map(|one| (&one.name.name, &one.init))
             .collect();
         let settled = |expr: &Expr| {
@@ -65,9 +65,15 @@ impl Builder<'_> {
         for (index, text) in (first_variable..).zip(&plant.variables) {
             let unchanged = Expr::new(ExprKind::Name(text.name.name.clone()), text.name.span);
             let next = text.next.as_ref().unwrap_or(&unchanged);
+            let init = resolve(self, Some(&text.init), index);
+            let init = match init.as_literal().map(Value::parts) {
+                Some([low, high]) if low == high => init.parts().remove(0),
+                _ => init,
+            };
+            self.system.has_start |= init.width() > 1;
             let variable = Variable {
                 name: slots[&text.name.name].1.clone(),
-                init: resolve(self, Some(&text.init), index),
+                init,
                 uncertainty: resolve(self, text.uncertainty.as_ref(), index),
                 next: with_noise(
                     resolve(self, Some(&settled(next)), index),

@@ -50,14 +50,7 @@ struct Flow<'a> {
 
 /// One value of a message.
 fn component(message: &Expr, position: usize) -> Expr {
-    let found = match &*message.kind {
-        ExprKind::Apply(Op::Tuple, parts) => parts.get(position).cloned(),
-        ExprKind::Literal(Value::Tuple(parts)) => {
-            parts.get(position).map(|part| Expr::new(ExprKind::Literal(part.clone()), message.span))
-        }
-        _ => None,
-    };
-    found.unwrap_or_else(|| message.clone())
+    message.parts().get(position).unwrap_or(message).clone()
 }
 
 impl System {
@@ -211,17 +204,16 @@ impl<'a> Flow<'a> {
         let system = self.system;
         let radii = system.variables.iter().map(|one| ("uncertainty", &one.uncertainty));
         for (noun, radius) in radii.chain(system.sensors.iter().map(|one| ("sensor error", &one.error))) {
-            self.need(radius, NUMBER, &[]);
+            self.number_or_interval(radius);
             if let Some(number) = radius.as_literal().and_then(Value::known).filter(|number| number.is_negative()) {
                 let problem = Problem::new(radius.span, format!("the {noun} is negative: {number}"));
-                self.problems.push(problem.help("it is the greatest distance either way"));
+                self.problems
+                    .push(problem.help("it is the greatest distance either way; an interval is written `[a, b]`"));
             }
         }
-        let numbers = system
-            .variables
-            .iter()
-            .flat_map(|one| [&one.init, &one.next])
-            .chain(system.sensors.iter().map(|one| &one.measures));
+        system.variables.iter().for_each(|one| self.number_or_interval(&one.init));
+        let numbers =
+            system.variables.iter().map(|one| &one.next).chain(system.sensors.iter().map(|one| &one.measures));
         numbers.for_each(|expr| self.need(expr, NUMBER, &[]));
         system.invariants.iter().for_each(|expr| self.need(expr, TRUTH, &[]));
         for init in system.variables.iter().map(|one| &one.init).chain(system.actuators.iter().map(|one| &one.init)) {
@@ -233,6 +225,13 @@ impl<'a> Flow<'a> {
             }
         }
         system.sweep.iter().for_each(|(low, high)| self.interval(low, high));
+    }
+
+    fn number_or_interval(&mut self, expr: &Expr) {
+        match expr.parts().as_slice() {
+            [low, high] => self.interval(low, high),
+            _ => self.need(expr, NUMBER, &[]),
+        }
     }
 
     fn interval(&mut self, low: &Expr, high: &Expr) {

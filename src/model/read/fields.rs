@@ -14,7 +14,7 @@ pub struct Reader {
 }
 
 impl Reader {
-    fn complain(&mut self, node: &Node, message: String, help: Option<String>) {
+    pub fn complain(&mut self, node: &Node, message: String, help: Option<String>) {
         let span = self.source.register(node);
         self.problems.push(Problem { span, message, help });
     }

@@ -110,8 +110,27 @@ impl Reader {
             let items = self.list(node, "a list of values, or `{min: a, max: b}`");
             return Some(Domain::Values(items.iter().filter_map(|item| self.message(item)).collect()));
         }
-        let [min, max] = self.exprs(name, node, ["min", "max"], 2);
-        Some(Domain::Interval(min?, max?))
+        self.ends(name, node).map(|[min, max]| Domain::Interval(min, max))
+    }
+
+    fn ends(&mut self, owner: &Ident, node: &Node) -> Option<[Expr; 2]> {
+        let [min, max] = self.fields(owner, node, ["min", "max"], 2).map(|field| self.expr(field?));
+        Some([min?, max?])
+    }
+
+    /// A number, or an interval as the pair of its ends.
+    fn spread(&mut self, owner: &Ident, node: &Node) -> Option<Expr> {
+        let ends = match &node.content {
+            Content::Map(_) => self.ends(owner, node)?,
+            Content::List(ends) if ends.len() == 2 => [self.expr(&ends[0])?, self.expr(&ends[1])?],
+            Content::List(_) => {
+                let help = "write `[a, b]`; an end that has a comma needs quotes".to_owned();
+                self.complain(node, "an interval has two ends".to_owned(), Some(help));
+                return None;
+            }
+            _ => return self.expr(node),
+        };
+        Some(Expr::applied(Op::Tuple, ends.into()))
     }
 
     /// A value, or a list of several.
@@ -140,23 +159,26 @@ impl Reader {
     }
 
     fn variable(&mut self, name: &Ident, node: &Node) -> Option<VariableText> {
-        let [init, uncertainty, next] = self.exprs(name, node, ["init", "uncertainty", "next"], 1);
+        let [init, uncertainty, next] = self.fields(name, node, ["init", "uncertainty", "next"], 1);
+        let [init, uncertainty] = [init, uncertainty].map(|field| self.spread(name, field?));
+        let next = next.and_then(|next| self.expr(next));
         Some(VariableText { name: name.clone(), init: init?, uncertainty, next })
     }
 
     fn sensor(&mut self, name: &Ident, node: &Node) -> Option<SensorText> {
-        let [measures, error] = self.exprs(name, node, ["measures", "error"], 1);
+        let [measures, error] = self.fields(name, node, ["measures", "error"], 1);
+        let (measures, error) = (measures.and_then(|own| self.expr(own)), error.and_then(|own| self.spread(name, own)));
         Some(SensorText { name: name.clone(), measures: measures?, error })
     }
 
-    /// A record of expressions whose first `required` keys must be there.
-    fn exprs<const N: usize>(
+    /// A record whose first `required` keys must be there.
+    fn fields<'a, const N: usize>(
         &mut self,
         owner: &Ident,
-        node: &Node,
+        node: &'a Node,
         keys: [&'static str; N],
         required: usize,
-    ) -> [Option<Expr>; N] {
+    ) -> [Option<&'a Node>; N] {
         let before = self.problems.len();
         let fields = self.record(node, &keys);
         let field = |key: &str| fields.iter().find(|(own, _)| *own == key).map(|(_, node)| *node);
@@ -165,7 +187,7 @@ impl Reader {
         {
             self.problems.push(Problem::new(owner.span, format!("`{}` needs the key `{missing}`", owner.name)));
         }
-        keys.map(|key| self.expr(field(key)?))
+        keys.map(field)
     }
 }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::explore::{Machine, Part, Picker, Position, Row};
 use crate::number::Number;
-use crate::semantics::{Action, Fate, Knob, Term};
+use crate::semantics::{Fate, Knob, Term};
 use crate::tui::kit::theme::{ACCENT, BAD, BOLD, DIM, FOCUS, PLAIN, SELECTED};
 use crate::tui::kit::{Painter, Target, Text, gauge};
 use crate::value::Real;
@@ -25,7 +25,7 @@ fn shown(knob: &Knob, number: &Number) -> String {
 fn heading(row: &Row) -> String {
     let silent = if row.action.is_silent() { "τ " } else { "" };
     let ranges = row.knobs().iter().take(3).map(|knob| {
-        let named = if row.action == Action::Tick || knob.offset.is_none() {
+        let named = if row.action.moves_plant() || knob.offset.is_none() {
             format!(" {}", knob_name(knob))
         } else {
             String::new()
@@ -50,7 +50,7 @@ fn sequel(row: &Row, machine: &Machine, position: &Position) -> (String, bool) {
     };
     let (Some(system), Some(state)) = (machine.system(), position.state()) else { return (String::new(), false) };
     let (before, after) = (state.process.parts(), step.next.process.parts());
-    let stays = |part: &Term| row.action != Action::Tick && before.iter().take(50).any(|old| *old == part);
+    let stays = |part: &Term| !row.action.moves_plant() && before.iter().take(50).any(|old| *old == part);
     let fresh: Vec<String> = after
         .iter()
         .take(50)

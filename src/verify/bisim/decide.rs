@@ -196,6 +196,8 @@ pub fn settled(
 
 /// Compares two systems without taking them apart. Without `explain` there is no formula.
 pub fn as_wholes(systems: [&Arc<System>; 2], weak: bool, explain: bool) -> Comparison {
+    let aligned = System::aligned(systems);
+    let systems = aligned.each_ref();
     let is_wide = |system: &&Arc<System>| {
         State::initial(system, &mut Certain::default()).is_ok_and(|start| start.process.size().0 > FEW_THREADS)
     };

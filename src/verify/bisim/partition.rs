@@ -166,7 +166,11 @@ impl Partition {
         self.used = self.blocks.len();
         for &splitter in &splitters {
             let after = self.silently(self.blocks[splitter].set.clone());
-            for (label, before) in self.predecessors(&after, |label| !self.weak || *label != Label::Tau) {
+            let is_strong = |label: &Label| self.weak && *label == Label::Start;
+            let mut sources =
+                self.predecessors(&after, |label| !is_strong(label) && (!self.weak || *label != Label::Tau));
+            sources.append(&mut self.predecessors(&self.blocks[splitter].set, is_strong));
+            for (label, before) in sources {
                 self.split(&self.silently(before), &label, splitter);
             }
             if self.weak {

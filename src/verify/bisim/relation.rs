@@ -12,7 +12,7 @@ use super::{Attack, Judge, Side, ordered};
 use crate::budget;
 use crate::number::Number;
 use crate::polyhedra::{Dim, Interval, Linear, Polyhedron, Region};
-use crate::semantics::Label;
+use crate::semantics::{Action, Label};
 use crate::text::counted;
 use crate::verify::automaton::{Edge, Expansion, Location};
 use crate::verify::space::{States, Symbolic};
@@ -191,7 +191,8 @@ impl Relation {
                 .into_iter()
                 .for_each(|value| guard.constrain(&value.minus(&slot), &Interval::point(Number::ZERO)));
             let next = (side, ordered(side, edge.target, pair[1 - side]), label.filter(|_| !answers).cloned());
-            let after = self.answerable(&next, level, memo);
+            let is_last = edge.action == Action::Start;
+            let after = if is_last { self.safe_at(next.1, level) } else { self.answerable(&next, level, memo) };
             found.extend(after.pieces().iter().filter_map(|piece| {
                 self.before(side, edge, piece, &slot).and(&guard).project(|dim| dim <= 2 * self.width)
             }));

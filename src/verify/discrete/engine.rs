@@ -19,6 +19,7 @@ type RuleId = usize;
 
 /// The tick, which every state has on offer unless it has a silent step.
 const TICK: RuleId = 0;
+const START: RuleId = 1;
 
 /// A step that has been taken.
 pub struct Reached<'a> {
@@ -100,12 +101,13 @@ pub struct Engine {
 
 impl Engine {
     pub fn new(system: &Arc<System>, sampler: Box<dyn Sampler>, order: Option<Order>) -> Engine {
-        let bare = State { variables: Vec::new(), actuators: Vec::new(), process: Term::nil() };
-        let tick =
-            bare.offers(system).enabled.into_iter().map(|offer| Rule { offer, is_physical: true, outcomes: None });
+        let of_plant = [false, true].into_iter().flat_map(|awaits_start| {
+            State { awaits_start, ..State::environment(Vec::new(), Vec::new()) }.offers(system).enabled
+        });
+        let of_plant = of_plant.map(|offer| Rule { offer, is_physical: true, outcomes: None });
         let (channels, outcomes, habits, handshakes, copies, physical, alive, scratch) = Default::default();
         let (seating, labels, rules) =
-            (Seating::new(&system.program), [Label::Tau].into_iter().collect(), tick.collect());
+            (Seating::new(&system.program), [Label::Tau].into_iter().collect(), of_plant.collect());
         Engine {
             system: system.clone(),
             sampler,
@@ -203,6 +205,9 @@ impl Engine {
         [&mut *sitters, offers, visible].into_iter().for_each(Vec::clear);
         ports.clear();
         threads.clear();
+        if self.system.has_start && self.environment(state).1.awaits_start {
+            return offers.push(START);
+        }
         for seat in 0..state.len() - SEATS {
             let sitter = self.seating.sitter(state, seat);
             sitters.push(sitter);
@@ -244,11 +249,11 @@ impl Engine {
             .unwrap_or_else(|| self.learn_results(state, rule))
     }
 
-    /// For the tick these are only of the plant.
+    /// For the tick and the start these are only of the plant.
     #[cold]
     fn learn_results(&mut self, state: &[u32], rule: RuleId) -> usize {
         let offer = &self.rules[rule].offer;
-        let alone = if rule == TICK {
+        let alone = if offer.action.moves_plant() {
             self.environment(state).1.clone()
         } else {
             self.seating.unpack(state, |seat| offer.threads.contains(&seat))
@@ -259,7 +264,7 @@ impl Engine {
                 Ok(Way { step, choices }) => outcomes.all.push(Outcome {
                     label: self.labels.insert_full(Label::of(&offer.action, step.value.as_ref())).0,
                     environment: self.seating.environment(&step.next),
-                    change: if rule == TICK {
+                    change: if offer.action.moves_plant() {
                         Change::Seats(Vec::new())
                     } else {
                         self.seating.change(state[SHAPE], &step.next.process)

@@ -95,7 +95,7 @@ impl Sampler for Exactly {
         };
         let way = |(choices, result): (Polyhedron, Result<(Step, usize), Fault>)| {
             let (step, count) = result?;
-            let width = if offer.action == Action::Tick { state.variables.len() } else { 1 };
+            let width = if offer.action.moves_plant() { state.variables.len() } else { 1 };
             let point =
                 choices.pick(&(0..count * width).collect::<Vec<Dim>>(), |_, range| range.shortest(&Number::ZERO));
             let point = point.ok_or_else(not_discrete)?;

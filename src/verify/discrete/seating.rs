@@ -113,9 +113,7 @@ impl Seating {
     }
 
     pub fn environment(&mut self, state: &State) -> u32 {
-        let bare =
-            State { variables: state.variables.clone(), actuators: state.actuators.clone(), process: Term::nil() };
-        self.environments.insert_full(bare).0 as u32
+        self.environments.insert_full(State { process: Term::nil(), ..state.clone() }).0 as u32
     }
 
     pub fn pack(&mut self, state: &State) -> Vec<u32> {

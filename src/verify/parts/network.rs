@@ -312,6 +312,7 @@ impl Network {
                 may_fail(&variable.next)
                     || is_doubtful(&variable.uncertainty)
                     || (self.system.sweep.is_some() && may_fail(&variable.init))
+                    || (variable.init.width() > 1 && is_doubtful(&variable.init))
             }
             Item::Strand(index) => {
                 let program = &self.system.program;

@@ -36,6 +36,7 @@ impl Network {
             variables: indices.variables.iter().map(|index| state.variables[*index].clone()).collect(),
             actuators: indices.actuators.iter().map(|index| state.actuators[*index].clone()).collect(),
             process: term(&outline, &state.process.parts(), &indices),
+            awaits_start: state.awaits_start,
         });
         Part { items, system: Arc::new(system), from, indices }
     }

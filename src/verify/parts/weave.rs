@@ -1,14 +1,14 @@
 //! Weaves the moves of some parts into moves of the whole. What belongs to no part takes its silent steps before each
-//! tick, and has no noise. Midpoints guide this, and a replay decides.
+//! tick, and has the least noise. Midpoints guide this, and a replay decides.
 
 use super::network::{Item, Network};
 use super::part::Part;
-use crate::model::{Given, System};
+use crate::model::{Fault, Given, Oracle, System};
 use crate::number::Number;
 use crate::semantics::{Action, Move, Offer, State, Term};
-use crate::value::Value;
+use crate::value::{Real, Value};
 
-/// What happens at once, by part: one step, the two sides of a handshake, or everyone's tick.
+/// What happens at once, by part: one step, the two sides of a handshake, or everyone's start or tick.
 pub type Beat = Vec<(usize, Move)>;
 
 /// Why the moves could not be woven.
@@ -21,10 +21,14 @@ pub enum Snag {
 /// The beats of runs that share only the clock. All go as far as the last does, which moves last in each slot. With
 /// `settled`, the others finish their last slot too.
 pub fn in_step(runs: &[Vec<Move>], settled: bool) -> Vec<Beat> {
-    let mut slots: Vec<_> =
-        runs.iter().map(|moves| moves.split_inclusive(|step| step.action == Action::Tick)).collect();
+    let starts = runs.iter().enumerate().filter_map(|(part, moves)| Some((part, moves.first()?.clone())));
+    let start: Beat = starts.filter(|(_, step)| step.action == Action::Start).collect();
+    let mut slots: Vec<_> = runs
+        .iter()
+        .map(|moves| moves[usize::from(!start.is_empty())..].split_inclusive(|step| step.action == Action::Tick))
+        .collect();
     let ticks = runs.last().map_or(0, |moves| moves.iter().filter(|step| step.action == Action::Tick).count());
-    let mut beats: Vec<Beat> = Vec::new();
+    let mut beats: Vec<Beat> = (!start.is_empty()).then_some(start).into_iter().collect();
     for slot in 0..=ticks {
         let moving = if slot < ticks || settled { 0 } else { runs.len() - 1 };
         let steps = slots
@@ -36,6 +40,24 @@ pub fn in_step(runs: &[Vec<Move>], settled: bool) -> Vec<Beat> {
         beats.extend(others.into_iter().map(|step| vec![step]).chain((slot < ticks).then_some(tick)));
     }
     beats
+}
+
+/// Makes the choices that are given, and the others at zero or else in the middle.
+struct Filling(Vec<Option<Number>>);
+
+impl Oracle for Filling {
+    fn draw(&mut self, index: usize, low: &Real, high: &Real) -> Result<Real, Fault> {
+        let (low, high) = (low.number(), high.number());
+        let usual = || {
+            if low.is_positive() || high.is_negative() { &(low + high) * &Number::ratio(1, 2) } else { Number::ZERO }
+        };
+        self.0.resize(self.0.len().max(index + 1), None);
+        Ok(self.0[index].get_or_insert_with(usual).clone().into())
+    }
+
+    fn doubt(&mut self) -> Result<(), Fault> {
+        Ok(())
+    }
 }
 
 struct Loom<'a> {
@@ -76,12 +98,12 @@ pub fn woven(
     let mut states: Vec<State> =
         parts.iter().map(|part| start(&part.system, part.from.as_ref())).collect::<Result<_, _>>()?;
     for beat in beats {
-        let ticks = beat.iter().all(|(_, step)| step.action == Action::Tick);
-        if ticks {
+        let moves_plant = beat.iter().all(|(_, step)| step.action.moves_plant());
+        if moves_plant {
             loom.settle()?;
         }
-        let (mut movers, mut choices): (Vec<usize>, Vec<Number>) =
-            (Vec::new(), vec![Number::ZERO; if ticks { system.variables.len() } else { 0 }]);
+        let (mut movers, mut choices): (Vec<usize>, Vec<Option<Number>>) =
+            (Vec::new(), vec![None; if moves_plant { system.variables.len() } else { 0 }]);
         for (index, step) in beat {
             let (part, own) = (parts[*index], &mut states[*index]);
             let offer = own
@@ -91,19 +113,15 @@ pub fn woven(
                 .find(|offer| offer.action == step.action && offer.nth == step.nth);
             let seats: Vec<usize> = (0..loom.owners.len()).filter(|seat| loom.owners[*seat] == Some(*index)).collect();
             movers.extend(offer.ok_or(Snag::Other)?.threads.iter().filter_map(|thread| seats.get(*thread)));
-            match ticks {
-                true => part
-                    .indices
-                    .variables
-                    .iter()
-                    .zip(&step.choices)
-                    .for_each(|(variable, noise)| choices[*variable] = noise.clone()),
-                false => choices.extend(step.choices.iter().cloned()),
+            let given = step.choices.iter().cloned().chain(std::iter::repeat(Number::ZERO)).map(Some);
+            match moves_plant {
+                true => part.indices.variables.iter().zip(given).for_each(|(variable, own)| choices[*variable] = own),
+                false => choices.extend(given.take(1)),
             }
             *own = own.apply(&part.system, step).map_err(|_| Snag::Other)?.next;
         }
         let action = match beat.as_slice() {
-            [(_, Move { action: Action::Output(channel), .. }), _] if !ticks => Action::Handshake(channel.clone()),
+            [(_, Move { action: Action::Output(channel), .. }), _] => Action::Handshake(channel.clone()),
             other => other.first().map_or(Action::Tick, |(_, step)| step.action.clone()),
         };
         let offer = loom.offer(&action, &movers).ok_or(Snag::Other)?;
@@ -143,12 +161,13 @@ impl Loom<'_> {
         Ok(())
     }
 
-    fn take(&mut self, offer: &Offer, choices: Vec<Number>) -> Result<(), Snag> {
-        let (system, step) = (&self.network.system, Move::new(offer.action.clone(), offer.nth, choices));
-        if self.moves.last().is_none_or(|last| last.action == Action::Tick) {
+    fn take(&mut self, offer: &Offer, choices: Vec<Option<Number>>) -> Result<(), Snag> {
+        let (system, mut choices) = (&self.network.system, Filling(choices));
+        if !self.state.awaits_start && self.moves.last().is_none_or(|last| last.action.moves_plant()) {
             self.alive()?;
         }
-        let result = self.state.fire(system, offer, &mut Given(&step.choices)).map_err(|_| Snag::Other)?;
+        let result = self.state.fire(system, offer, &mut choices).map_err(|_| Snag::Other)?;
+        let step = Move::new(offer.action.clone(), offer.nth, choices.0.into_iter().flatten().collect());
         let ancestry =
             offer.ancestry(&system.program, &self.state.process, &result.next.variables, result.value.as_ref());
         self.owners = ancestry.into_iter().map(|thread| self.owners[thread]).collect();

@@ -75,7 +75,7 @@ impl Oracle for Planned<'_> {
 
 /// The numbers that a step's choices are added to, in the order of the choices.
 fn results<'a>(action: &Action, step: &'a Step) -> Vec<&'a Real> {
-    if *action == Action::Tick {
+    if action.moves_plant() {
         step.next.variables.iter().collect()
     } else {
         step.value.iter().filter_map(|value| value.real()).collect()

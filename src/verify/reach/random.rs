@@ -169,7 +169,7 @@ fn random_step(
     let offers = state.offers(system).enabled;
     let offer = offers.get(dice.random_range(0..offers.len().max(1)))?;
     // The last leaning is that of readings and inputs.
-    let leanings = if offer.action == Action::Tick { leanings } else { &leanings[leanings.len() - 1..] };
+    let leanings = if offer.action.moves_plant() { leanings } else { &leanings[leanings.len() - 1..] };
     let mut oracle = Leaning { dice, leanings, choices: Vec::new() };
     let alive = state.invariant(system, &mut oracle);
     (alive != Ok(false)).then_some(())?;

@@ -184,11 +184,12 @@ impl Pass<'_> {
     }
 
     fn look_for_goal(&self, walk: &mut Walk, trail: &Trail, state: &State) -> Result<(), Halt> {
-        // Within a slot only a write changes the environment.
+        // Within a slot only the start or a write changes the environment.
         let changed = trail.strides.last().is_none_or(|last| {
             let is_written = |index: usize| last.action == Action::Write(self.system.actuators[index].name.clone());
             let mut written = (0..state.actuators.len()).filter(|index| is_written(*index));
-            written.any(|index| self.goal.expressions().any(|expr| expr.mentions(Name::Actuator(index))))
+            last.action == Action::Start
+                || written.any(|index| self.goal.expressions().any(|expr| expr.mentions(Name::Actuator(index))))
         });
         if !changed && !matches!(self.goal.target, Some(Target::Event(_))) {
             return Ok(());

@@ -65,6 +65,7 @@ pub trait Space: Send + 'static {
 
     /// All the moves with one label: `⇒ a ⇒` if `weak`, else single steps.
     fn moves(&mut self, from: &Self::Set, label: &Label, weak: bool) -> Result<Moves<Self::Set>, Fault> {
+        let weak = weak && *label != Label::Start;
         let before = if weak { self.closure(from)? } else { from.clone() };
         let after = match (weak, label) {
             (true, Label::Tau) => before.clone(),

@@ -107,6 +107,12 @@ fn carrying(own: Option<&Value>, wanted: Option<&Value>) -> Option<Polyhedron> {
 pub type Symbolic = Automaton;
 
 impl Automaton {
+    /// The states at which runs begin: those of a set, or what its start leads to.
+    pub fn started(&mut self, set: &States) -> Result<States, Fault> {
+        let awaits = set.0.keys().any(|location| self.state(*location).awaits_start);
+        if awaits { self.post(set, &Label::Start) } else { Ok(set.clone()) }
+    }
+
     /// The states of a set that can take a step that is `wanted`, with the given value if there is one.
     pub fn taking(&mut self, from: &States, wanted: impl Fn(&Edge) -> bool, value: Option<&Value>) -> States {
         let mut found = States::default();

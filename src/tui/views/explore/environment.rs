@@ -33,8 +33,10 @@ impl Explore {
         let exploration = painter.cx.session.exploration();
         let (machine, tree) = (&exploration.machine, &exploration.tree);
         let (Some(system), Some(state)) = (machine.system(), exploration.position().state()) else { return Vec::new() };
-        let before: Option<&Position> =
-            tree[tree.current()].parent.and_then(|parent| tree[parent].value.position.as_ref());
+        let before: Option<&Position> = tree[tree.current()]
+            .parent
+            .and_then(|parent| tree[parent].value.position.as_ref())
+            .filter(|before| !before.awaits_start());
         let [old, next] = [before, preview.map(|taken| &taken.next)]
             .map(|position| position.map(|position| machine.values(position)).unwrap_or_default());
         let values = machine.values(exploration.position());
@@ -45,6 +47,13 @@ impl Explore {
 
         let mut lines: Vec<Text> = Vec::new();
         for (index, (name, value)) in values.iter().enumerate() {
+            let starts = system.variables.get(index).map(|own| own.init.parts()).filter(|_| state.awaits_start);
+            if let Some([low, high]) = starts.as_deref() {
+                let interval = format!("∈ [{}, {}]", low.text(Style::Brief), high.text(Style::Brief));
+                let chosen = next.get(index).map(|(_, next)| format!(" → {}", next.brief()));
+                lines.push(Text::new(label(name), PLAIN).and(interval, PLAIN).and(chosen.unwrap_or_default(), ACCENT));
+                continue;
+            }
             let mut line = value_line(
                 label(name),
                 old.get(index).map(|(_, old)| old),
@@ -60,6 +69,9 @@ impl Explore {
                 }
             }
             lines.push(line);
+        }
+        if state.awaits_start {
+            return lines;
         }
         for (index, sensor) in system.sensors.iter().enumerate() {
             let reads = explore::readings(system, state, index).map(|(range, approximate)| {

@@ -5,7 +5,6 @@ use ratatui::layout::Rect;
 use super::{Explore, HISTORY};
 use crate::diagnostic::Error;
 use crate::explore::Id;
-use crate::semantics::Action;
 use crate::syntax::Equivalence;
 use crate::tui::kit::theme::{BAD, BOLD, DIM, PLAIN};
 use crate::tui::kit::{Context, Outcome, Overlay, Painter, Request, Text};
@@ -84,7 +83,7 @@ impl Explore {
                 return Text::new(visit.text(), if silent { PLAIN } else { BOLD })
                     .and(format!(" → {}", machine.term(position)), DIM);
             }
-            let timed = visit.step.as_ref().is_none_or(|step| step.action == Action::Tick);
+            let timed = visit.step.as_ref().map_or(!position.awaits_start(), |step| step.action.moves_plant());
             let count = machine.system().map_or(0, |system| system.variables.len()).min(if timed { 3 } else { 0 });
             machine
                 .values(position)

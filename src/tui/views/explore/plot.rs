@@ -29,9 +29,12 @@ impl Explore {
         for (room, (name, expr)) in rooms.iter().zip(all.iter().cycle().skip(self.series)) {
             let point = |id: &Id| {
                 let visit = &tree[*id].value;
-                let moved =
-                    visit.step.as_ref().is_none_or(|step| matches!(step.action, Action::Tick | Action::Write(_)));
+                let moved = visit
+                    .step
+                    .as_ref()
+                    .is_none_or(|step| !step.action.is_silent() || matches!(step.action, Action::Write(_)));
                 let state = visit.position.as_ref().filter(|_| moved || *id == tree.current())?.state()?;
+                (!state.awaits_start).then_some(())?;
                 let height = match state.evaluate(expr).ok()? {
                     crate::value::Value::Bool(truth) => f64::from(u8::from(truth)),
                     value => value.known()?.to_f64(),

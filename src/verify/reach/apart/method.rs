@@ -6,7 +6,7 @@ use super::bystanders::{Bystanders, mute, speakers};
 use super::cases::cases;
 use crate::budget::Fuel;
 use crate::polyhedra::Intervals;
-use crate::semantics::{Action, Move};
+use crate::semantics::Move;
 use crate::syntax::{Event, Target};
 use crate::text::counted;
 use crate::verify::parts::{Item, Items, Network, Part, Snag, in_step, woven};
@@ -105,7 +105,7 @@ impl Apart {
         let (own, core): (Vec<Move>, &Items) =
             (run.steps.iter().map(|(step, _)| step.clone()).collect(), &case.part.items);
         let settled = matches!(problem.goal.target, Some(Target::Event(Event::Tick)));
-        let goes_on = run.event.is_some() || own.last().is_some_and(|last| last.action != Action::Tick);
+        let goes_on = run.event.is_some() || own.last().is_some_and(|last| !last.action.moves_plant());
         let weave = |others: Vec<(Part, Vec<Move>)>| {
             let (parts, mut runs): (Vec<Part>, Vec<Vec<Move>>) = others.into_iter().unzip();
             runs.push(own.clone());

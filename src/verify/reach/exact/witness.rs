@@ -26,15 +26,18 @@ impl Edge {
         let allowed = self.full_guard.substitute(fixed);
         let choices =
             wanted.substitute(fixed).and(&allowed).pick(&(0..self.draws).collect::<Vec<Dim>>(), |index, range| {
-                let shown = if self.is_tick() {
+                let shown = if self.action.moves_plant() {
                     self.update.get(index)
                 } else {
                     self.value.as_ref().and_then(|value| Some(&value.real()?.form))
                 };
                 let offset = shown.map(|form| form.substitute(fixed).minus(&Linear::dim(index)));
                 let origin = offset.and_then(|offset| offset.as_constant().cloned()).unwrap_or_default();
-                let range =
-                    if thrifty && self.is_tick() { safe_end(range, allowed.bound(index)) } else { range.clone() };
+                let range = if thrifty && self.action.moves_plant() {
+                    safe_end(range, allowed.bound(index))
+                } else {
+                    range.clone()
+                };
                 // No noise at all is the easiest to follow, unless it drags long numbers along.
                 if range.contains(&Number::ZERO) && origin.decimals().is_some_and(|places| places <= 2) {
                     return Number::ZERO;

@@ -39,16 +39,18 @@ pub struct Member {
     pub sets: Vec<States>,
     transitions: Vec<Option<Rc<[Transition]>>>,
     by_locations: FxHashMap<Vec<Location>, Vec<usize>>,
-    start: States,
+    /// A single state, which may await the start.
+    origin: States,
 }
 
 impl Member {
     pub fn new(part: Part, shared: BTreeSet<Name>) -> Result<Member, Fault> {
         let mut automaton = Automaton::new(part.system.clone(), Counters::Never).showing_only(shared);
-        let start: States = automaton.starts(part.from.as_ref())?.into_iter().collect();
+        let origin: States = automaton.starts(part.from.as_ref())?.into_iter().collect();
+        let start = automaton.started(&origin)?;
         let deadlock = Probe::new(Goal { target: Some(Target::Deadlock), ..Goal::default() });
         let (sets, transitions, by_locations) = Default::default();
-        let mut member = Member { part, automaton, deadlock, sets, transitions, by_locations, start: start.clone() };
+        let mut member = Member { part, automaton, deadlock, sets, transitions, by_locations, origin };
         let is_alive = member.deadlock.among(&mut member.automaton, &start)?.is_empty();
         is_alive
             .then(|| member.number(&start))
@@ -115,8 +117,8 @@ impl Member {
     }
 
     /// Exact moves along a trace, given as each set and its transition, that end in `wanted`. That is a part of the
-    /// last arrival, or of the set `last` if one is given. Gives the unseen steps before each transition and the step itself,
-    /// and then the unseen steps after the last.
+    /// last arrival, or of the set `last` if one is given. Gives the start if that is a step; the unseen steps before
+    /// each transition and the step itself; and then the unseen steps after the last.
     pub fn moves(
         &mut self,
         trace: &[(usize, &Transition)],
@@ -132,7 +134,8 @@ impl Member {
             let earlier = self.automaton.approaches(&self.sets[*id], &before).1;
             needs.push((before, std::mem::replace(&mut ahead, earlier)));
         }
-        let (mut at, mut moves): (States, Vec<Vec<Move>>) = (self.start.clone(), Vec::new());
+        let (start, at) = self.automaton.step(&self.origin, &Label::Start, &ahead).unzip();
+        let (mut at, mut moves) = (at.unwrap_or_else(|| self.origin.clone()), vec![Vec::from_iter(start)]);
         let silently = |space: &mut Automaton, at: &States, to: &States| {
             let all = space.moves(at, &Label::Tau, true).ok()?;
             all.route(space, &all.after.within(to))

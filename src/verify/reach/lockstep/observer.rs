@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::member::Member;
 use crate::model::{Fault, System};
 use crate::polyhedra::{Dim, Interval, Linear, Polyhedron, Region};
-use crate::semantics::{Rigour, State, Term};
+use crate::semantics::{Rigour, State};
 use crate::syntax::{Expr, Slot};
 use crate::value::Value;
 use crate::verify::Goal;
@@ -90,7 +90,7 @@ impl Observer {
         let mut actuators: Vec<Value> =
             (0..self.actuators).map(|index| Value::Real(Linear::dim(self.variables + index).into())).collect();
         settings.iter().for_each(|(index, value)| actuators[*index] = value.clone());
-        let state = State { variables, actuators, process: Term::nil() };
+        let state = State::environment(variables, actuators);
         let (hits, faults) = self.goal.hits(system, &state, self.variables + self.actuators, Rigour::Proof);
         faults.into_iter().next().map_or(Ok(()), |(_, fault)| Err(fault))?;
         Ok(self

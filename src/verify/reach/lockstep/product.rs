@@ -88,7 +88,8 @@ impl Product {
             let last = tick.is_none().then(|| self.set(node, member));
             moves.push(self.members[member].moves(&trace, wanted, last)?.into_iter());
         }
-        let mut beats: Vec<Beat> = Vec::new();
+        let starts = moves.iter_mut().enumerate().filter_map(|(member, own)| Some((member, own.next()?.pop()?)));
+        let mut beats: Vec<Beat> = Some(starts.collect::<Beat>()).filter(|beat| !beat.is_empty()).into_iter().collect();
         for (_, joint) in &path {
             let mut together = Beat::new();
             for (member, _) in joint {
