@@ -23,6 +23,7 @@ pub const ALL: &[Example] = examples![
     "aircraft.yaml",
     "motor.yaml",
     "cruise.yaml",
+    "pi_tank.yaml",
     "philosophers.yaml",
     "fleet.yaml",
     "puzzle-1-timeout.yaml",

@@ -1,10 +1,11 @@
 //! What can be said of an environment without taking a step.
 
 use crate::diagnostic::Error;
-use crate::model::{Certain, Fault, Given, Model, System};
+use crate::model::{Bindings, Certain, Fault, Given, Locals, Model, NodeId, NodeKind, System};
 use crate::polyhedra::{Interval, Intervals, Linear, Polyhedron};
-use crate::semantics::{Move, Rigour, State, branches};
-use crate::syntax::Expr;
+use crate::semantics::{Move, Rigour, State, Term, branches};
+use crate::syntax::{Expr, Ident, Problem};
+use crate::value::{Name, Value};
 
 const MAX_CASES: usize = 50;
 
@@ -45,15 +46,41 @@ pub fn doubt(system: &System, last: Option<(&State, &Move)>, state: &State) -> O
         .filter(|fault| matches!(fault, Fault::Doubt(_)))
 }
 
-/// A typed expression over the system's variables, actuators and constants.
-pub fn watch(model: &Model, system: &System, typed: &str) -> Result<Expr, Error> {
-    let resolved = Model::parser(typed).whole_expr().and_then(|expr| system.resolve(&expr));
-    resolved.map_err(|problem| model.explain(vec![problem], typed))
+/// An expression over the variables, actuators and constants, and perhaps the parameters of a definition.
+#[derive(Debug, Clone)]
+pub struct Watch {
+    pub expr: Expr,
+    /// With one, it has a value only while some part stands at a call of it.
+    pub definition: Option<Name>,
+}
+
+impl Watch {
+    /// `EXPRESSION`, or `EXPRESSION at DEFINITION`.
+    pub fn new(model: &Model, system: &System, typed: &str) -> Result<Watch, Error> {
+        let resolved = Model::parser(typed).whole_watch().and_then(|(expr, at)| {
+            let known = |name: &Ident| {
+                model.parameters(&name.name).ok_or_else(|| Problem::unknown("process", name, model.process_names()))
+            };
+            let parameters = at.as_ref().map(known).transpose()?.unwrap_or_default();
+            Ok(Watch { expr: system.resolve_with(&expr, &parameters)?, definition: at.map(|name| name.name) })
+        });
+        resolved.map_err(|problem| model.explain(vec![problem], typed))
+    }
+
+    pub fn value(&self, system: &System, state: &State) -> Option<Result<Value, Fault>> {
+        let Some(definition) = &self.definition else { return Some(state.evaluate(&self.expr)) };
+        let is_it =
+            |call: NodeId| matches!(&system.program[call].kind, NodeKind::Call(name, ..) if name.name == *definition);
+        let (_, arguments) =
+            state.process.parts().into_iter().filter_map(Term::called).find(|(call, _)| is_it(*call))?;
+        let locals: Locals = arguments.iter().cloned().map(Some).collect();
+        Some(Bindings { locals: &locals, ..state.bindings() }.value(&self.expr, &mut Given(&[])))
+    }
 }
 
 impl State {
     /// The value of a resolved expression in a state of a run.
-    pub fn evaluate(&self, expr: &Expr) -> Result<crate::value::Value, Fault> {
+    pub fn evaluate(&self, expr: &Expr) -> Result<Value, Fault> {
         self.bindings().value(expr, &mut Given(&[]))
     }
 }

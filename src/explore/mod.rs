@@ -12,7 +12,7 @@ mod random;
 mod tree;
 
 pub use exploration::{Exploration, Stop, Visit};
-pub use inspect::{doubt, readings, safe_range, watch};
+pub use inspect::{Watch, doubt, readings, safe_range};
 pub use machine::{Blocked, Machine, Menu, Position, Row, Taken};
 pub use outline::Entry;
 pub use part::Part;

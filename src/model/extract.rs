@@ -131,6 +131,7 @@ impl System {
         let mut program = Program {
             nodes: indices.nodes.iter().map(|node| indices.node(&self.program[*node])).collect(),
             origins: vec![Default::default()],
+            marked: self.program.marked.clone(),
             ..Program::default()
         };
         program.root = program.graft(outline, &indices.nodes);

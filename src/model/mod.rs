@@ -30,7 +30,9 @@ pub use system::{Sensor, System};
 pub use uses::{Horizon, Use};
 
 use crate::diagnostic::Error;
-use crate::syntax::{Definition, Expr, Ident, Parser, Prefix, Problem, Process, Query, Setting, Sweep, SystemExpr};
+use crate::syntax::{
+    Definition, Expr, ExprKind, Ident, Parser, Prefix, Problem, Process, Query, Setting, Span, Sweep, SystemExpr,
+};
 use crate::value::Name;
 use source::Source;
 
@@ -174,6 +176,27 @@ impl Model {
             }
         }
         channels
+    }
+
+    /// Those of a process; none if there is no such definition.
+    pub fn parameters(&self, process: &str) -> Option<Vec<Name>> {
+        Some(self.processes.get(process)?.parameters.iter().map(|parameter| parameter.name.clone()).collect())
+    }
+
+    /// The name at a place of an expression, if it is a parameter, and the first definition that has it.
+    pub fn parameter_at(&self, expr: &Expr, place: Span) -> Option<(&Name, &Name)> {
+        let mut named: Option<Name> = None;
+        expr.for_each_leaf(&mut |leaf| match &*leaf.kind {
+            ExprKind::Name(name) if leaf.span == place => named = Some(name.clone()),
+            _ => {}
+        });
+        self.processes.iter().find_map(|(process, definition)| {
+            Some((&definition.parameters.iter().find(|own| Some(&own.name) == named.as_ref())?.name, process))
+        })
+    }
+
+    pub fn process_names(&self) -> impl Iterator<Item = &Name> {
+        self.processes.keys()
     }
 
     /// What a system is defined as.

@@ -92,6 +92,8 @@ pub struct Program {
     /// The parameters of the definitions that have any, by the node of the body.
     pub(super) parameters: rustc_hash::FxHashMap<NodeId, Vec<Name>>,
     pub(super) origins: Vec<Origin>,
+    /// The definitions that a question is about. A thread that stands at a call of one keeps its arguments.
+    pub marked: std::collections::BTreeSet<Name>,
     /// How each family of processes was written, by the node of its parts.
     pub families: rustc_hash::FxHashMap<NodeId, crate::syntax::Process>,
 }
@@ -172,6 +174,19 @@ impl Program {
             }
         }
         found
+    }
+
+    /// The nodes that a call of a definition may pass or come to without a step.
+    pub fn entries(&self, definition: &str) -> Vec<NodeId> {
+        let is_call = |id: &NodeId| matches!(&self[*id].kind, NodeKind::Call(name, ..) if *name.name == *definition);
+        let mut found: indexmap::IndexSet<NodeId> = (0..self.nodes.len()).filter(is_call).collect();
+        for index in 0.. {
+            let Some(kind) = found.get_index(index).map(|id| &self[*id].kind) else { break };
+            if !matches!(kind, NodeKind::Prefix { .. }) {
+                found.extend(kind.prompt_successors());
+            }
+        }
+        found.into_iter().collect()
     }
 
     pub fn prefixes(&self) -> impl Iterator<Item = &Prefix> {

@@ -58,7 +58,20 @@ pub struct System {
 impl System {
     /// Resolves an expression over this system's variables, actuators and constants.
     pub fn resolve(&self, expr: &Expr) -> Result<Expr, Problem> {
-        self.functions.expand(expr, |leaf, site| self.leaf(leaf, site)).0
+        self.resolve_with(expr, &[])
+    }
+
+    /// The same where some names are parameters.
+    pub fn resolve_with(&self, expr: &Expr, parameters: &[Name]) -> Result<Expr, Problem> {
+        let local = |leaf: &Expr| {
+            let ExprKind::Name(name) = &*leaf.kind else { return None };
+            let level = parameters.iter().position(|own| own == name)?;
+            Some(Expr::new(ExprKind::Slot(Slot::Local(level), name.clone()), leaf.span))
+        };
+        let leaf = |leaf: &Expr, site: Site| {
+            local(leaf).filter(|_| site == Site::InPlace).map_or_else(|| self.leaf(leaf, site), Ok)
+        };
+        self.functions.expand(expr, leaf).0
     }
 
     /// The same for a channel or a device: its full name, with no index left beside it.

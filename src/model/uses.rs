@@ -40,7 +40,7 @@ impl NodeKind {
     }
 
     /// What may follow without a tick.
-    fn prompt_successors(&self) -> Vec<NodeId> {
+    pub(super) fn prompt_successors(&self) -> Vec<NodeId> {
         match self {
             NodeKind::Prefix { then, .. } => vec![*then],
             NodeKind::Delay { count, .. }

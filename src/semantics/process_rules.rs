@@ -241,7 +241,7 @@ impl<'a> Runner<'a> {
     fn tick_thread(&mut self, thread: &Arc<Thread>) -> Result<Term, Fault> {
         match self.program[thread.node].kind {
             NodeKind::Delay { .. } if thread.wait > 1 => {
-                Ok(Thread { wait: thread.wait - 1, called: None, ..(**thread).clone() }.into())
+                Ok(Thread { wait: thread.wait - 1, called: None, ..thread.unmarked() }.into())
             }
             NodeKind::Delay { then: next, .. } | NodeKind::Prefix { timeout: Some(next), .. } => {
                 self.enter(next, thread.locals.clone(), Vec::new())
@@ -271,8 +271,20 @@ impl<'a> Runner<'a> {
         })?)
     }
 
-    /// (Rec), and the conditional and `let`, which take no step.
-    fn enter(&mut self, mut node: NodeId, mut locals: Locals, mut skipped: Vec<NodeId>) -> Result<Term, Fault> {
+    fn enter(&mut self, node: NodeId, locals: Locals, skipped: Vec<NodeId>) -> Result<Term, Fault> {
+        let mut marks: Vec<(Name, Vec<Value>)> = Vec::new();
+        let term = self.unfold(node, locals, skipped, &mut marks)?;
+        Ok(marks.iter().fold(term, |term, (definition, arguments)| term.marked(definition, arguments)))
+    }
+
+    /// (Rec), and the conditional and `let`, which take no step. `marks` gains the calls of marked definitions.
+    fn unfold(
+        &mut self,
+        mut node: NodeId,
+        mut locals: Locals,
+        mut skipped: Vec<NodeId>,
+        marks: &mut Vec<(Name, Vec<Value>)>,
+    ) -> Result<Term, Fault> {
         let program = self.program;
         let (mut called, mut channel): (Option<(NodeId, Vec<Value>)>, Option<Name>) = (None, None);
         let (wait, needed) = loop {
@@ -311,12 +323,13 @@ impl<'a> Runner<'a> {
                     called = Some((node, Vec::new()));
                     *fix
                 }
-                NodeKind::Call(_, body, arguments) => {
+                NodeKind::Call(name, body, arguments) => {
                     let values: Vec<Value> = arguments
                         .iter()
                         .map(|argument| bindings.value(argument, self.oracle))
                         .collect::<Result<_, _>>()?;
                     locals = values.iter().cloned().map(Some).collect();
+                    marks.extend(program.marked.contains(&name.name).then(|| (name.name.clone(), values.clone())));
                     called = Some((node, values));
                     *body
                 }
@@ -342,7 +355,7 @@ impl<'a> Runner<'a> {
         locals.truncate(live.last().map_or(0, |last| last + 1));
         locals.iter_mut().enumerate().filter(|(level, _)| !live.contains(level)).for_each(|(_, local)| *local = None);
         locals.shrink_to_fit();
-        Ok(Thread { node, locals, channel, wait, skipped, called }.into())
+        Ok(Thread { node, locals, channel, wait, skipped, marks: Vec::new(), called }.into())
     }
 
     fn each(&mut self, parts: &[NodeId], locals: &Locals, skipped: &[NodeId]) -> Result<Vec<Term>, Fault> {

@@ -118,6 +118,20 @@ impl Term {
         }
     }
 
+    /// A term of the plain system as one of this program, as far as its parts remember their calls.
+    pub fn with_marks(&self, program: &Program) -> Term {
+        let Ok(marked) = self.map_parts::<std::convert::Infallible>(&mut |part| {
+            let call = part.called().map(|(call, arguments)| (&program[*call].kind, arguments));
+            Ok(match call {
+                Some((NodeKind::Call(name, ..), arguments)) if program.marked.contains(&name.name) => {
+                    part.marked(&name.name, arguments)
+                }
+                _ => part.clone(),
+            })
+        });
+        marked
+    }
+
     pub fn name(&self, program: &Program) -> Option<Process> {
         let (call, arguments) = self.called()?;
         let (NodeKind::Call(name, ..) | NodeKind::Loop(name, _)) = &program[*call].kind else { return None };

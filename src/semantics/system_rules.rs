@@ -4,7 +4,7 @@ use super::process_rules::Runner;
 use super::{Action, Move, Offer, Offers, Term};
 use crate::model::{Bindings, Certain, Domain, Fault, Given, NodeKind, Oracle, System};
 use crate::number::Number;
-use crate::syntax::Expr;
+use crate::syntax::{Expr, Prefix};
 use crate::value::{Real, Value};
 
 /// `E ⋈ P`: the parts of the environment that change, and the process.
@@ -91,6 +91,38 @@ impl State {
             return Offers { enabled: vec![Offer::new(Action::Start, Vec::new())], ..Offers::default() };
         }
         Offers::of(&system.program, &self.process)
+    }
+
+    /// Whether some parts wait, and none can ever move again.
+    pub fn is_stuck(&self, system: &System) -> bool {
+        let waits = |kind: &NodeKind| {
+            matches!(kind, NodeKind::Prefix { prefix: Prefix::Input(..) | Prefix::Output(..), timeout: None, .. })
+        };
+        !self.process.is_nil()
+            && self.process.threads().iter().all(|thread| waits(&system.program[thread.node].kind))
+            && self.offers(system).enabled.iter().all(|offer| offer.action == Action::Tick)
+    }
+
+    /// Whether one of `offers` can send, receive or write this value.
+    pub fn can_carry(
+        &self,
+        system: &System,
+        offer: &Offer,
+        value: &Value,
+        oracle: &mut dyn Oracle,
+    ) -> Result<bool, Fault> {
+        let threads = self.process.threads();
+        let Some(thread) = offer.threads.first().map(|index| threads[*index]) else { return Ok(false) };
+        let NodeKind::Prefix { prefix, domain, .. } = &system.program[thread.node].kind else { return Ok(false) };
+        let bindings = Bindings { locals: &thread.locals, ..self.bindings() };
+        match (offer.listed.as_ref().or(prefix.payload()), domain, value.real()) {
+            (Some(own), ..) => bindings.value(own, oracle)?.equals(value, oracle),
+            (None, Some(Domain::Interval(low, high)), Some(real)) => {
+                let (low, high) = (bindings.real(low, oracle)?, bindings.real(high, oracle)?);
+                Ok(real.at_least(&low, oracle)? && high.at_least(real, oracle)?)
+            }
+            _ => Ok(false),
+        }
     }
 
     /// Takes one of `offers` in a state whose invariant holds.
@@ -209,10 +241,14 @@ impl State {
 
     /// The same after an earlier step of this time slot, which has shown that the invariant holds.
     pub fn take_within_slot(&self, system: &System, step: &Move, oracle: &mut dyn Oracle) -> Result<Step, Fault> {
-        let offers = self.offers(system).enabled;
-        let offer = offers.iter().find(|offer| offer.action == step.action && offer.nth == step.nth);
-        let offer = offer.ok_or_else(|| Fault::Error(format!("`{}` is not possible here", step.action.text(None))))?;
-        self.fire(system, offer, oracle)
+        self.fire(system, &self.offer(system, step)?, oracle)
+    }
+
+    /// The offer that a step takes.
+    pub fn offer(&self, system: &System, step: &Move) -> Result<Offer, Fault> {
+        let mut offers = self.offers(system).enabled.into_iter();
+        let offer = offers.find(|offer| offer.action == step.action && offer.nth == step.nth);
+        offer.ok_or_else(|| Fault::Error(format!("`{}` is not possible here", step.action.text(None))))
     }
 
     /// The state with each number and value replaced: variables, then actuators, then the process from left to right.

@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 use std::hash::{Hash, Hasher};
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::model::{Locals, NodeId};
@@ -26,6 +27,8 @@ pub struct Thread {
     pub wait: u64,
     /// The computed delays that came out as zero in this time slot.
     pub skipped: Vec<NodeId>,
+    /// The marked definitions at whose calls it stands, each with where its arguments lie among the last `locals`.
+    pub marks: Vec<(Name, Range<usize>)>,
     /// The call that led here, with its arguments. It is for display only, and no part of the thread's identity.
     pub called: Option<(NodeId, Vec<Value>)>,
 }
@@ -69,8 +72,18 @@ impl From<Choice> for Term {
 }
 
 impl Thread {
-    fn identity(&self) -> (NodeId, &Locals, &Option<Name>, u64, &[NodeId]) {
-        (self.node, &self.locals, &self.channel, self.wait, &self.skipped)
+    fn identity(&self) -> impl Eq + Hash {
+        (self.node, &self.locals, &self.channel, self.wait, &self.skipped, &self.marks)
+    }
+
+    /// None unless it stands at a call of this marked definition.
+    pub fn arguments(&self, definition: &str) -> Option<&[Option<Value>]> {
+        self.marks.iter().find(|(own, _)| **own == *definition).map(|(_, places)| &self.locals[places.clone()])
+    }
+
+    pub fn unmarked(&self) -> Thread {
+        let own = self.marks.first().map_or(self.locals.len(), |(_, places)| places.start);
+        Thread { locals: self.locals[..own].to_vec(), marks: Vec::new(), ..self.clone() }
     }
 }
 
@@ -162,6 +175,20 @@ impl Term {
         }
     }
 
+    /// The term with its first thread standing at a call.
+    pub fn marked(&self, definition: &Name, arguments: &[Value]) -> Term {
+        let mut is_first = true;
+        self.map_threads(|thread| {
+            let mut thread = thread.clone();
+            if std::mem::take(&mut is_first) {
+                let Thread { locals, marks, .. } = Arc::make_mut(&mut thread);
+                marks.push((definition.clone(), locals.len()..locals.len() + arguments.len()));
+                locals.extend(arguments.iter().cloned().map(Some));
+            }
+            thread
+        })
+    }
+
     pub fn has_choice(&self) -> bool {
         self.parts().iter().any(|part| matches!(part, Term::Choice(_)))
     }
@@ -217,7 +244,8 @@ impl Term {
             }
             let locals = thread.locals.iter().map(|local| local.as_ref().map(&mut *replace)).collect();
             let (channel, skipped) = (thread.channel.clone(), thread.skipped.clone());
-            Arc::new(Thread { node: thread.node, locals, channel, wait: thread.wait, skipped, called })
+            let (node, wait, marks) = (thread.node, thread.wait, thread.marks.clone());
+            Arc::new(Thread { node, locals, channel, wait, skipped, marks, called })
         })
     }
 }

@@ -12,6 +12,7 @@ use crate::polyhedra::{Dim, Linear};
 use crate::semantics::{Action, Offer, State};
 use crate::syntax::{Expr, Op, Target};
 use crate::value::{Real, Value};
+use crate::verify::{Goal, Site};
 
 /// Whole numbers up to here stay part of the location, so that a delay can be counted from them.
 const MAX_KEPT: i64 = 4_096;
@@ -170,27 +171,51 @@ impl Program {
             }
         }
         for (index, goal) in self.study.samples.iter().enumerate() {
-            let reached = match (&goal.target, offer) {
-                (Some(Target::Event(event)), Some(offer)) => {
-                    event.matches(&offer.action) && event.accepts(state, value, oracle)?
-                }
-                (Some(Target::Condition(test)), _) => {
-                    (ticks || offer.is_none()) && state.bindings().truth(test, oracle)?
-                }
-                (target, offer) => matches!(target, Some(Target::Deadlock)) && offer.is_none(),
-            };
-            if reached {
+            for measure in self.sampled(goal, state, offer, value, oracle)? {
                 leaf.samples.push(index);
-                samples.extend(
-                    goal.measure
-                        .as_ref()
-                        .map(|expr| state.bindings().real(expr, oracle))
-                        .transpose()?
-                        .map(|real| (index, real.form)),
-                );
+                samples.extend(goal.measure.as_ref().map(|_| (index, measure.form)));
             }
         }
         Ok(Ending::Step(Box::new(Stepped { leaf, next: step.map(|step| step.next), measures, samples })))
+    }
+
+    /// An event counts when it happens, a call when its part moves on, and a state once in each time slot.
+    fn sampled(
+        &self,
+        goal: &Goal,
+        state: &State,
+        offer: Option<&Offer>,
+        value: Option<&Value>,
+        oracle: &mut Notes,
+    ) -> Result<Vec<Real>, Fault> {
+        let system = &self.study.system;
+        if matches!(goal.target, Some(Target::Deadlock)) && offer.is_some() {
+            return Ok(Vec::new());
+        }
+        let mut happens = false;
+        for event in goal.events().filter(|event| offer.is_some_and(|offer| event.matches(&offer.action))) {
+            happens = happens || event.accepts(state, value, oracle)?;
+        }
+        if let Some(Target::Event(_)) = goal.target {
+            let measure = |expr: &Expr| state.bindings().real(expr, oracle);
+            return happens.then(|| goal.measure.as_ref().map_or(Ok(Real::default()), measure)).into_iter().collect();
+        }
+        let demands_event = goal.target.as_ref().is_some_and(Target::demands_event);
+        let (parts, threads) = (state.process.parts(), state.process.threads());
+        let owners: Vec<usize> = (0..parts.len()).flat_map(|part| vec![part; parts[part].size().0]).collect();
+        let counts = |site: &Site| {
+            let is_asked = |thread: &usize| match site.threads.as_slice() {
+                [] => goal.definitions().any(|name| threads[*thread].arguments(name).is_some()),
+                own => own.contains(thread),
+            };
+            let moves = |offer: &Offer| {
+                let beside = |thread: &usize| offer.threads.iter().any(|mover| owners[*mover] == owners[*thread]);
+                offer.action == Action::Tick || (0..threads.len()).filter(beside).any(|thread| is_asked(&thread))
+            };
+            happens || (!demands_event && offer.is_none_or(moves))
+        };
+        let sites = goal.sites(system, state).into_iter().filter(counts);
+        sites.filter_map(|site| goal.test(system, state, &site, oracle).transpose()).collect()
     }
 
     /// The location of a state, and what its registers must hold.

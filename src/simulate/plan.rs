@@ -71,7 +71,7 @@ impl Plan {
     }
 
     pub(super) fn study(&self, model: &Model, name: &str) -> Result<Study, Error> {
-        let system = model.open(name)?;
+        let mut system = model.open(name)?;
         let measure = |typed: &String| {
             let resolved = Model::parser(typed)
                 .whole_expr()
@@ -82,16 +82,14 @@ impl Plan {
                 .and_then(|expr| system.require_truth(&expr).or_else(|_| system.require_number(&expr)).map(|()| expr));
             checked.map_err(|problems| model.explain(problems, typed))
         };
+        let measures = self.measures.iter().map(measure).collect::<Result<_, _>>()?;
         let sample = |typed: &String| {
             let parsed = Model::parser(typed).whole_sample().map_err(|problem| vec![problem]);
             parsed
-                .and_then(|(expr, target)| Goal::new(model, &system, Some(&target), expr.as_ref()))
+                .and_then(|(expr, target)| Goal::new(model, &mut system, Some(&target), expr.as_ref()))
                 .map_err(|problems| model.explain(problems, typed))
         };
-        let (measures, samples) = (
-            self.measures.iter().map(measure).collect::<Result<_, _>>()?,
-            self.samples.iter().map(sample).collect::<Result<_, _>>()?,
-        );
+        let samples = self.samples.iter().map(sample).collect::<Result<_, _>>()?;
         Ok(Study { system, inputs: self.inputs, measures, samples })
     }
 }

@@ -10,7 +10,8 @@ use super::plan::Study;
 use crate::number::Number;
 use crate::polyhedra::Linear;
 use crate::semantics::State;
-use crate::syntax::{Expr, Target};
+use crate::syntax::Expr;
+use crate::verify::Goal;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Phase {
@@ -58,10 +59,7 @@ pub struct Program {
 
 impl Program {
     pub fn new(study: Arc<Study>) -> Program {
-        let targets = study
-            .samples
-            .iter()
-            .filter_map(|goal| if let Some(Target::Condition(test)) = &goal.target { Some(test) } else { None });
+        let targets = study.samples.iter().flat_map(Goal::tests);
         let scale = scale(&study.system, &study.measures.iter().chain(targets).collect::<Vec<&Expr>>());
         let (code, leaves, failures, locations, pending, entries) = Default::default();
         Program { study, scale, code, leaves, failures, registers: 1, locations, pending, entries }

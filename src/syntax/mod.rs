@@ -9,6 +9,7 @@ mod process;
 mod query;
 mod span;
 mod system;
+mod target;
 
 pub use expr::{
     Comparison, Estimate, Expr, ExprKind, FunctionDefinition, Op, Quantifier, Range, Shorthand, Slot, Subject,
@@ -18,9 +19,10 @@ pub use multi_action::sorted_actions;
 pub use parse::{Parser, is_name};
 pub use print::Style;
 pub use process::{Definition, Prefix, Process};
-pub use query::{Equivalence, Event, Property, Query, QueryKind, Sweep, Target};
+pub use query::{Equivalence, Property, Query, QueryKind, Sweep};
 pub use span::{Ident, Problem, Span, closest};
 pub use system::{Setting, SystemDefinition, SystemExpr};
+pub use target::{Event, Target};
 
 #[cfg(test)]
 mod tests;

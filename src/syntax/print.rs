@@ -72,7 +72,6 @@ impl Expr {
             .text(Style::Expanded)
     }
 
-    /// Calls `visit` on everything that is not an application, left to right.
     /// As it stands behind `!` or `^`.
     fn atom(&self, style: Style) -> String {
         self.at(Level::Atom, style)
@@ -303,6 +302,17 @@ impl fmt::Display for Target {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Target::Deadlock => f.write_str("deadlock"),
+            Target::Stuck => f.write_str("stuck"),
+            Target::At(name) => f.write_str(&name.name),
+            Target::Not(inner) => write!(f, "not {inner}"),
+            Target::Junction(all, parts) => {
+                let tight = |part: &Target| match part {
+                    Target::Condition(test) => test.at(Level::Not, Style::Exact),
+                    Target::Junction(..) => format!("({part})"),
+                    _ => part.to_string(),
+                };
+                f.write_str(&parts.iter().map(tight).collect::<Vec<String>>().join(if *all { " and " } else { " or " }))
+            }
             Target::Condition(test) => test.fmt(f),
             Target::Event(Event::Tick) => f.write_str("tick"),
             Target::Event(Event::Output(channel, value)) => f.write_str(&on_channel(channel, '!', value, Style::Exact)),

@@ -1,6 +1,6 @@
 //! Queries.
 
-use super::{Expr, Formula, Ident, Subject, SystemExpr};
+use super::{Expr, Formula, Ident, SystemExpr, Target};
 
 #[derive(Debug, Clone)]
 pub struct Query {
@@ -23,7 +23,8 @@ pub enum QueryKind {
 
 #[derive(Debug, Clone)]
 pub enum Property {
-    Always(Expr),
+    /// With the target after `at`.
+    Always(Expr, Option<Target>),
     Never(Target),
     Possibly(Target),
 }
@@ -40,23 +41,6 @@ pub struct Sweep {
 pub enum Equivalence {
     Weak,
     Strong,
-}
-
-#[derive(Debug, Clone)]
-pub enum Target {
-    Deadlock,
-    Condition(Expr),
-    Event(Event),
-}
-
-/// Something that can be the next step. Without a value it matches any.
-#[derive(Debug, Clone)]
-pub enum Event {
-    Tick,
-    Output(Subject, Option<Expr>),
-    Input(Subject, Option<Expr>),
-    Read(Subject),
-    Write(Subject, Option<Expr>),
 }
 
 impl Query {

@@ -9,8 +9,8 @@ use super::kit::{Context, Edited, IN_OVERLAY, Lane, Message, Overlay, Pane, Prom
 /// Typing ahead of a long job is kept up to here.
 const MAX_WAITING: usize = 4_096;
 
-const QUERY_WORDS: [&str; 9] =
-    ["always", "never", "possibly", "range", "bounds", "satisfies", "deadlock", "write", "read"];
+const QUERY_WORDS: &str =
+    "always never possibly range bounds satisfies deadlock stuck write read forall exists sum floor ceil";
 
 /// The key as the command table spells it.
 fn key_name(key: &KeyEvent) -> String {
@@ -152,7 +152,10 @@ impl App {
             return words;
         }
         words.extend(exploration.tree.named().map(|(name, _)| name.to_owned()));
-        words.extend(QUERY_WORDS.map(str::to_owned));
+        words.extend(QUERY_WORDS.split(' ').map(str::to_owned));
+        words.extend(
+            self.cx.session.subject.model().iter().flat_map(|model| model.process_names()).map(|name| name.to_string()),
+        );
         if let Some(system) = exploration.machine.system() {
             let channels = system.channels();
             let names = system

@@ -1,6 +1,7 @@
 //! The answer to a query.
 
 use std::fmt;
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 
@@ -8,6 +9,7 @@ use super::Run;
 use super::bisim::{Comparison, Member};
 use super::logic::Hml;
 use super::reach::Bounds;
+use crate::model::System;
 use crate::polyhedra::Intervals;
 use crate::semantics::Move;
 use crate::text::{aligned, counted};
@@ -91,6 +93,15 @@ impl Answer {
     /// Whether its run, if it has one, is only an example for one value of a constant.
     pub fn is_sweep(&self) -> bool {
         self.range.is_some() || self.sorting.is_some()
+    }
+
+    /// With its runs as those of the plain system.
+    pub fn of(mut self, plain: &Arc<System>) -> Answer {
+        let ends = self.bounds.iter_mut().flat_map(|bounds| &mut bounds.runs);
+        for run in ends.chain([&mut self.run]) {
+            *run = run.take().map(|run| if run.system.name == plain.name { run.of(plain, None) } else { run });
+        }
+        self
     }
 
     /// Unknown stays unknown.

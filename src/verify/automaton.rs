@@ -229,7 +229,7 @@ impl Automaton {
             .map(|(one, _)| one.name.to_string());
         let locals = state.process.threads().into_iter().flat_map(|thread| {
             let open = thread.locals.iter().enumerate().filter(|(_, local)| local.as_ref().is_some_and(Value::is_open));
-            open.map(|(level, _)| system.program[thread.node].bound[level].to_string())
+            open.filter_map(|(level, _)| Some(system.program[thread.node].bound.get(level)?.to_string()))
         });
         let mut names: Vec<String> = Vec::new();
         for mut name in system.variables.iter().map(|one| one.name.to_string()).chain(actuators).chain(locals) {

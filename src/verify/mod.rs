@@ -25,7 +25,7 @@ pub use bisim::{
     distinguish, ordered, separates, settled,
 };
 pub use discrete::{Approach, Lister, Listing, by_size};
-pub use goal::Goal;
+pub use goal::{Goal, Site};
 pub use grid::sampled;
 pub use logic::Hml;
 pub use reach::{Finding, bands, find, range};

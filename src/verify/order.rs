@@ -44,19 +44,19 @@ pub struct Order {
     system: Arc<System>,
     /// The actuators that the question looks at.
     watched: Vec<bool>,
-    event: Option<Event>,
+    events: Vec<Event>,
     /// Bisimilarity also sees when a choice is made, so there a reading with noise keeps all its orders.
     keeps_choices: bool,
-    /// The prefixes that may stand in a choice, where a step rules others out.
-    operands: FxHashSet<NodeId>,
+    /// The prefixes whose steps never come first: in a choice a step rules others out, and the question may see them.
+    held_back: FxHashSet<NodeId>,
     resources: IndexSet<Resource>,
     /// By node.
     habits: Vec<Option<Habits>>,
 }
 
 impl Order {
-    /// It keeps the fewest ticks to any value of the expressions, and to the event.
-    pub fn watching<'a>(system: &Arc<System>, exprs: impl Iterator<Item = &'a Expr>, event: Option<Event>) -> Order {
+    /// It keeps the fewest ticks to any value of the expressions, and to the events.
+    pub fn watching<'a>(system: &Arc<System>, exprs: impl Iterator<Item = &'a Expr>, events: Vec<Event>) -> Order {
         let mut watched: Vec<bool> = vec![false; system.actuators.len()];
         for slot in exprs.flat_map(Expr::slots) {
             if let Slot::Actuator(index) = slot {
@@ -67,17 +67,22 @@ impl Order {
         Order {
             system: system.clone(),
             watched,
-            event,
+            events,
             keeps_choices: false,
-            operands: system.program.operands().into_iter().map(|(node, _)| node).collect(),
+            held_back: system.program.operands().into_iter().map(|(node, _)| node).collect(),
             resources: IndexSet::new(),
             habits,
         }
     }
 
+    pub fn holding_back(mut self, nodes: impl Iterator<Item = NodeId>) -> Order {
+        self.held_back.extend(nodes);
+        self
+    }
+
     /// It keeps the class of each state under `~~`.
     pub fn for_weak_bisimilarity(system: &Arc<System>) -> Order {
-        Order { keeps_choices: true, ..Order::watching(system, std::iter::empty(), None) }
+        Order { keeps_choices: true, ..Order::watching(system, std::iter::empty(), Vec::new()) }
     }
 
     fn set(&mut self, resources: Vec<Resource>) -> Resources {
@@ -135,7 +140,7 @@ impl Order {
             let is_rival =
                 |thread: usize| !movers.contains(&thread) && habits(thread).is_none_or(|own| own.ahead.meets(rivals));
             !self.is_event(action)
-                && movers.iter().all(|mover| !self.operands.contains(&nodes[*mover]))
+                && movers.iter().all(|mover| !self.held_back.contains(&nodes[*mover]))
                 && (rivals.0.is_empty() || !(0..nodes.len()).any(is_rival))
                 && offers.clone().filter(|(_, threads)| threads.iter().any(|thread| movers.contains(thread))).count()
                     == 1
@@ -144,7 +149,7 @@ impl Order {
 
     /// Whether the goal is that a step with this action is on offer.
     pub fn is_event(&self, action: &Action) -> bool {
-        self.event.as_ref().is_some_and(|event| event.matches(action))
+        self.events.iter().any(|event| event.matches(action))
     }
 
     pub fn first_in(&mut self, state: &State, offers: &[Offer]) -> Option<usize> {
@@ -156,6 +161,6 @@ impl Order {
     pub fn is_free_reading(&self, node: NodeId) -> bool {
         let Some(Use::Reads(sensor)) = self.system.program[node].kind.used() else { return false };
         let action = Action::Read(self.system.sensors[sensor].name.clone());
-        !self.keeps_choices && !self.operands.contains(&node) && !self.is_event(&action)
+        !self.keeps_choices && !self.held_back.contains(&node) && !self.is_event(&action)
     }
 }

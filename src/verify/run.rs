@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::Goal;
-use crate::model::{Certain, Fault, System};
+use crate::model::{Certain, Fault, NodeId, System};
 use crate::number::{DIGITS, Number};
-use crate::semantics::{Action, Move, Rigour, State, Step};
+use crate::semantics::{Action, Move, Offer, Rigour, State, Step};
 use crate::value::Value;
 
 /// Enclosures widen at every tick, so a long run may need many more digits than it shows.
@@ -65,6 +65,38 @@ impl Run {
             run.event = Some((step.clone(), take(run.end(), &step)?));
         }
         Ok(run)
+    }
+
+    /// The same run of the plain system, where this one's states note more for the sake of a goal.
+    pub fn of(self, plain: &Arc<System>, from: Option<&State>) -> Run {
+        if Arc::ptr_eq(&self.system, plain) {
+            return self;
+        }
+        let attempts = PRECISIONS.into_iter().find_map(|digits| self.followed(digits, plain, from));
+        attempts.unwrap_or(self)
+    }
+
+    /// Of equal threads only the first has offers, and a mark may have told them apart.
+    fn followed(&self, digits: i64, plain: &Arc<System>, from: Option<&State>) -> Option<Run> {
+        let start = from.cloned().or_else(|| State::initial(plain, &mut Certain { choices: &[], digits }).ok())?;
+        let (mut steps, mut before): (Vec<(Move, Step)>, &State) = (Vec::new(), &self.start);
+        for (step, result) in self.all_steps() {
+            let state = steps.last().map_or(&start, |(_, last)| &last.next);
+            let own = before.offer(&self.system, step).ok()?;
+            let movers = |offer: &Offer, state: &State| {
+                let threads = state.process.threads();
+                offer.threads.iter().map(|index| threads[*index].node).collect::<Vec<NodeId>>()
+            };
+            let offers = state.offers(plain).enabled.into_iter();
+            let alike =
+                offers.filter(|offer| offer.action == own.action && movers(offer, state) == movers(&own, before));
+            let offer = alike.min_by_key(|offer| offer.threads != own.threads)?;
+            let taken = state.fire(plain, &offer, &mut Certain { choices: &step.choices, digits }).ok()?;
+            steps.push((Move { nth: offer.nth, ..step.clone() }, taken));
+            before = &result.next;
+        }
+        let event = self.event.as_ref().and_then(|_| steps.pop());
+        Some(Run { system: plain.clone(), start, steps, event, shortest: self.shortest })
     }
 
     /// Whether some of its values are shown rounded. The run itself is certain.

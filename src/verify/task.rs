@@ -24,6 +24,8 @@ pub struct Task {
     pub model: Arc<Model>,
     pub query: Query,
     systems: Vec<Arc<System>>,
+    /// The first of them, with what the goal needs noted in its states.
+    watched: Arc<System>,
     goal: Goal,
     formula: Hml,
     tolerance: Option<Number>,
@@ -33,7 +35,10 @@ pub struct Task {
 /// What a property looks for.
 fn sought(property: &Property) -> Target {
     match property {
-        Property::Always(test) => Target::Condition(Expr::new(ExprKind::Apply(Op::Not, vec![test.clone()]), test.span)),
+        Property::Always(test, at) => {
+            let broken = Target::Condition(Expr::applied(Op::Not, vec![test.clone()]));
+            Target::joined(true, at.iter().cloned().chain([broken]).collect())
+        }
         Property::Never(target) | Property::Possibly(target) => target.clone(),
     }
 }
@@ -63,15 +68,16 @@ impl Task {
         let sweep = if let QueryKind::Reach(_, _, sweep) = &query.kind { sweep.as_ref() } else { None };
         let systems: Vec<Arc<System>> =
             query.systems().into_iter().map(|system| model.system(system, sweep)).collect::<Result<_, _>>()?;
+        let mut watched = systems[0].clone();
         let goal = match &query.kind {
             QueryKind::Reach(_, property, _) => {
                 let swept = sweep.map(|sweep| {
                     Expr::new(ExprKind::Slot(Slot::Variable(0), sweep.constant.name.clone()), sweep.constant.span)
                 });
-                Goal::new(model, &systems[0], Some(&sought(property)), swept.as_ref())?
+                Goal::new(model, &mut watched, Some(&sought(property)), swept.as_ref())?
             }
             QueryKind::Range(_, measure, at) | QueryKind::Bounds(_, measure, at, _) => {
-                Goal::new(model, &systems[0], at.as_ref(), Some(measure))?
+                Goal::new(model, &mut watched, at.as_ref(), Some(measure))?
             }
             _ => Goal::default(),
         };
@@ -79,19 +85,19 @@ impl Task {
             QueryKind::Bounds(.., Some(to)) => Some(tolerance(&systems[0], to).map_err(|problem| vec![problem])?),
             _ => None,
         };
-        let mut warnings: IndexSet<String> = goal.warning(&systems[0]).into_iter().collect();
+        let mut warnings: IndexSet<String> = goal.warnings(&systems[0]).into_iter().collect();
         let formula = match &query.kind {
             QueryKind::Satisfies(_, formula) => {
                 satisfies::resolve(model, &systems[0], formula, &mut warnings).map_err(|problem| vec![problem])?
             }
             _ => Hml::constant(true),
         };
-        Ok(Task { model: model.clone(), query, systems, goal, formula, tolerance, warnings })
+        Ok(Task { model: model.clone(), query, systems, watched, goal, formula, tolerance, warnings })
     }
 
     /// May run for ever, so it belongs under `budget::watched`.
     pub fn answer(&self) -> Answer {
-        let system = &self.systems[0];
+        let system = &self.watched;
         let answer = match &self.query.kind {
             QueryKind::Reach(_, property, None) => {
                 let (finding, left_out) = reach::find(system, None, &self.goal);
@@ -117,12 +123,12 @@ impl Task {
             }
             QueryKind::Satisfies(..) => satisfies::check(system, &self.formula),
         };
-        Answer { warnings: self.warnings.clone(), ..answer }.negated_if(self.query.negated)
+        Answer { warnings: self.warnings.clone(), ..answer }.of(&self.systems[0]).negated_if(self.query.negated)
     }
 
     /// The values of the constant for which some run reaches the target are its range at the target.
     fn sweep(&self, expr: &SystemExpr, property: &Property, sweep: &Sweep) -> Result<Answer, String> {
-        let (system, name) = (&self.systems[0], &sweep.constant.name);
+        let (system, name) = (&self.watched, &sweep.constant.name);
         let end = |end: &Expr| {
             let real = Bindings::default().real(end, &mut Certain::default()).map_err(|fault| fault.to_string())?;
             if real.is_rounded() {
@@ -156,8 +162,9 @@ impl Task {
 
     fn example(&self, expr: &SystemExpr, property: &Property, sweep: &Sweep, value: Number) -> Option<Run> {
         let setting = Setting::Constant(sweep.constant.clone(), Expr::literal(value.into()));
-        let system = self.model.system(&SystemExpr::With(Box::new(expr.clone()), vec![setting]), None).ok()?;
-        let goal = Goal::new(&self.model, &system, Some(&sought(property)), None).ok()?;
-        if let (Finding::Found(run), _) = reach::find(&system, None, &goal) { Some(*run) } else { None }
+        let plain = self.model.system(&SystemExpr::With(Box::new(expr.clone()), vec![setting]), None).ok()?;
+        let mut system = plain.clone();
+        let goal = Goal::new(&self.model, &mut system, Some(&sought(property)), None).ok()?;
+        if let (Finding::Found(run), _) = reach::find(&system, None, &goal) { Some(run.of(&plain, None)) } else { None }
     }
 }

@@ -45,7 +45,8 @@ impl Shortfall {
 /// As in "no run …".
 fn reaching(property: &Property) -> String {
     match property {
-        Property::Always(test) => format!("breaks {test}"),
+        Property::Always(test, None) => format!("breaks {test}"),
+        Property::Always(test, Some(at)) => format!("breaks {test} at {at}"),
         Property::Never(Target::Deadlock) | Property::Possibly(Target::Deadlock) => "deadlocks".to_owned(),
         Property::Never(target) | Property::Possibly(target) => format!("reaches {target}"),
     }
@@ -53,7 +54,7 @@ fn reaching(property: &Property) -> String {
 
 /// What a property bounds, if it is one comparison of order.
 fn bounded(property: &Property) -> Option<&Expr> {
-    let (Property::Always(test)
+    let (Property::Always(test, None)
     | Property::Never(Target::Condition(test))
     | Property::Possibly(Target::Condition(test))) = property
     else {

@@ -91,7 +91,8 @@ impl System {
     }
 
     fn require(&self, expr: &Expr, wanted: Kinds) -> Result<(), Vec<Problem>> {
-        let mut flow = Flow::settled(self, None);
+        // A parameter in a query may be of any kind.
+        let mut flow = Flow { current: NodeId::MAX, ..Flow::settled(self, None) };
         flow.need(expr, wanted, &[]);
         super::outcome(flow.problems)
     }

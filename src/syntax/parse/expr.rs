@@ -63,7 +63,7 @@ impl<'a> Parser<'a> {
         self.chain(input, &[("and", Op::And)], Self::negation)
     }
 
-    fn negation(&self, input: &'a str) -> Parsed<'a, Expr> {
+    pub(super) fn negation(&self, input: &'a str) -> Parsed<'a, Expr> {
         self.unary(input, ("not", Op::Not), Self::negation, Self::comparison)
     }
 

@@ -7,6 +7,7 @@ mod hints;
 mod process;
 mod query;
 mod system;
+mod target;
 mod token;
 
 use std::cell::{Cell, RefCell};
@@ -16,7 +17,7 @@ use nom::error::{ErrorKind, ParseError};
 pub use token::is_name;
 
 use super::{
-    Definition, Expr, FunctionDefinition, Problem, Query, Setting, Span, SystemDefinition, SystemExpr, Target,
+    Definition, Expr, FunctionDefinition, Ident, Problem, Query, Setting, Span, SystemDefinition, SystemExpr, Target,
 };
 use crate::value::Name;
 
@@ -74,7 +75,16 @@ impl<'a> Parser<'a> {
     }
 
     pub fn whole_target(&self) -> Result<Target, Problem> {
-        self.whole("a target: `deadlock`, a condition or an event", Self::target)
+        self.whole("a target", Self::target)
+    }
+
+    /// `EXPRESSION`, or `EXPRESSION at NAME`.
+    pub fn whole_watch(&self) -> Result<(Expr, Option<Ident>), Problem> {
+        self.whole("an expression", |parser, input| {
+            let (rest, expr) = parser.expr(input)?;
+            let Some(rest) = token::after("at", rest) else { return Ok((rest, (expr, None))) };
+            parser.need("a process", rest, |rest| parser.ident(rest)).map(|(rest, name)| (rest, (expr, Some(name))))
+        })
     }
 
     /// `EXPRESSION at TARGET`, or a target alone.

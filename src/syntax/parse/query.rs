@@ -1,31 +1,13 @@
-//! The grammar of queries and targets.
+//! The grammar of queries.
 
 use nom::Parser as _;
 use nom::combinator::opt;
 
-use super::token::{after, sign, skip, word};
-use super::{Parsed, Parser, absent, fail};
-use crate::syntax::{
-    Equivalence, Event, Expr, Problem, Property, Query, QueryKind, Subject, Sweep, SystemExpr, Target,
-};
+use super::token::{after, sign};
+use super::{Parsed, Parser, fail};
+use crate::syntax::{Equivalence, Problem, Property, Query, QueryKind, Sweep, SystemExpr};
 
 const PROPERTIES: [&str; 6] = ["always", "never", "possibly", "range", "bounds", "satisfies"];
-
-fn starts_sweep(input: &str) -> bool {
-    (sign("for"), word, sign("in")).parse(input).is_ok()
-}
-
-/// A model may have a value called `to`, but then no other value follows it.
-fn starts_tolerance(input: &str) -> bool {
-    let starts_value = |rest: &str| rest.starts_with(|c: char| c.is_alphanumeric() || matches!(c, '(' | '.' | '_'));
-    after("to", input)
-        .is_some_and(|rest| starts_value(skip(rest)) && !starts_sweep(rest) && after("to", rest).is_none())
-}
-
-/// Whether nothing more belongs to the target.
-fn ends_target(input: &str) -> bool {
-    skip(input).is_empty() || skip(input).starts_with([';', ')']) || starts_sweep(input) || starts_tolerance(input)
-}
 
 impl<'a> Parser<'a> {
     pub(super) fn query(&self, input: &'a str) -> Parsed<'a, Query> {
@@ -74,18 +56,20 @@ impl<'a> Parser<'a> {
             self.need("`always`, `never`, `possibly`, `range`, `bounds` or `satisfies`", rest, |rest| {
                 self.ident(rest)
             })?;
-        let target =
-            |rest: &'a str| self.need("a target: `deadlock`, a condition or an event", rest, |rest| self.target(rest));
+        let target = |rest: &'a str| self.target(rest);
+        let at = |rest: &'a str| {
+            after("at", rest).map_or(Ok((rest, None)), |rest| target(rest).map(|(rest, at)| (rest, Some(at))))
+        };
         let (rest, property) = match &*kind.name {
-            "always" => self
-                .need("a condition", rest, |rest| self.expr(rest))
-                .map(|(rest, test)| (rest, Property::Always(test)))?,
+            "always" => {
+                let (rest, test) = self.need("a condition", rest, |rest| self.expr(rest))?;
+                at(rest).map(|(rest, at)| (rest, Property::Always(test, at)))?
+            }
             "never" => target(rest).map(|(rest, target)| (rest, Property::Never(target)))?,
             "possibly" => target(rest).map(|(rest, target)| (rest, Property::Possibly(target)))?,
             "range" | "bounds" => {
                 let (rest, measured) = self.operand(rest, Self::expr)?;
-                let (rest, at) = after("at", rest)
-                    .map_or(Ok((rest, None)), |rest| target(rest).map(|(rest, at)| (rest, Some(at))))?;
+                let (rest, at) = at(rest)?;
                 if &*kind.name == "range" {
                     return Ok((rest, QueryKind::Range(system, measured, at)));
                 }
@@ -109,47 +93,5 @@ impl<'a> Parser<'a> {
         let (rest, low) = self.operand(self.expect("[", self.expect("in", rest)?)?, Self::expr)?;
         let (rest, high) = self.operand(self.expect(",", rest)?, Self::expr)?;
         Ok((self.expect("]", rest)?, Sweep { constant, low, high }))
-    }
-
-    pub(super) fn target(&self, input: &'a str) -> Parsed<'a, Target> {
-        if let Some(rest) = after("deadlock", input).filter(|rest| ends_target(rest)) {
-            return Ok((rest, Target::Deadlock));
-        }
-        match opt(|input| self.event(input)).parse(input)? {
-            (rest, Some(event)) => Ok((rest, Target::Event(event))),
-            _ => self.expr(input).map(|(rest, test)| (rest, Target::Condition(test))),
-        }
-    }
-
-    /// `c!`, `c!v`, `c?` or `c?v`, and whether it is an output.
-    pub(super) fn channel_event(&self, input: &'a str) -> Parsed<'a, (bool, Subject, Option<Expr>)> {
-        let (rest, channel) = self.channel(input)?;
-        let output = Self::after_bang(rest);
-        let Some(rest) = output.or_else(|| after("?", rest)) else { return absent() };
-        let (rest, value) = if starts_sweep(rest) || starts_tolerance(rest) {
-            (rest, None)
-        } else {
-            opt(|rest| self.value(rest)).parse(rest)?
-        };
-        Ok((rest, (output.is_some(), channel, value)))
-    }
-
-    fn event(&self, input: &'a str) -> Parsed<'a, Event> {
-        if let Some(rest) = after("tick", input) {
-            return Ok((rest, Event::Tick));
-        }
-        if let (rest, Some((output, channel, value))) = opt(|input| self.channel_event(input)).parse(input)? {
-            return Ok((rest, if output { Event::Output(channel, value) } else { Event::Input(channel, value) }));
-        }
-        let (rest, (verb, device)) = (word, |rest| self.channel(rest)).parse(input)?;
-        match (verb, after("(", rest)) {
-            ("read", _) => Ok((rest, Event::Read(device))),
-            ("write", None) => Ok((rest, Event::Write(device, None))),
-            ("write", Some(rest)) => {
-                let (rest, value) = self.operand(rest, Self::expr)?;
-                Ok((self.expect(")", rest)?, Event::Write(device, Some(value))))
-            }
-            _ => absent(),
-        }
     }
 }

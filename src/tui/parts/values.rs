@@ -58,8 +58,9 @@ fn type_value<V: Chooses>(view: &mut V, cx: &mut Context, typed: &str) -> Outcom
     });
     let ((picker, system, state, knob), model) =
         (chosen.ok_or_else(|| Error::new("This step has no value to choose."))?, cx.model()?);
-    let value =
-        state.evaluate(&explore::watch(model, system, typed)?).map_err(|fault| Error::new(fault.to_string()))?;
+    let value = state
+        .evaluate(&explore::Watch::new(model, system, typed)?.expr)
+        .map_err(|fault| Error::new(fault.to_string()))?;
     let number = value.known().ok_or_else(|| Error::new(format!("`{value}` is not a number")))?;
     let is_change = typed.starts_with('+')
         && knob.offset.is_some()

@@ -81,6 +81,7 @@ impl Seating {
             channel: None,
             wait: seat as u64,
             skipped: Vec::new(),
+            marks: Vec::new(),
             called: None,
         };
         // A shape is shared, and a name would pass to choices that it does not belong to.

@@ -301,6 +301,15 @@ impl Network {
         (0..self.strands.len()).filter(move |index| self.strands[*index].uses.iter().any(is_it)).map(Item::Strand)
     }
 
+    /// The strands that may come to stand at a call of a definition.
+    pub fn callers(&self, definition: &str) -> impl Iterator<Item = Item> {
+        let (program, entries) = (&self.system.program, BTreeSet::from_iter(self.system.program.entries(definition)));
+        let may_call = move |strand: &usize| {
+            program.ahead(self.strands[*strand].nodes.clone(), Horizon::Ever).iter().any(|node| entries.contains(node))
+        };
+        (0..self.strands.len()).filter(may_call).map(Item::Strand)
+    }
+
     /// Whether its text leaves room for a step that goes wrong.
     pub fn is_fallible(&self, item: Item) -> bool {
         let is_doubtful = |radius: &Expr| radius.as_literal().is_none();

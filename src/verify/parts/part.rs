@@ -7,7 +7,6 @@ use std::sync::Arc;
 use super::network::{Item, Items, Network};
 use crate::model::{Indices, NodeId, Outline, System};
 use crate::semantics::{State, Term, Thread};
-use crate::syntax::{Event, Expr, Target};
 use crate::value::Name;
 use crate::verify::Goal;
 
@@ -87,15 +86,7 @@ fn term(outline: &Outline<usize>, strands: &[&Term], indices: &Indices) -> Term 
 impl Part {
     /// A goal of the whole as one of this part, which must have all that it mentions.
     pub fn goal(&self, goal: &Goal) -> Goal {
-        let own = |expr: &Option<Expr>| expr.as_ref().map(|expr| self.indices.translated(expr));
-        let target = goal.target.as_ref().map(|target| match target {
-            Target::Condition(test) => Target::Condition(self.indices.translated(test)),
-            Target::Event(Event::Output(channel, value)) => Target::Event(Event::Output(channel.clone(), own(value))),
-            Target::Event(Event::Input(channel, value)) => Target::Event(Event::Input(channel.clone(), own(value))),
-            Target::Event(Event::Write(actuator, value)) => Target::Event(Event::Write(actuator.clone(), own(value))),
-            other => other.clone(),
-        });
-        Goal { target, measure: own(&goal.measure), wanted: goal.wanted.clone() }
+        goal.map_expressions(|expr| self.indices.translated(expr))
     }
 
     /// Equal only for parts of which each can do all that the other does, but for what they tell the outside.

@@ -5,14 +5,14 @@ use super::method::{Method, Turn};
 use super::problem::{Aim, Problem};
 use crate::budget::{self, Fuel};
 use crate::lts::StateId;
-use crate::model::{Certain, Fault};
+use crate::model::{Certain, Fault, System};
 use crate::number::Number;
 use crate::polyhedra::Interval;
 use crate::semantics::{Action, Move, State};
 use crate::syntax::Target;
 use crate::value::Value;
-use crate::verify::Goal;
 use crate::verify::discrete::{Engine, Exactly, Store};
+use crate::verify::{Goal, Site};
 
 /// Where it applies at all, it is far more likely to pay off than the other methods.
 const HEAD_START: Fuel = 8;
@@ -63,6 +63,13 @@ impl Method for Explicit {
     }
 }
 
+fn exactly(goal: &Goal, system: &System, state: &State, site: &Site) -> Result<Option<Number>, Fault> {
+    match goal.test(system, state, site, &mut Certain::default())? {
+        Some(value) if value.is_rounded() => Err(Fault::Doubt(None)),
+        value => Ok(value.map(|value| value.number().clone())),
+    }
+}
+
 impl Search {
     fn new(problem: &Problem) -> Result<Search, Fault> {
         let order = problem.goal.order(&problem.system);
@@ -90,11 +97,12 @@ impl Search {
     fn visit(&mut self, problem: &Problem, known: &mut Knowledge, state: &mut Vec<u32>) -> Option<()> {
         let (id, mut fits) = (self.done as StateId, Some(()));
         let event = if let Some(Target::Event(event)) = &problem.goal.target { Some(event) } else { None };
-        let mut offered: Vec<Option<Value>> = Vec::new();
+        let (mut offered, mut moves): (Vec<Option<Value>>, bool) = (Vec::new(), false);
         self.store.read(id, state);
         self.done += 1;
         let fault = self.engine.successors(state, |step| {
             offered.extend(event.filter(|event| event.matches(step.action)).map(|_| step.value.cloned()));
+            moves |= *step.action != Action::Tick;
             match step.action {
                 Action::Tick if self.ticking.last() == Some(&id) => {}
                 Action::Tick => self.ticking.push(id),
@@ -106,18 +114,20 @@ impl Search {
             event.map_or(Ok(true), |event| event.accepts(environment, value.as_ref(), &mut Certain::default()))
         };
         let is_offered = offered.iter().try_fold(event.is_none(), |before, value| Ok(before || accepts(value)?));
-        let measure =
-            is_offered.and_then(|is_offered| if is_offered { self.measure(problem, state) } else { Ok(None) });
-        for fault in fault.into_iter().chain(measure.clone().err()) {
+        let measures = match is_offered {
+            Ok(true) if problem.goal.is_plain() => self.measure(problem, state).map(Vec::from_iter),
+            Ok(true) if !(moves && matches!(problem.goal.target, Some(Target::Stuck))) => self.measures(problem, state),
+            other => other.map(|_| Vec::new()),
+        };
+        for fault in fault.into_iter().chain(measures.clone().err()) {
             let met = Obstacle { fault, ticks: self.ticks };
             (!met.hides_runs()).then(|| known.learn(Fact::Obstacle(met)))?;
         }
-        match measure.ok().flatten() {
-            Some(_) if problem.aim == Aim::Run => {
+        match measures.unwrap_or_default() {
+            values if problem.aim == Aim::Run && !values.is_empty() => {
                 known.learn(Fact::Run(problem.replay(&self.moves_to(id)?).ok()?.into()))
             }
-            Some(value) => known.learn(Fact::Reached(Interval::point(value))),
-            None => {}
+            values => values.into_iter().for_each(|value| known.learn(Fact::Reached(Interval::point(value)))),
         }
         fits
     }
@@ -126,11 +136,14 @@ impl Search {
     fn measure(&mut self, problem: &Problem, state: &[u32]) -> Result<Option<Number>, Fault> {
         let (index, environment) = self.engine.environment(state);
         self.measures.resize(self.measures.len().max(index + 1), None);
-        let test = || match self.standing.test(&problem.system, environment, None, &mut Certain::default())? {
-            Some(value) if value.is_rounded() => Err(Fault::Doubt(None)),
-            value => Ok(value.map(|value| value.number().clone())),
-        };
+        let test = || exactly(&self.standing, &problem.system, environment, &Site::default());
         self.measures[index].get_or_insert_with(test).clone()
+    }
+
+    /// The same for a goal that needs the whole state.
+    fn measures(&self, problem: &Problem, state: &[u32]) -> Result<Vec<Number>, Fault> {
+        let (system, goal, state) = (&problem.system, &problem.goal, self.engine.unpack(state));
+        goal.sites(system, &state).iter().filter_map(|site| exactly(goal, system, &state, site).transpose()).collect()
     }
 
     /// Starts the next slot. None once there is none.

@@ -1,7 +1,7 @@
 //! What the methods have established between them. A verdict is read from here and from nowhere else.
 
 use super::problem::{Aim, Problem};
-use crate::model::{Certain, Fault};
+use crate::model::Fault;
 use crate::number::Number;
 use crate::polyhedra::{Interval, Intervals};
 use crate::text::counted;
@@ -177,13 +177,13 @@ impl Knowledge {
 
     /// Notes a run to the goal for the value of its measure.
     pub fn learn_end(&mut self, problem: &Problem, run: Run) {
-        let measured = |expr| run.end().bindings().real(expr, &mut Certain::default()).ok();
-        let Some(value) = problem.goal.measure.as_ref().and_then(measured) else { return };
-        let around = Interval::from(value.error()).shifted(value.number());
-        let Some((least, most)) = around.ends() else { return };
-        for (side, sure) in [(Side::Low, most), (Side::High, least)] {
-            if self.is_beyond_runs(side, sure) {
-                self.ends[side as usize] = Some((sure.clone(), run.clone()));
+        for value in problem.goal.values(&problem.system, run.end()) {
+            let around = Interval::from(value.error()).shifted(value.number());
+            let Some((least, most)) = around.ends() else { continue };
+            for (side, sure) in [(Side::Low, most), (Side::High, least)] {
+                if self.is_beyond_runs(side, sure) {
+                    self.ends[side as usize] = Some((sure.clone(), run.clone()));
+                }
             }
         }
     }

@@ -12,7 +12,7 @@ use super::trace::{Table, Trail};
 use crate::model::{Fault, Oracle, System};
 use crate::polyhedra::{Dim, Interval, Polyhedron};
 use crate::semantics::{Action, State};
-use crate::syntax::{Expr, Slot as Name, Target};
+use crate::syntax::{Expr, Slot as Name};
 use crate::value::Value;
 use crate::verify::Goal;
 use crate::verify::order::Order;
@@ -191,12 +191,12 @@ impl Pass<'_> {
             last.action == Action::Start
                 || written.any(|index| self.goal.expressions().any(|expr| expr.mentions(Name::Actuator(index))))
         });
-        if !changed && !matches!(self.goal.target, Some(Target::Event(_))) {
+        if !changed && !self.goal.sees_process() {
             return Ok(());
         }
-        for event in self.goal.events(self.system, state) {
-            let test = |oracle: &mut dyn Oracle| self.goal.test(self.system, state, event.as_ref(), oracle);
-            for (longer, measure) in walk.cases(trail, event.as_ref(), test)? {
+        for site in self.goal.sites(self.system, state) {
+            let test = |oracle: &mut dyn Oracle| self.goal.test(self.system, state, &site, oracle);
+            for (longer, measure) in walk.cases(trail, site.event.as_ref(), test)? {
                 let strides = trail.strides.clone();
                 measure.into_iter().for_each(|measure| {
                     let mut at_goal = longer.clone();

@@ -195,8 +195,8 @@ proptest! {
 #[test]
 fn a_band_goes_on_by_bounds_where_it_cannot_be_exact() {
     let model = case("loops/pendulum2.yaml");
-    let system = model.open("Sys").unwrap();
-    let goal = Goal::new(&model, &system, None, Some(&Model::parser("th").whole_expr().unwrap())).unwrap();
+    let mut system = model.open("Sys").unwrap();
+    let goal = Goal::new(&model, &mut system, None, Some(&Model::parser("th").whole_expr().unwrap())).unwrap();
     let mut all = Vec::new();
     let each = |band: Interval, exact| {
         all.push((band.enclosure(), exact));

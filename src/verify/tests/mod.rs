@@ -9,6 +9,7 @@ mod many;
 mod naive;
 mod reach;
 mod rounding;
+mod targets;
 
 /// With fuel for some seconds, so that a search which does not end fails the test.
 fn ask(model: &Arc<Model>, query: &str) -> Answer {

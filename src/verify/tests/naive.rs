@@ -42,7 +42,7 @@ impl Explicit {
     pub fn fewest_ticks(&self, wanted: impl Fn(u32, &State) -> bool) -> Option<usize> {
         let (mut queue, mut done) = (VecDeque::from([(0, 0)]), vec![false; self.states.len()]);
         while let Some((state, ticks)) = queue.pop_front() {
-            if wanted(state, &self.states[state as usize]) {
+            if !self.states[state as usize].awaits_start && wanted(state, &self.states[state as usize]) {
                 return Some(ticks);
             }
             if !std::mem::replace(&mut done[state as usize], true) {

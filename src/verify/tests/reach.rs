@@ -15,6 +15,7 @@ proptest! {
         let model = model(&text);
         let explicit = Explicit::new(&model, "N");
         let x = |state: &State| state.variables[0].number().clone();
+        let writes = |state: &State| state.offers(&explicit.system).enabled.iter().any(|offer| offer.action == Action::Write("a".into()));
         let alive = |state: &State| state.invariant(&explicit.system, &mut Given(&[])).unwrap();
         let offers = |state: &State, action: Action| alive(state) && state.offers(&explicit.system).enabled.iter().any(|offer| offer.action == action);
         let reads = |state: &State| offers(state, Action::Read("s".into()));
@@ -22,6 +23,8 @@ proptest! {
             ("never deadlock".to_owned(), explicit.fewest_ticks(|id, _| explicit.lts.from(id).len() == 0)),
             (format!("always x <= {bound}"), explicit.fewest_ticks(|_, state| x(state) > bound.into())),
             (format!("never x == {bound} and a == on"), explicit.fewest_ticks(|_, state| x(state) == bound.into() && state.actuators[0].to_string() == "on")),
+            (format!("never write a and x >= {bound} or deadlock"), explicit.fewest_ticks(|_, state| !alive(state) || (writes(state) && x(state) >= bound.into()))),
+            (format!("always x < {bound} at read s"), explicit.fewest_ticks(|_, state| reads(state) && x(state) >= bound.into())),
         ];
         if model.channel_names().contains_key("p") {
             cases.push(("never p!".to_owned(), explicit.fewest_ticks(|_, state| offers(state, Action::Output("p".into())) || offers(state, Action::Handshake("p".into())))));

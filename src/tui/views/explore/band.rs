@@ -4,6 +4,7 @@ use super::Explore;
 use crate::diagnostic::Error;
 use crate::limits::Limits;
 use crate::polyhedra::Bound;
+use crate::syntax::Target;
 use crate::tui::kit::{Context, Lane, Outcome};
 use crate::verify::{self, Goal};
 
@@ -33,7 +34,7 @@ impl Explore {
     pub fn extend_band(&mut self, cx: &mut Context) {
         let Some(band) = &self.band else { return };
         let (all, now) = (self.series(cx), cx.session.exploration().tree.value().ticks);
-        let (Some(system), Some((name, expr))) =
+        let (Some(mut system), Some((name, watch))) =
             (cx.session.exploration().machine.system().cloned(), all.iter().cycle().nth(self.series))
         else {
             return;
@@ -44,7 +45,10 @@ impl Explore {
         }
         let (last, known) = (2 * now + AHEAD, if same.is_some() { band.clone() } else { Band::default() });
         self.band = Some(Band { asked: Some((name.clone(), last)), ..known });
-        let (goal, limits): (Goal, Limits) = (Goal { measure: Some(expr.clone()), ..Goal::default() }, cx.limits);
+        let target = watch.definition.as_ref().map(|name| Target::At(name.into()));
+        let (goal, limits): (Goal, Limits) =
+            (Goal { target, measure: Some(watch.expr.clone()), ..Goal::default() }, cx.limits);
+        goal.mark(&mut system);
         let store = |view: &mut Explore, found: Band| {
             if let Some(band) = view.band.as_mut().filter(|band| band.ranges.len() < found.ranges.len()) {
                 (band.ranges, band.exact) = (found.ranges, found.exact);

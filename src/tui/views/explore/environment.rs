@@ -82,16 +82,17 @@ impl Explore {
                     .and(reads.unwrap_or_else(|| format!("reads {}", sensor.measures.text(Style::Brief))), DIM),
             );
         }
-        for (text, expr) in &self.watches {
-            let at = |position: Option<&Position>| position?.state()?.evaluate(expr.as_ref()?).ok();
-            lines.push(match expr.as_ref().map(|expr| state.evaluate(expr)) {
-                Some(Ok(value)) => value_line(
+        for (text, watch) in &self.watches {
+            let at = |position: Option<&Position>| watch.as_ref()?.value(system, position?.state()?)?.ok();
+            lines.push(match watch.as_ref().map(|watch| watch.value(system, state)) {
+                Some(None) => Text::new(format!(" {text}: no part is there now"), DIM),
+                Some(Some(Ok(value))) => value_line(
                     format!(" {text}: "),
                     at(before).as_ref(),
                     &value,
                     at(preview.map(|taken| &taken.next)).as_ref(),
                 ),
-                Some(Err(fault)) => Text::new(format!(" {text}: "), PLAIN).and(fault.to_string(), BAD),
+                Some(Some(Err(fault))) => Text::new(format!(" {text}: "), PLAIN).and(fault.to_string(), BAD),
                 None => Text::new(format!(" {text}: not in this system"), DIM),
             });
         }

@@ -17,10 +17,10 @@ use self::band::Band;
 use self::classes::ClassView;
 use self::sequence::Sequence;
 use crate::diagnostic::Error;
+use crate::explore::Watch;
 use crate::explore::{Id, Picker, Tree, Visit};
 use crate::semantics::Move;
 use crate::session::{Session, Situation};
-use crate::syntax::Expr;
 use crate::tui::kit::{
     Change, Context, Export, Group, Hint, Motion, Outcome, Painter, Pane, Request, Scope, Target, View, command,
     table_format,
@@ -43,7 +43,7 @@ const WHY: Pane = Pane("why");
 pub struct Explore {
     picker: Picker,
     /// The session's watches under the current system, where they make sense in it.
-    watches: Vec<(String, Option<Expr>)>,
+    watches: Vec<(String, Option<Watch>)>,
     folded: bool,
     /// How many levels of definitions the Process pane spells out.
     unfolding: usize,
@@ -113,7 +113,7 @@ impl View for Explore {
             command(("mark", ""), &["m"], "mark this node", Self::mark),
             command(("compare", "[NODE]"), &["c"], "compare this node with the marked one", Self::compare),
             command(("duel", "[NODE]"), &["D"], "play the game of the marked node against this one", Self::duel),
-            command(("watch", "EXPRESSION"), &["w"], "show and plot an expression", Self::watch),
+            command(("watch", "EXPRESSION"), &["w"], "show and plot an expression; I at PI follows a parameter", Self::watch),
             command(("unwatch", "[EXPRESSION]"), &["W"], "remove a watch, or the last one", Self::unwatch),
             command(("unfold", ""), &["o"], "spell out the names in the Process pane, level by level", Self::unfold),
             command(("plot", ""), &["p"], "plot the next variable", Self::next_series),

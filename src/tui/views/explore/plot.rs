@@ -15,6 +15,7 @@ const ROWS_EACH: u16 = 8;
 impl Explore {
     pub fn plot(&self, painter: &mut Painter<'_>, area: Rect) {
         let (all, tree) = (self.series(painter.cx), &painter.cx.session.exploration().tree);
+        let Some(system) = painter.cx.session.exploration().machine.system() else { return };
         let count = usize::from(area.height / ROWS_EACH).clamp(1, all.len().max(1));
         let span = u64::from(area.width).max(10);
         let now = tree.value().ticks;
@@ -26,7 +27,7 @@ impl Explore {
             tree.ancestors(tree.current()).take_while(|id| tree[*id].value.ticks >= first).take(4_000).collect();
 
         let rooms = Layout::vertical(vec![Constraint::Fill(1); count]).split(area);
-        for (room, (name, expr)) in rooms.iter().zip(all.iter().cycle().skip(self.series)) {
+        for (room, (name, watch)) in rooms.iter().zip(all.iter().cycle().skip(self.series)) {
             let point = |id: &Id| {
                 let visit = &tree[*id].value;
                 let moved = visit
@@ -35,7 +36,7 @@ impl Explore {
                     .is_none_or(|step| !step.action.is_silent() || matches!(step.action, Action::Write(_)));
                 let state = visit.position.as_ref().filter(|_| moved || *id == tree.current())?.state()?;
                 (!state.awaits_start).then_some(())?;
-                let height = match state.evaluate(expr).ok()? {
+                let height = match watch.value(system, state)?.ok()? {
                     crate::value::Value::Bool(truth) => f64::from(u8::from(truth)),
                     value => value.known()?.to_f64(),
                 };

@@ -4,7 +4,7 @@ use super::{Explore, TITLE};
 use crate::diagnostic::Error;
 use crate::explore::{self, Stop};
 use crate::model::{Fault, Model};
-use crate::semantics::{Action, Move};
+use crate::semantics::{Action, Move, State};
 use crate::text::counted;
 use crate::tui::kit::{Context, Lane, Outcome};
 use crate::tui::parts::history;
@@ -144,18 +144,21 @@ impl Explore {
 
     pub fn goto(&mut self, cx: &mut Context, typed: &str) -> Outcome {
         let (model, limits, mut exploration) = (cx.model()?, cx.limits, cx.session.exploration().clone());
-        let (Some(system), Some(from)) =
+        let (Some(plain), Some(from)) =
             (exploration.machine.system().cloned(), exploration.position().state().cloned())
         else {
             return Ok(());
         };
         let target = Model::parser(typed).whole_target().map_err(|problem| vec![problem]);
+        let mut system = plain.clone();
         let goal = target
-            .and_then(|target| Goal::new(model, &system, Some(&target), None))
+            .and_then(|target| Goal::new(model, &mut system, Some(&target), None))
             .map_err(|problems| model.explain(problems, typed))?;
         cx.jobs.start(Lane::SESSION, "Searching", move |worker| {
-            let found = match worker.within(limits, || verify::find(&system, Some(&from), &goal).0) {
+            let marked = State { process: from.process.with_marks(&system.program), ..from.clone() };
+            let found = match worker.within(limits, || verify::find(&system, Some(&marked), &goal).0) {
                 Ok(Finding::Found(run)) => {
+                    let run = run.of(&plain, Some(&from));
                     exploration.follow(&run).map(|()| run).map_err(|fault| Error::new(fault.to_string()))
                 }
                 Ok(Finding::Unreachable(how)) => Err(Error::new(format!("No run from here reaches that: {how}."))),

@@ -2,7 +2,7 @@
 
 use super::{Explore, PROCESS};
 use crate::diagnostic::Error;
-use crate::explore;
+use crate::explore::Watch;
 use crate::syntax::{Expr, Slot};
 use crate::tui::kit::{Context, Outcome};
 
@@ -11,13 +11,13 @@ const DEEPEST_UNFOLDING: usize = 3;
 impl Explore {
     pub fn resolve_watches(&mut self, cx: &Context) {
         let (model, system) = (cx.session.subject.model(), cx.session.exploration().machine.system());
-        let resolve = |text: &String| explore::watch(model?, system?, text).ok();
+        let resolve = |text: &String| Watch::new(model?, system?, text).ok();
         self.watches = cx.session.watches.iter().map(|text| (text.clone(), resolve(text))).collect();
     }
 
     pub fn watch(&mut self, cx: &mut Context, typed: &str) -> Outcome {
         let model = cx.model()?;
-        cx.session.exploration().machine.system().map(|system| explore::watch(model, system, typed)).transpose()?;
+        cx.session.exploration().machine.system().map(|system| Watch::new(model, system, typed)).transpose()?;
         cx.session.watches.retain(|old| old != typed);
         cx.session.watches.push(typed.to_owned());
         self.system_changed(cx);
@@ -44,9 +44,11 @@ impl Explore {
     }
 
     /// What can be plotted: variables, watches, and actuators that start as numbers.
-    pub fn series(&self, cx: &Context) -> Vec<(String, Expr)> {
+    pub fn series(&self, cx: &Context) -> Vec<(String, Watch)> {
         let Some(system) = cx.session.exploration().machine.system() else { return Vec::new() };
-        let slot = |slot: Slot, name: &crate::value::Name| (name.to_string(), Expr::slot(slot, name));
+        let slot = |slot: Slot, name: &crate::value::Name| {
+            (name.to_string(), Watch { expr: Expr::slot(slot, name), definition: None })
+        };
         let variables = system.variables.iter().enumerate().map(|(index, one)| slot(Slot::Variable(index), &one.name));
         let numeric = system
             .actuators

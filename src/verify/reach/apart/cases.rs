@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use crate::syntax::{Event, Expr, ExprKind, Op, Target};
+use crate::syntax::{Expr, ExprKind, Op, Target};
 use crate::verify::Goal;
 use crate::verify::parts::{Items, Network, merged};
 
@@ -29,18 +29,26 @@ fn cones(network: &Network, seeds: impl Iterator<Item = Items>) -> Vec<Items> {
     cones
 }
 
-/// A state is at the goal exactly if it is at one of these. There is at least one.
-pub fn cases(network: &Network, goal: &Goal) -> Vec<(Items, Goal)> {
-    let whole = |cones: Vec<Items>| cones.into_iter().map(|cone| (cone, goal.clone())).collect();
-    let mut cases: Vec<(Items, Goal)> = match &goal.target {
-        None | Some(Target::Event(Event::Tick)) => Vec::new(),
-        Some(Target::Deadlock) => {
-            whole(cones(network, network.invariants.iter().map(|(_, mentioned)| mentioned.clone())))
-        }
-        Some(Target::Event(event)) => whole(cones(network, network.actors(event).map(|actor| [actor].into()))),
+/// What a leaf of a target turns on, apart from its expressions: some one of these.
+fn seeds(network: &Network, leaf: &Target) -> Vec<Items> {
+    match leaf {
+        Target::Deadlock => network.invariants.iter().map(|(_, mentioned)| mentioned.clone()).collect(),
+        Target::Event(event) => network.actors(event).map(|actor| [actor].into()).collect(),
+        Target::At(name) => network.callers(&name.name).map(|caller| [caller].into()).collect(),
+        Target::Stuck => vec![network.items().collect()],
+        _ => Vec::new(),
+    }
+}
+
+/// A state meets the target exactly if it meets one of these.
+fn alternatives(network: &Network, target: &Target) -> Vec<(Items, Target)> {
+    let may_fail = |leaf: &&Target| matches!(leaf, Target::Condition(test) if network.may_fail_to_test(test));
+    let whole = |leaves: Vec<&Target>| network.cone(leaves.iter().flat_map(|leaf| seeds(network, leaf)).flatten());
+    let found: Vec<(Items, Target)> = match target {
         // One test may guard another.
-        Some(Target::Condition(test)) if network.may_fail_to_test(test) => Vec::new(),
-        Some(Target::Condition(test)) => {
+        _ if target.leaves().iter().any(may_fail) => Vec::new(),
+        Target::Junction(false, parts) => parts.iter().flat_map(|part| alternatives(network, part)).collect(),
+        Target::Condition(test) => {
             let mut by_cone: IndexMap<Items, Vec<Expr>> = IndexMap::new();
             for (mentioned, tests) in
                 merged(disjuncts(test, true).into_iter().map(|test| (network.mentioned([&test]), test)))
@@ -49,15 +57,21 @@ pub fn cases(network: &Network, goal: &Goal) -> Vec<(Items, Goal)> {
             }
             let any =
                 |tests: Vec<Expr>| tests.into_iter().reduce(|first, second| Expr::applied(Op::Or, vec![first, second]));
-            by_cone
-                .into_iter()
-                .map(|(cone, tests)| (cone, Goal { target: any(tests).map(Target::Condition), ..goal.clone() }))
-                .collect()
+            by_cone.into_iter().filter_map(|(cone, tests)| Some((cone, Target::Condition(any(tests)?)))).collect()
         }
+        Target::Junction(true, _) | Target::Not(_) => Vec::new(),
+        leaf => cones(network, seeds(network, leaf).into_iter()).into_iter().map(|cone| (cone, leaf.clone())).collect(),
     };
-    if cases.is_empty() {
-        cases.push((Items::new(), goal.clone()));
-    }
-    cases.iter_mut().for_each(|(cone, goal)| cone.extend(network.cone(network.mentioned(goal.expressions()))));
-    cases
+    if found.is_empty() { vec![(whole(target.leaves()), target.clone())] } else { found }
+}
+
+/// A state is at the goal exactly if it is at one of these. There is at least one.
+pub fn cases(network: &Network, goal: &Goal) -> Vec<(Items, Goal)> {
+    let case = |(mut cone, target): (Items, Option<Target>)| {
+        let own = Goal { target, ..goal.clone() };
+        cone.extend(network.cone(network.mentioned(own.expressions())));
+        (cone, own)
+    };
+    let Some(target) = &goal.target else { return vec![case((Items::new(), None))] };
+    alternatives(network, target).into_iter().map(|(cone, target)| case((cone, Some(target)))).collect()
 }

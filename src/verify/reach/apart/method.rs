@@ -104,8 +104,9 @@ impl Apart {
     fn lifted(&self, problem: &Problem, bystanders: &Bystanders, case: &Case, run: &Run) -> Result<Run, Items> {
         let (own, core): (Vec<Move>, &Items) =
             (run.steps.iter().map(|(step, _)| step.clone()).collect(), &case.part.items);
-        let settled = matches!(problem.goal.target, Some(Target::Event(Event::Tick)));
-        let goes_on = run.event.is_some() || own.last().is_some_and(|last| !last.action.moves_plant());
+        let settled = case.goal.events().any(|event| matches!(event, Event::Tick));
+        let goes_on = case.goal.target.as_ref().is_some_and(Target::demands_event)
+            || own.last().is_some_and(|last| !last.action.moves_plant());
         let weave = |others: Vec<(Part, Vec<Move>)>| {
             let (parts, mut runs): (Vec<Part>, Vec<Vec<Move>>) = others.into_iter().unzip();
             runs.push(own.clone());

@@ -28,9 +28,9 @@ use crate::verify::Goal;
 /// About the states of `S` that meet a target, and the value of `x` there.
 pub fn problem(text: &str, target: &str, aim: Aim) -> Rc<Problem> {
     let model = load(text);
-    let system = model.open("S").unwrap();
+    let mut system = model.open("S").unwrap();
     let (target, measure) = (Model::parser(target).whole_target().unwrap(), Model::parser("x").whole_expr().unwrap());
-    let goal = Goal::new(&model, &system, Some(&target), Some(&measure).filter(|_| aim != Aim::Run)).unwrap();
+    let goal = Goal::new(&model, &mut system, Some(&target), Some(&measure).filter(|_| aim != Aim::Run)).unwrap();
     Rc::new(Problem::new(&system, None, &goal, aim))
 }
 

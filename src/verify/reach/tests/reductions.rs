@@ -1,5 +1,7 @@
 //! Each reduction alone and all together, against the search that leaves nothing out.
 
+use std::sync::Arc;
+
 use super::*;
 use crate::polyhedra::Intervals;
 use crate::syntax::QueryKind;
@@ -9,7 +11,7 @@ use crate::verify::reach::explicit::Explicit;
 use crate::verify::reach::lockstep::Lockstep;
 use crate::verify::reach::portfolio;
 
-const TARGETS: [&str; 16] = [
+const TARGETS: [&str; 26] = [
     "x >= 2",
     "x < 0",
     "x >= 2 and y <= 0",
@@ -26,6 +28,16 @@ const TARGETS: [&str; 16] = [
     "write b(on)",
     "read t",
     "tick",
+    "p! and q?",
+    "c!on and x >= 1",
+    "tick and a == on",
+    "alarm! or write b(on) or x > 2",
+    "read t and read s",
+    "deadlock and y < 1",
+    "stuck",
+    "A and b == on",
+    "not A and x >= 1",
+    "A",
 ];
 
 /// The fewest ticks to the goal, or else the values there. None if the methods do not get that far.
@@ -56,9 +68,12 @@ fn same_with_each_reduction(make: impl Fn() -> Problem) -> Result<(), TestCaseEr
     Ok(())
 }
 
-fn goal(model: &Model, system: &System, target: &str, measure: Option<&str>) -> Goal {
-    let measure = measure.map(|measure| Model::parser(measure).whole_expr().unwrap());
-    Goal::new(model, system, Some(&Model::parser(target).whole_target().unwrap()), measure.as_ref()).unwrap()
+/// Without `from`, runs start at the initial state.
+fn asked(model: &Model, system: &Arc<System>, from: Option<&State>, target: &str, measure: Option<&str>) -> Problem {
+    let (mut system, parse) = (system.clone(), |measure| Model::parser(measure).whole_expr().unwrap());
+    let target = Model::parser(target).whole_target().unwrap();
+    let goal = Goal::new(model, &mut system, Some(&target), measure.map(parse).as_ref()).unwrap();
+    Problem::new(&system, from, &goal, if measure.is_some() { Aim::Values } else { Aim::Run })
 }
 
 fn networks() -> impl Strategy<Value = String> {
@@ -72,14 +87,14 @@ proptest! {
     fn the_fewest_ticks_are_the_same(text in networks(), target in select(&TARGETS[..])) {
         let model = load(&text);
         let system = model.open("S").unwrap();
-        same_with_each_reduction(|| Problem::new(&system, None, &goal(&model, &system, target, None), Aim::Run))?;
+        same_with_each_reduction(|| asked(&model, &system, None, target, None))?;
     }
 
     #[test]
     fn the_values_are_the_same(text in networks(), target in select([&TARGETS[..], &["true"; 8]].concat()), measure in select(vec!["x", "y", "x - y"])) {
         let model = load(&text);
         let system = model.open("S").unwrap();
-        same_with_each_reduction(|| Problem::new(&system, None, &goal(&model, &system, target, Some(measure)), Aim::Values))?;
+        same_with_each_reduction(|| asked(&model, &system, None, target, Some(measure)))?;
     }
 }
 
@@ -97,7 +112,7 @@ proptest! {
             let offer = &offers[gusts.0.random_range(0..offers.len())];
             from = Some(if state.invariant(&system, &mut gusts).unwrap() { state.fire(&system, offer, &mut gusts).unwrap().next } else { state });
         }
-        same_with_each_reduction(|| Problem::new(&system, from.as_ref(), &goal(&model, &system, target, None), Aim::Run))?;
+        same_with_each_reduction(|| asked(&model, &system, from.as_ref(), target, None))?;
     }
 
     #[test]
@@ -106,8 +121,6 @@ proptest! {
         let query = Model::parser(&format!("S : never {target} for {sweep}")).whole_query().unwrap();
         let QueryKind::Reach(expr, _, Some(swept)) = &query.kind else { unreachable!() };
         let system = model.system(expr, Some(swept)).unwrap();
-        let measure = Some(crate::syntax::Expr::slot(crate::syntax::Slot::Variable(0), &swept.constant.name));
-        let goal = Goal { measure, ..goal(&model, &system, target, None) };
-        same_with_each_reduction(|| Problem::new(&system, None, &goal, Aim::Values))?;
+        same_with_each_reduction(|| asked(&model, &system, None, target, Some(&swept.constant.name)))?;
     }
 }

@@ -1,0 +1,93 @@
+//! The grammar of targets.
+
+use nom::Parser as _;
+use nom::combinator::opt;
+use nom::multi::separated_list1;
+
+use super::token::{after, sign, skip, word};
+use super::{Parsed, Parser, absent};
+use crate::syntax::{Event, Expr, Subject, Target};
+
+const TARGET: &str = "a target: `deadlock`, a condition, an event or a process";
+
+fn starts_sweep(input: &str) -> bool {
+    (sign("for"), word, sign("in")).parse(input).is_ok()
+}
+
+/// A model may have a value called `to`, but then no other value follows it.
+fn starts_tolerance(input: &str) -> bool {
+    let starts_value = |rest: &str| rest.starts_with(|c: char| c.is_alphanumeric() || matches!(c, '(' | '.' | '_'));
+    after("to", input)
+        .is_some_and(|rest| starts_value(skip(rest)) && !starts_sweep(rest) && after("to", rest).is_none())
+}
+
+/// Whether nothing more belongs to the target.
+fn ends_target(input: &str) -> bool {
+    skip(input).is_empty() || skip(input).starts_with([';', ')']) || starts_sweep(input) || starts_tolerance(input)
+}
+
+impl<'a> Parser<'a> {
+    pub(super) fn target(&self, input: &'a str) -> Parsed<'a, Target> {
+        if let Some(rest) = after("deadlock", input).filter(|rest| ends_target(rest)) {
+            return Ok((rest, Target::Deadlock));
+        }
+        // A condition may have forms that reach further than `and` and `or`.
+        match self.expr(input).map(|(rest, test)| (rest, Target::Condition(test))) {
+            Ok((rest, condition)) if ends_target(rest) => Ok((rest, condition)),
+            _ => self.junction(input, false),
+        }
+    }
+
+    fn junction(&self, input: &'a str, all: bool) -> Parsed<'a, Target> {
+        let part = |input: &'a str| {
+            self.need(TARGET, input, |input| if all { self.simple_target(input) } else { self.junction(input, true) })
+        };
+        separated_list1(sign(if all { "and" } else { "or" }), part).map(|parts| Target::joined(all, parts)).parse(input)
+    }
+
+    fn simple_target(&self, input: &'a str) -> Parsed<'a, Target> {
+        if let (rest, Some(event)) = opt(|input| self.event(input)).parse(input)? {
+            return Ok((rest, Target::Event(event)));
+        }
+        let condition = self.nested(input, |input| self.negation(input));
+        match after("(", input).filter(|_| condition.is_err()) {
+            Some(inside) => {
+                let (rest, inner) = self.nested(inside, |inside| self.target(inside))?;
+                Ok((self.expect(")", rest)?, inner))
+            }
+            None => condition.map(|(rest, test)| (rest, Target::Condition(test))),
+        }
+    }
+
+    /// `c!`, `c!v`, `c?` or `c?v`, and whether it is an output.
+    pub(super) fn channel_event(&self, input: &'a str) -> Parsed<'a, (bool, Subject, Option<Expr>)> {
+        let (rest, channel) = self.channel(input)?;
+        let output = Self::after_bang(rest);
+        let Some(rest) = output.or_else(|| after("?", rest)) else { return absent() };
+        let (rest, value) = if starts_sweep(rest) || starts_tolerance(rest) {
+            (rest, None)
+        } else {
+            opt(|rest| self.value(rest)).parse(rest)?
+        };
+        Ok((rest, (output.is_some(), channel, value)))
+    }
+
+    fn event(&self, input: &'a str) -> Parsed<'a, Event> {
+        if let Some(rest) = after("tick", input) {
+            return Ok((rest, Event::Tick));
+        }
+        if let (rest, Some((output, channel, value))) = opt(|input| self.channel_event(input)).parse(input)? {
+            return Ok((rest, if output { Event::Output(channel, value) } else { Event::Input(channel, value) }));
+        }
+        let (rest, (verb, device)) = (word, |rest| self.channel(rest)).parse(input)?;
+        match (verb, after("(", rest)) {
+            ("read", _) => Ok((rest, Event::Read(device))),
+            ("write", None) => Ok((rest, Event::Write(device, None))),
+            ("write", Some(rest)) => {
+                let (rest, value) = self.operand(rest, Self::expr)?;
+                Ok((self.expect(")", rest)?, Event::Write(device, Some(value))))
+            }
+            _ => absent(),
+        }
+    }
+}

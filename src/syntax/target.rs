@@ -1,0 +1,107 @@
+//! What a query looks for in a state.
+
+use super::{Expr, Ident, Subject};
+use crate::value::Name;
+
+/// `Stuck`, `At` and `Not` are parsed as conditions, since a model may have those words as its own names.
+#[derive(Debug, Clone)]
+pub enum Target {
+    Deadlock,
+    Stuck,
+    Condition(Expr),
+    Event(Event),
+    /// Some part stands at a call of this definition.
+    At(Ident),
+    Not(Box<Target>),
+    /// `and` if the flag is set, else `or`. No part is a junction of the same kind.
+    Junction(bool, Vec<Target>),
+}
+
+/// Something that can be the next step. Without a value it matches any.
+#[derive(Debug, Clone)]
+pub enum Event {
+    Tick,
+    Output(Subject, Option<Expr>),
+    Input(Subject, Option<Expr>),
+    Read(Subject),
+    Write(Subject, Option<Expr>),
+}
+
+impl Event {
+    pub fn value(&self) -> Option<&Expr> {
+        match self {
+            Event::Output(_, value) | Event::Input(_, value) | Event::Write(_, value) => value.as_ref(),
+            Event::Tick | Event::Read(_) => None,
+        }
+    }
+
+    pub fn with_value(&self, new: Option<Expr>) -> Event {
+        let mut event = self.clone();
+        if let Event::Output(_, value) | Event::Input(_, value) | Event::Write(_, value) = &mut event {
+            *value = new;
+        }
+        event
+    }
+}
+
+impl Target {
+    pub fn joined(all: bool, parts: Vec<Target>) -> Target {
+        let mut flat: Vec<Target> = Vec::new();
+        for part in parts {
+            match part {
+                Target::Junction(own, inner) if own == all => flat.extend(inner),
+                other => flat.push(other),
+            }
+        }
+        if flat.len() == 1 { flat.remove(0) } else { Target::Junction(all, flat) }
+    }
+
+    /// Its conjuncts if `all`, else its disjuncts.
+    pub fn operands(&self, all: bool) -> &[Target] {
+        match self {
+            Target::Junction(own, parts) if *own == all => parts,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    pub fn leaves(&self) -> Vec<&Target> {
+        match self {
+            Target::Not(inner) => inner.leaves(),
+            Target::Junction(_, parts) => parts.iter().flat_map(Target::leaves).collect(),
+            leaf => vec![leaf],
+        }
+    }
+
+    /// The definitions at which parts must stand in any case. Their parameters can be used.
+    pub fn demanded_calls(&self) -> impl Iterator<Item = &Name> {
+        self.operands(true).iter().filter_map(|part| if let Target::At(name) = part { Some(&name.name) } else { None })
+    }
+
+    /// Whether only a state that offers some event can meet it.
+    pub fn demands_event(&self) -> bool {
+        match self {
+            Target::Junction(true, parts) => parts.iter().any(Target::demands_event),
+            Target::Junction(false, parts) => parts.iter().all(Target::demands_event),
+            other => matches!(other, Target::Event(_)),
+        }
+    }
+
+    /// Whether it asks somewhere that the process be not in some state.
+    pub fn denies_process(&self) -> bool {
+        match self {
+            Target::Junction(_, parts) => parts.iter().any(Target::denies_process),
+            other => matches!(other, Target::Not(inner) if !matches!(**inner, Target::Deadlock)),
+        }
+    }
+
+    /// The target with each leaf replaced.
+    pub fn try_map<E>(&self, new: &impl Fn(&Target) -> Result<Target, E>) -> Result<Target, E> {
+        Ok(match self {
+            Target::Not(inner) => Target::Not(inner.try_map(new)?.into()),
+            Target::Junction(all, parts) => {
+                Target::joined(*all, parts.iter().map(|part| part.try_map(new)).collect::<Result<_, E>>()?)
+            }
+            leaf => new(leaf)?,
+        })
+    }
+}
