@@ -14,7 +14,7 @@ fn start(system: &System) -> State {
 /// Every exact step whose choices are multiples of a half.
 fn steps(system: &System, state: &State) -> Vec<(Move, Step)> {
     let tries = state.offers(system).enabled.into_iter().flat_map(|offer| {
-        (-2..=2).map(move |half| Move::new(offer.action.clone(), offer.nth, vec![Number::ratio(half, 2)]))
+        (-2..=4).map(move |half| Move::new(offer.action.clone(), offer.nth, vec![Number::ratio(half, 2)]))
     });
     tries.filter_map(|step| Some((step.clone(), state.apply(system, &step).ok()?))).collect()
 }
@@ -53,8 +53,8 @@ proptest! {
             let same = |a: &State, b: &State| a.process == b.process && a.actuators == b.actuators;
             assert!(ticks.windows(2).all(|pair| same(pair[0], pair[1])), "time determinism");
             assert!(!silent || ticks.is_empty(), "maximal progress");
-            assert!(!ticks.is_empty() || silent || !state.invariant(system, &mut Given(&[])).unwrap(), "patience");
-            let prefixes = system.program.prefixes().count();
+            assert!(!ticks.is_empty() || silent || state.awaits_start || !state.invariant(system, &mut Given(&[])).unwrap(), "patience");
+            let prefixes = system.program.prefixes().count() + usize::from(state.awaits_start);
             assert!(longest_instant_trace(system, state, prefixes + 1) <= prefixes, "well-timedness");
         });
     }

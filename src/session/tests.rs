@@ -37,12 +37,10 @@ fn act(session: &mut Session, kind: u8, pick: u64, text: &str) {
             let (tree, own) = (&session.exploration().tree, session.exploration().machine.name());
             let origin = tree.path(tree.current()).into_iter().filter_map(|id| tree[id].value.step.clone()).collect();
             let equivalence = if pick.is_multiple_of(2) { Equivalence::Weak } else { Equivalence::Strong };
-            session.games.push(
-                session
-                    .subject
-                    .game([own, name], [origin, Vec::new()], equivalence, Role::NAMED[pick as usize % 4].1)
-                    .unwrap(),
-            );
+            let game =
+                session.subject.game([own, name], [origin, Vec::new()], equivalence, Role::NAMED[pick as usize % 4].1);
+            assert!(game.as_ref().err().is_none_or(|error| error.to_string().contains("yet to choose its start")));
+            session.games.extend(game);
         }
         _ => {
             let Some(game) = session.games.last_mut() else { return };

@@ -96,7 +96,11 @@ impl Survey<'_> {
                 parts.iter().map(|part| self.node(*part)).collect::<Option<_>>().map(Outline::Parallel)
             }
             NodeKind::Restrict(inner, hidden) => self.restricted(hidden, |survey| survey.node(*inner)),
-            NodeKind::Call(_, body, arguments) if arguments.is_empty() => self.node(*body),
+            NodeKind::Call(name, body, arguments)
+                if arguments.is_empty() && !system.program.marked.contains(&name.name) =>
+            {
+                self.node(*body)
+            }
             _ => self.strand(vec![id]),
         }
     }

@@ -178,7 +178,7 @@ proptest! {
         let answer = crate::verify::Task::parse(&model, &format!("M : satisfies {boxes}false")).unwrap().answer();
         prop_assert_eq!(answer.run.is_some(), answer.verdict == crate::verify::Verdict::Fails);
         if let Some(run) = answer.run {
-            let seen = run.all_steps().filter(|(step, _)| !step.action.is_silent()).map(|(step, _)| step.action.text(None));
+            let seen = run.all_steps().skip(usize::from(run.start.awaits_start)).filter(|(step, _)| !step.action.is_silent()).map(|(step, _)| step.action.text(None));
             prop_assert_eq!(seen.collect::<Vec<_>>(), labels);
         }
     }
