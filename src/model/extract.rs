@@ -143,19 +143,11 @@ impl System {
             invariants: invariants.into_iter().map(|expr| indices.translated(expr)).collect(),
             program,
             has_start: self.has_start,
+            clock: self.clock.and_then(|clock| indices.variables.get_index_of(&clock)),
             sweep: self.sweep.clone(),
             ..System::default()
         };
         (system, indices)
-    }
-
-    /// With a last variable that counts the ticks.
-    pub fn with_clock(mut self) -> System {
-        let (name, number): (Name, _) = ("time".into(), |value: Number| Expr::literal(value.into()));
-        let next =
-            Expr::applied(Op::Add, vec![Expr::slot(Slot::Variable(self.variables.len()), &name), number(Number::ONE)]);
-        self.variables.push(Variable { name, init: number(Number::ZERO), uncertainty: number(Number::ZERO), next });
-        self
     }
 
     /// With each noise at one value, none if that is allowed, so that each of its runs is one of this system.

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod build;
 mod check;
+mod clock;
 mod eval;
 mod expand;
 mod extract;
@@ -20,6 +21,7 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
+pub use clock::TIME;
 pub use eval::Bindings;
 pub use expand::fold;
 pub use extract::{Indices, Outline};

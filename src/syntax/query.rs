@@ -9,11 +9,14 @@ pub struct Query {
     /// Under an odd number of `not`.
     pub negated: bool,
     pub kind: QueryKind,
+    /// The ticks after `within`.
+    pub horizon: Option<Expr>,
+    pub sweep: Option<Sweep>,
 }
 
 #[derive(Debug, Clone)]
 pub enum QueryKind {
-    Reach(SystemExpr, Property, Option<Sweep>),
+    Reach(SystemExpr, Property),
     Range(SystemExpr, Expr, Option<Target>),
     /// With the target after `at`, and the tolerance after `to`.
     Bounds(SystemExpr, Expr, Option<Target>, Option<Expr>),

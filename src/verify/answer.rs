@@ -9,8 +9,8 @@ use super::Run;
 use super::bisim::{Comparison, Member};
 use super::logic::Hml;
 use super::reach::Bounds;
+use super::values::Values;
 use crate::model::System;
-use crate::polyhedra::Intervals;
 use crate::semantics::Move;
 use crate::text::{aligned, counted};
 use crate::value::Value;
@@ -45,10 +45,10 @@ impl fmt::Display for Verdict {
 #[derive(Debug, Clone)]
 pub struct Sorting {
     /// The query is proved to hold for each.
-    pub good: Intervals,
+    pub good: Values,
     /// It is proved to fail for each.
-    pub bad: Intervals,
-    pub open: Intervals,
+    pub bad: Values,
+    pub open: Values,
 }
 
 #[derive(Debug, Clone)]
@@ -58,7 +58,7 @@ pub struct Answer {
     pub summary: String,
     /// The run that decides the query. Under a sweep it is an example, for one value of the constant.
     pub run: Option<Run>,
-    pub range: Option<Intervals>,
+    pub range: Option<Values>,
     pub bounds: Option<Bounds>,
     pub sorting: Option<Sorting>,
     /// Only the left system satisfies it.

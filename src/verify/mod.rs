@@ -16,6 +16,8 @@ mod slots;
 mod space;
 mod survey;
 mod task;
+mod ticks;
+mod values;
 mod wording;
 
 pub use answer::{Answer, ON_REQUEST, Sorting, Verdict};

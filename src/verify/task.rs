@@ -6,10 +6,11 @@ use indexmap::IndexSet;
 
 use super::logic::Hml;
 use super::reach::{self, Finding};
-use super::{Answer, Goal, Run, bisim, satisfies, wording};
+use super::values::Values;
+use super::{Answer, Goal, Run, Sorting, bisim, satisfies, ticks, wording};
 use crate::budget;
 use crate::diagnostic::Error;
-use crate::model::{Bindings, Certain, Model, System};
+use crate::model::{Bindings, Certain, Model, System, TIME};
 use crate::number::Number;
 use crate::polyhedra::Interval;
 use crate::syntax::{
@@ -43,11 +44,11 @@ fn sought(property: &Property) -> Target {
     }
 }
 
-fn tolerance(system: &System, to: &Expr) -> Result<Number, Problem> {
-    let known = system.resolve(to)?.as_literal().and_then(|value| value.known().cloned());
-    known
-        .filter(|number| !number.is_negative())
-        .ok_or_else(|| Problem::new(to.span, "`to` takes an exact constant from 0 up"))
+/// An exact constant from 0 up, as `read` takes it.
+fn constant<T>(system: &System, expr: &Expr, read: fn(&Number) -> Option<T>, rule: &str) -> Result<T, Vec<Problem>> {
+    let resolved = system.resolve(expr).map_err(|problem| vec![problem])?;
+    let known = resolved.as_literal().and_then(|value| value.known()).filter(|number| !number.is_negative());
+    known.and_then(read).ok_or_else(|| vec![Problem::new(expr.span, rule)])
 }
 
 impl Task {
@@ -65,46 +66,75 @@ impl Task {
     }
 
     fn prepare(model: &Arc<Model>, query: Query) -> Result<Task, Vec<Problem>> {
-        let sweep = if let QueryKind::Reach(_, _, sweep) = &query.kind { sweep.as_ref() } else { None };
-        let systems: Vec<Arc<System>> =
-            query.systems().into_iter().map(|system| model.system(system, sweep)).collect::<Result<_, _>>()?;
-        let mut watched = systems[0].clone();
+        let system = |expr: &SystemExpr| model.system(expr, query.sweep.as_ref());
+        let systems: Vec<Arc<System>> = query.systems().into_iter().map(system).collect::<Result<_, _>>()?;
+        let (goal, warnings, formula, watched) =
+            (Goal::default(), IndexSet::new(), Hml::constant(true), systems[0].clone());
+        let mut task = Task { model: model.clone(), query, systems, watched, goal, formula, tolerance: None, warnings };
+        task.resolve().map(|()| task)
+    }
+
+    fn resolve(&mut self) -> Result<(), Vec<Problem>> {
+        let (model, query, watched, plain) = (&self.model, &self.query, &mut self.watched, &self.systems[0]);
+        let ticks = |number: &Number| usize::try_from(number.to_i64()?).ok();
+        let horizon =
+            query.horizon.as_ref().map(|own| constant(plain, own, ticks, "`within` takes a whole number of ticks"));
+        let horizon = horizon.transpose()?;
+        let swept = query.sweep.as_ref().map(|sweep| Expr::slot(Slot::Variable(0), &sweep.constant.name));
         let goal = match &query.kind {
-            QueryKind::Reach(_, property, _) => {
-                let swept = sweep.map(|sweep| {
-                    Expr::new(ExprKind::Slot(Slot::Variable(0), sweep.constant.name.clone()), sweep.constant.span)
-                });
-                Goal::new(model, &mut watched, Some(&sought(property)), swept.as_ref())?
+            QueryKind::Reach(_, property) => {
+                Goal { measure: swept, ..Goal::new(model, watched, Some(&sought(property)), None)? }
+            }
+            QueryKind::Range(_, measure, at) if is_time(plain, measure) => {
+                Goal::new(model, watched, at.as_ref(), None)?
             }
             QueryKind::Range(_, measure, at) | QueryKind::Bounds(_, measure, at, _) => {
-                Goal::new(model, &mut watched, at.as_ref(), Some(measure))?
+                Goal::new(model, watched, at.as_ref(), Some(measure))?
             }
-            _ => Goal::default(),
-        };
-        let tolerance = match &query.kind {
-            QueryKind::Bounds(.., Some(to)) => Some(tolerance(&systems[0], to).map_err(|problem| vec![problem])?),
-            _ => None,
-        };
-        let mut warnings: IndexSet<String> = goal.warnings(&systems[0]).into_iter().collect();
-        let formula = match &query.kind {
             QueryKind::Satisfies(_, formula) => {
-                satisfies::resolve(model, &systems[0], formula, &mut warnings).map_err(|problem| vec![problem])?
+                self.formula =
+                    satisfies::resolve(model, watched, formula, &mut self.warnings).map_err(|problem| vec![problem])?;
+                Goal::default()
             }
-            _ => Hml::constant(true),
+            QueryKind::Bisimilar(..) => Goal::default(),
         };
-        Ok(Task { model: model.clone(), query, systems, watched, goal, formula, tolerance, warnings })
+        // A search for a run counts its ticks anyway.
+        self.goal = match horizon {
+            Some(ticks) if goal.measure.is_some() => goal.within(watched, ticks),
+            _ => Goal { horizon, ..goal },
+        };
+        if watched.clock.is_some() {
+            Arc::make_mut(watched).stop_clock(self.goal.expressions());
+        }
+        if let QueryKind::Bounds(.., Some(to)) = &query.kind {
+            self.tolerance =
+                Some(constant(plain, to, |own| Some(own.clone()), "`to` takes an exact constant from 0 up")?);
+        }
+        self.warnings.extend(self.goal.warnings(plain));
+        Ok(())
     }
 
     /// May run for ever, so it belongs under `budget::watched`.
     pub fn answer(&self) -> Answer {
-        let system = &self.watched;
-        let answer = match &self.query.kind {
-            QueryKind::Reach(_, property, None) => {
-                let (finding, left_out) = reach::find(system, None, &self.goal);
-                Answer { left_out, ..wording::finding(property, finding) }
-            }
-            QueryKind::Reach(expr, property, Some(sweep)) => {
+        let answer = match (&self.query.kind, &self.query.sweep) {
+            (QueryKind::Reach(expr, property), Some(sweep)) => {
                 self.sweep(expr, property, sweep).unwrap_or_else(Answer::unknown)
+            }
+            _ => self.once(),
+        };
+        Answer { warnings: self.warnings.clone(), ..answer }.of(&self.systems[0]).negated_if(self.query.negated)
+    }
+
+    fn once(&self) -> Answer {
+        let system = &self.watched;
+        match &self.query.kind {
+            QueryKind::Reach(_, property) => {
+                let (finding, left_out) = reach::find(system, None, &self.goal);
+                Answer { left_out, ..wording::finding(property, self.goal.horizon, finding) }
+            }
+            QueryKind::Range(..) if self.goal.measure.is_none() => {
+                let (found, left_out) = ticks::ticks(system, &self.goal);
+                Answer { left_out, ..wording::ticks(found) }
             }
             QueryKind::Range(_, measure, _) => {
                 let measured = reach::range(system, &self.goal, None);
@@ -122,8 +152,7 @@ impl Task {
                 answer
             }
             QueryKind::Satisfies(..) => satisfies::check(system, &self.formula),
-        };
-        Answer { warnings: self.warnings.clone(), ..answer }.of(&self.systems[0]).negated_if(self.query.negated)
+        }
     }
 
     /// The values of the constant for which some run reaches the target are its range at the target.
@@ -142,7 +171,12 @@ impl Task {
             .as_ref()
             .map_or(Ok(Interval::ALL), |(low, high)| Ok::<_, String>(Interval::closed(end(low)?, end(high)?)))?;
         let measured = reach::sweep(system, &self.goal);
-        let mut answer = wording::sweep(property, name, &whole, &measured);
+        let (reaching, clear) = (measured.reached.clone(), measured.outer.gaps(&whole));
+        let open = Values::Reals(measured.outer.intersection(&reaching.gaps(&whole)));
+        let [good, bad] = if matches!(property, Property::Possibly(_)) { [reaching, clear] } else { [clear, reaching] }
+            .map(Values::Reals);
+        let mut answer =
+            wording::sweep(name, &whole.to_string(), Sorting { good, bad, open }, measured.shortfall.clone());
         if system
             .constants
             .get(name)
@@ -167,4 +201,9 @@ impl Task {
         let goal = Goal::new(&self.model, &mut system, Some(&sought(property)), None).ok()?;
         if let (Finding::Found(run), _) = reach::find(&system, None, &goal) { Some(run.of(&plain, None)) } else { None }
     }
+}
+
+/// Whether a measure is just the ticks so far.
+fn is_time(system: &System, measure: &Expr) -> bool {
+    matches!(&*measure.kind, ExprKind::Name(name) if &**name == TIME && system.names().all(|own| own != name))
 }

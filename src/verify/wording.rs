@@ -1,9 +1,10 @@
 //! The answers about runs, values and sweeps, in words.
 
 use super::reach::{Bounds, Finding, Measurement, Shortfall};
+use super::values::{Values, Wholes};
 use super::{Answer, Run, Sorting, Verdict};
 use crate::number::Number;
-use crate::polyhedra::{Interval, Intervals};
+use crate::polyhedra::Interval;
 use crate::syntax::{Comparison, Expr, ExprKind, Op, Property, Target};
 use crate::text::counted;
 use crate::value::Value;
@@ -65,7 +66,7 @@ fn bounded(property: &Property) -> Option<&Expr> {
     operands.iter().find(|operand| is_ordered && operand.any_leaf(|leaf| matches!(leaf, ExprKind::Name(_))))
 }
 
-pub fn finding(property: &Property, finding: Finding) -> Answer {
+pub fn finding(property: &Property, horizon: Option<usize>, finding: Finding) -> Answer {
     let wanted = matches!(property, Property::Possibly(_));
     match finding {
         Finding::Found(run) => {
@@ -73,7 +74,8 @@ pub fn finding(property: &Property, finding: Finding) -> Answer {
             Answer { run: Some(*run), ..Answer::new(Verdict::of(wanted), summary) }
         }
         Finding::Unreachable(proof) => {
-            Answer::new(Verdict::of(!wanted), format!("no run {}: {proof}", reaching(property)))
+            let within = horizon.map(|ticks| format!(" within {}", counted(ticks, "tick"))).unwrap_or_default();
+            Answer::new(Verdict::of(!wanted), format!("no run {}{within}: {proof}", reaching(property)))
         }
         Finding::Unknown(shortfall) => {
             let other = bounded(property).map(|measure| format!("ask `bounds {measure}` for what can be proved"));
@@ -110,7 +112,7 @@ impl Bounds {
 pub fn range(measure: &Expr, measured: Measurement) -> Answer {
     let Some(shortfall) = measured.shortfall else {
         let summary = format!("{measure} ∈ {}", measured.reached);
-        return Answer { range: Some(measured.reached), ..Answer::new(Verdict::Holds, summary) };
+        return Answer { range: Some(Values::Reals(measured.reached)), ..Answer::new(Verdict::Holds, summary) };
     };
     let reason =
         shortfall.establishing(measured.bounds.sentence(measure)).reason(Some(format!("ask `bounds {measure}`")));
@@ -128,25 +130,31 @@ pub fn bounds(measure: &Expr, measured: Measurement) -> Answer {
     Answer { bounds: Some(measured.bounds), ..answer }
 }
 
-pub fn sweep(property: &Property, name: &str, whole: &Interval, measured: &Measurement) -> Answer {
-    let (reaching, clear) = (measured.reached.clone(), measured.outer.gaps(whole));
-    let open = measured.outer.intersection(&reaching.gaps(whole));
-    let (good, bad) = if matches!(property, Property::Possibly(_)) { (reaching, clear) } else { (clear, reaching) };
-    if let Some(shortfall) = &measured.shortfall {
-        let told = [("holds", &good), ("fails", &bad), ("is open", &open)]
-            .into_iter()
-            .filter(|(_, values)| !values.parts().is_empty());
-        let told: Vec<String> =
-            told.map(|(verb, values): (&str, &Intervals)| format!("{verb} for {name} ∈ {}", values.brief())).collect();
+pub fn ticks(found: Result<Wholes, Shortfall>) -> Answer {
+    match found {
+        Ok(ticks) => {
+            let summary = format!("time ∈ {ticks}");
+            Answer { range: Some(Values::Wholes(ticks)), ..Answer::new(Verdict::Holds, summary) }
+        }
+        Err(shortfall) => Answer::unknown(shortfall.reason(Some("bound the time with `within`".to_owned()))),
+    }
+}
+
+/// `all` is the text of all the values.
+pub fn sweep(name: &str, all: &str, sorting: Sorting, shortfall: Option<Shortfall>) -> Answer {
+    let Sorting { good, bad, open } = &sorting;
+    if let Some(shortfall) = shortfall {
+        let told = [("holds", good), ("fails", bad), ("is open", open)].into_iter().filter(|(_, own)| !own.is_empty());
+        let told: Vec<String> = told.map(|(verb, values)| format!("{verb} for {name} ∈ {}", values.brief())).collect();
         let reason = shortfall
             .establishing(format!("it {}", told.join(", ")))
             .reason(Some("sweep the open part alone".to_owned()));
-        return Answer { sorting: Some(Sorting { good, bad, open }), ..Answer::unknown(reason) };
+        return Answer { sorting: Some(sorting), ..Answer::unknown(reason) };
     }
-    let summary = match (good.parts(), bad.parts()) {
-        (_, []) => format!("it holds for every {name} in {whole}"),
-        ([], _) => format!("it holds for no {name} in {whole}"),
+    let summary = match (good.is_empty(), bad.is_empty()) {
+        (_, true) => format!("it holds for every {name} in {all}"),
+        (true, _) => format!("it holds for no {name} in {all}"),
         _ => format!("it holds exactly for {name} ∈ {good}"),
     };
-    Answer { range: Some(good), ..Answer::new(Verdict::of(bad.parts().is_empty()), summary) }
+    Answer { range: Some(good.clone()), ..Answer::new(Verdict::of(bad.is_empty()), summary) }
 }

@@ -1,8 +1,5 @@
 //! The grammar of queries.
 
-use nom::Parser as _;
-use nom::combinator::opt;
-
 use super::token::{after, sign};
 use super::{Parsed, Parser, fail};
 use crate::syntax::{Equivalence, Problem, Property, Query, QueryKind, Sweep, SystemExpr};
@@ -11,34 +8,57 @@ const PROPERTIES: [&str; 6] = ["always", "never", "possibly", "range", "bounds",
 
 impl<'a> Parser<'a> {
     pub(super) fn query(&self, input: &'a str) -> Parsed<'a, Query> {
-        let (rest, (negated, kind)) = self.negatable(input)?;
+        let (rest, query) = self.negatable(input)?;
         let lines = input[..input.len() - rest.len()].lines();
         let lines =
             lines.map(|line| if line.contains('"') { line } else { line.split('#').next().unwrap_or(line) }.trim());
-        Ok((
-            rest,
-            Query { text: lines.filter(|line| !line.is_empty()).collect::<Vec<&str>>().join(" "), negated, kind },
-        ))
+        Ok((rest, Query { text: lines.filter(|line| !line.is_empty()).collect::<Vec<&str>>().join(" "), ..query }))
     }
 
-    fn negatable(&self, input: &'a str) -> Parsed<'a, (bool, QueryKind)> {
+    fn negatable(&self, input: &'a str) -> Parsed<'a, Query> {
         self.nested(input, |input| {
-            let Some(rest) = after("not", input) else {
-                return self.positive(input).map(|(rest, kind)| (rest, (false, kind)));
-            };
+            let Some(rest) = after("not", input) else { return self.positive(input) };
             // The parenthesis after `not` opens a query only if it does not open a system.
-            let (rest, (negated, kind)) = match after("(", rest).filter(|_| self.system(rest).is_err()) {
+            let (rest, query) = match after("(", rest).filter(|_| self.system(rest).is_err()) {
                 Some(inside) => {
                     let (rest, inner) = self.need("a query", inside, |inside| self.negatable(inside))?;
                     (self.expect(")", rest)?, inner)
                 }
                 None => self.need("a query", rest, |rest| self.negatable(rest))?,
             };
-            Ok((rest, (!negated, kind)))
+            Ok((rest, Query { negated: !query.negated, ..query }))
         })
     }
 
-    fn positive(&self, input: &'a str) -> Parsed<'a, QueryKind> {
+    fn positive(&self, input: &'a str) -> Parsed<'a, Query> {
+        let (rest, mut kind) = self.kind(input)?;
+        let (mut rest, horizon) = self.clause("within", rest, |rest| self.operand(rest, Self::expr))?;
+        if let QueryKind::Bounds(.., tolerance @ None) = &mut kind {
+            (rest, *tolerance) = self.clause("to", rest, |rest| self.operand(rest, Self::expr))?;
+        }
+        let (rest, sweep) = self.clause("for", rest, |rest| self.sweep(rest))?;
+        match (&kind, &horizon, &sweep) {
+            (QueryKind::Bisimilar(..) | QueryKind::Satisfies(..), Some(horizon), _) => {
+                fail(Problem::new(horizon.span, "`within` goes with a question about runs or values"))
+            }
+            (QueryKind::Range(..) | QueryKind::Bounds(..), _, Some(sweep)) => {
+                fail(Problem::new(sweep.constant.span, "`for` goes with a query that holds or fails"))
+            }
+            _ => Ok((rest, Query { text: String::new(), negated: false, kind, horizon, sweep })),
+        }
+    }
+
+    /// What follows a word, if that comes next.
+    fn clause<T>(
+        &self,
+        word: &'static str,
+        input: &'a str,
+        parse: impl Fn(&'a str) -> Parsed<'a, T>,
+    ) -> Parsed<'a, Option<T>> {
+        after(word, input).map_or(Ok((input, None)), |rest| parse(rest).map(|(rest, parsed)| (rest, Some(parsed))))
+    }
+
+    fn kind(&self, input: &'a str) -> Parsed<'a, QueryKind> {
         let (rest, system) = self.system(input)?;
         for (text, equivalence) in [("~~", Equivalence::Weak), ("~", Equivalence::Strong)] {
             if let Some(rest) = after(text, rest) {
@@ -56,40 +76,32 @@ impl<'a> Parser<'a> {
             self.need("`always`, `never`, `possibly`, `range`, `bounds` or `satisfies`", rest, |rest| {
                 self.ident(rest)
             })?;
-        let target = |rest: &'a str| self.target(rest);
-        let at = |rest: &'a str| {
-            after("at", rest).map_or(Ok((rest, None)), |rest| target(rest).map(|(rest, at)| (rest, Some(at))))
-        };
-        let (rest, property) = match &*kind.name {
+        let at = |rest: &'a str| self.clause("at", rest, |rest| self.target(rest));
+        match &*kind.name {
             "always" => {
                 let (rest, test) = self.need("a condition", rest, |rest| self.expr(rest))?;
-                at(rest).map(|(rest, at)| (rest, Property::Always(test, at)))?
+                at(rest).map(|(rest, at)| (rest, QueryKind::Reach(system, Property::Always(test, at))))
             }
-            "never" => target(rest).map(|(rest, target)| (rest, Property::Never(target)))?,
-            "possibly" => target(rest).map(|(rest, target)| (rest, Property::Possibly(target)))?,
+            "never" => self.target(rest).map(|(rest, own)| (rest, QueryKind::Reach(system, Property::Never(own)))),
+            "possibly" => {
+                self.target(rest).map(|(rest, own)| (rest, QueryKind::Reach(system, Property::Possibly(own))))
+            }
             "range" | "bounds" => {
                 let (rest, measured) = self.operand(rest, Self::expr)?;
                 let (rest, at) = at(rest)?;
                 if &*kind.name == "range" {
                     return Ok((rest, QueryKind::Range(system, measured, at)));
                 }
-                let (rest, tolerance) = after("to", rest).map_or(Ok((rest, None)), |rest| {
-                    self.operand(rest, Self::expr).map(|(rest, to)| (rest, Some(to)))
-                })?;
-                return Ok((rest, QueryKind::Bounds(system, measured, at, tolerance)));
+                let (rest, tolerance) = self.clause("to", rest, |rest| self.operand(rest, Self::expr))?;
+                Ok((rest, QueryKind::Bounds(system, measured, at, tolerance)))
             }
-            "satisfies" => {
-                return self.formula(rest).map(|(rest, formula)| (rest, QueryKind::Satisfies(system, formula)));
-            }
-            _ => return fail(Problem::unknown("kind of query", &kind, PROPERTIES)),
-        };
-        let (rest, sweep) = opt(|rest| self.sweep(rest)).parse(rest)?;
-        Ok((rest, QueryKind::Reach(system, property, sweep)))
+            "satisfies" => self.formula(rest).map(|(rest, formula)| (rest, QueryKind::Satisfies(system, formula))),
+            _ => fail(Problem::unknown("kind of query", &kind, PROPERTIES)),
+        }
     }
 
     fn sweep(&self, input: &'a str) -> Parsed<'a, Sweep> {
-        let (rest, ()) = sign("for")(input)?;
-        let (rest, constant) = self.need("a constant", rest, |rest| self.ident(rest))?;
+        let (rest, constant) = self.need("a constant", input, |rest| self.ident(rest))?;
         let (rest, low) = self.operand(self.expect("[", self.expect("in", rest)?)?, Self::expr)?;
         let (rest, high) = self.operand(self.expect(",", rest)?, Self::expr)?;
         Ok((self.expect("]", rest)?, Sweep { constant, low, high }))

@@ -14,16 +14,19 @@ fn starts_sweep(input: &str) -> bool {
     (sign("for"), word, sign("in")).parse(input).is_ok()
 }
 
-/// A model may have a value called `to`, but then no other value follows it.
-fn starts_tolerance(input: &str) -> bool {
-    let starts_value = |rest: &str| rest.starts_with(|c: char| c.is_alphanumeric() || matches!(c, '(' | '.' | '_'));
-    after("to", input)
-        .is_some_and(|rest| starts_value(skip(rest)) && !starts_sweep(rest) && after("to", rest).is_none())
+/// A model may have a value called `to` or `within`, but then no other value follows it.
+fn starts_clause(input: &str) -> bool {
+    let starts_value = |rest: &str| {
+        let joins = ["and", "or"].into_iter().any(|own| after(own, rest).is_some());
+        skip(rest).starts_with(|c: char| c.is_alphanumeric() || matches!(c, '(' | '.' | '_')) && !joins
+    };
+    let follows = |own: &'static str| after(own, input).is_some_and(|rest| starts_value(rest) && !starts_clause(rest));
+    starts_sweep(input) || ["to", "within"].into_iter().any(follows)
 }
 
 /// Whether nothing more belongs to the target.
 fn ends_target(input: &str) -> bool {
-    skip(input).is_empty() || skip(input).starts_with([';', ')']) || starts_sweep(input) || starts_tolerance(input)
+    skip(input).is_empty() || skip(input).starts_with([';', ')']) || starts_clause(input)
 }
 
 impl<'a> Parser<'a> {
@@ -64,11 +67,8 @@ impl<'a> Parser<'a> {
         let (rest, channel) = self.channel(input)?;
         let output = Self::after_bang(rest);
         let Some(rest) = output.or_else(|| after("?", rest)) else { return absent() };
-        let (rest, value) = if starts_sweep(rest) || starts_tolerance(rest) {
-            (rest, None)
-        } else {
-            opt(|rest| self.value(rest)).parse(rest)?
-        };
+        let (rest, value) =
+            if starts_clause(rest) { (rest, None) } else { opt(|rest| self.value(rest)).parse(rest)? };
         Ok((rest, (output.is_some(), channel, value)))
     }
 

@@ -22,6 +22,8 @@ pub struct Goal {
     pub measure: Option<Expr>,
     /// Only a state whose measure lies in this closed interval counts.
     pub wanted: Interval,
+    /// A run of more ticks is of no interest.
+    pub horizon: Option<usize>,
 }
 
 /// States, and choices of the event's step, that are at the goal.
@@ -171,7 +173,7 @@ impl Goal {
             })
         };
         let Ok(target) = self.target.as_ref().map(|target| target.try_map(&leaf)).transpose();
-        Goal { target, measure: self.measure.as_ref().map(new), wanted: self.wanted.clone() }
+        Goal { target, measure: self.measure.as_ref().map(new), ..self.clone() }
     }
 
     /// What `test` is to be asked about in a state.

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::Goal;
-use crate::model::{Model, NodeKind, System};
-use crate::syntax::{Event, Expr, ExprKind, Ident, Op, Prefix, Problem, Shorthand, Subject, Target};
+use crate::model::{Model, NodeKind, System, TIME};
+use crate::syntax::{Comparison, Event, Expr, ExprKind, Ident, Op, Prefix, Problem, Shorthand, Subject, Target};
 use crate::text::counted;
 use crate::value::{Name, Value, family};
 
@@ -145,6 +145,11 @@ impl Goal {
         target: Option<&Target>,
         measure: Option<&Expr>,
     ) -> Result<Goal, Vec<Problem>> {
+        let written = Goal { target: target.cloned(), measure: measure.cloned(), ..Goal::default() };
+        let is_time = |leaf: &ExprKind| matches!(leaf, ExprKind::Name(name) if &**name == TIME);
+        if written.expressions().any(|expr| expr.any_leaf(is_time)) && system.names().all(|own| &**own != TIME) {
+            Arc::make_mut(system).time();
+        }
         let apart = |leaf: &Target| match leaf {
             Target::Condition(test) => Ok::<Target, Vec<Problem>>(split(model, system, test, true)),
             other => Ok(other.clone()),
@@ -158,6 +163,19 @@ impl Goal {
         let goal = Goal { target, measure: measure.map(number).transpose()?, ..Goal::default() };
         goal.mark(system);
         Ok(goal)
+    }
+
+    /// Only the states up to a tick count, and time stops after it.
+    pub fn within(self, system: &mut Arc<System>, ticks: usize) -> Goal {
+        let system = Arc::make_mut(system);
+        let is_early = system.time_is(Comparison::AtMost, ticks);
+        system.invariants.push(is_early.clone());
+        let target = match self.target {
+            Some(Target::Condition(test)) => Target::Condition(Expr::applied(Op::And, vec![is_early, test])),
+            Some(event @ Target::Event(_)) => event,
+            other => Target::joined(true, [Target::Condition(is_early)].into_iter().chain(other).collect()),
+        };
+        Goal { target: Some(target), ..self }
     }
 
     /// Lets the threads of a system note the calls that it asks about.

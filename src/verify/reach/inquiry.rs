@@ -90,6 +90,9 @@ pub fn find(system: &Arc<System>, from: Option<&State>, goal: &Goal) -> (Finding
     let finding = match known.run.take() {
         Some(run) => Finding::Found(Box::new(Run { shortest: run.ticks() <= known.clear, ..run })),
         None if known.is_complete() && known.failure.is_none() => Finding::Unreachable(known.proof.to_owned()),
+        None if known.is_clear_in_time() && known.failure.iter().all(|met| Some(met.ticks) > goal.horizon) => {
+            Finding::Unreachable("each tick up to there was ruled out".to_owned())
+        }
         None => Finding::Unknown(Shortfall { established: known.progress(), ..shortfall }),
     };
     (finding, known.left_out)

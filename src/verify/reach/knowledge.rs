@@ -76,6 +76,7 @@ pub enum Fact {
 #[derive(Default)]
 pub struct Knowledge {
     aim: Aim,
+    horizon: Option<usize>,
     /// The one with the fewest ticks so far.
     pub run: Option<Run>,
     /// No run reaches the goal in fewer ticks.
@@ -101,7 +102,7 @@ pub struct Knowledge {
 impl Knowledge {
     pub fn new(problem: &Problem) -> Knowledge {
         let outer = problem.swept().map(|whole| [whole].into_iter().collect());
-        Knowledge { aim: problem.aim.clone(), outer, ..Knowledge::default() }
+        Knowledge { aim: problem.aim.clone(), horizon: problem.goal.horizon, outer, ..Knowledge::default() }
     }
 
     pub fn count(&mut self, states: usize) {
@@ -125,7 +126,9 @@ impl Knowledge {
     }
 
     pub fn learn(&mut self, fact: Fact) {
+        let is_late = |ticks: usize| self.horizon.is_some_and(|horizon| ticks > horizon);
         match fact {
+            Fact::Run(run) if is_late(run.ticks()) => {}
             Fact::Run(run) if self.run.as_ref().is_none_or(|known| run.ticks() < known.ticks()) => {
                 self.run = Some(*run)
             }
@@ -160,11 +163,16 @@ impl Knowledge {
         self.outer.as_ref().is_some_and(|outer| outer.parts().iter().all(|part| self.reached.includes(part)))
     }
 
+    /// Whether no run reaches the goal by its horizon.
+    pub fn is_clear_in_time(&self) -> bool {
+        self.horizon.is_some_and(|horizon| self.clear > horizon)
+    }
+
     /// Whether no further fact could change the answer.
     pub fn settles(&self) -> bool {
         self.is_complete()
             || match self.aim {
-                Aim::Run => self.run.as_ref().is_some_and(|run| run.ticks() <= self.clear),
+                Aim::Run => self.run.as_ref().is_some_and(|run| run.ticks() <= self.clear) || self.is_clear_in_time(),
                 Aim::Values => self.failure.is_some(),
                 Aim::Bounds(_) => self.failure.is_some() || self.is_tight() || self.is_unbounded(),
             }

@@ -22,6 +22,8 @@ mod tube;
 pub use bands::bands;
 pub use exact::Universe;
 pub use inquiry::{Bounds, Finding, Measurement, Shortfall, bounds, find, range, sweep};
+pub use knowledge::Obstacle;
+pub use portfolio::cases;
 
 #[cfg(test)]
 mod tests;

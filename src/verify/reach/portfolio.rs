@@ -1,6 +1,7 @@
 //! Which methods work on a problem, and in what order.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::apart::Apart;
 use super::exact::Exact;
@@ -17,7 +18,9 @@ use super::random::Random;
 use super::schedule::Schedule;
 use super::tube::Tube;
 use crate::budget::Fuel;
+use crate::model::System;
 use crate::syntax::Expr;
+use crate::verify::Goal;
 
 /// A system with no more threads, and no more variables, is small.
 const FEW: usize = 4;
@@ -72,4 +75,11 @@ pub fn schedule(problem: Problem) -> Schedule {
     let glance = (problem.aim == Aim::Run && is_small && !system.is_coupled()).then(|| boxed(Glance));
     let rest = Apart::new(&problem, methods).map_or_else(|| methods(&problem), |apart| vec![boxed(apart)]);
     Schedule::new(&Rc::new(problem), glance.into_iter().chain(rest).collect())
+}
+
+/// Systems of which some one can be at its goal at a tick exactly if this one can; and in words what was left out.
+pub fn cases(system: &Arc<System>, goal: &Goal) -> (Vec<(Arc<System>, Goal)>, Option<String>) {
+    let problem = Problem::new(system, None, goal, Aim::Run);
+    let whole = || (vec![(system.clone(), goal.clone())], None);
+    Apart::new(&problem, methods).map_or_else(whole, |apart| apart.lasting_cases(&problem))
 }

@@ -13,6 +13,9 @@ use crate::verify::Goal;
 
 /// A longer number comes from dynamics, and its place will not keep to a few values.
 const MAX_DISCRETE_BITS: usize = 40;
+/// How many numbers a place may hold and stay discrete, where more give too many slots.
+pub const FEW_VALUES: usize = 4;
+const MAX_TIMES: usize = 1_200;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 enum Place {
@@ -34,6 +37,8 @@ pub struct Places {
     /// For each actuator, whether it is taken to be written in every slot before anything looks at it.
     overwritten: Vec<bool>,
     most_values: usize,
+    /// The clock of a question, if it may stay discrete for longer.
+    clock: Option<Place>,
     /// Since this was last cleared, a place has become continuous.
     pub grew: bool,
     /// Since this was last cleared, a place has gone through many values before it became continuous.
@@ -44,7 +49,8 @@ impl Places {
     pub fn new(system: &System, goal: &Goal, most_values: usize) -> Places {
         let unobserved = |index: usize| !goal.expressions().any(|expr| expr.mentions(Slot::Actuator(index)));
         let overwritten = (0..system.actuators.len()).map(unobserved).collect();
-        Places { usages: IndexMap::new(), overwritten, most_values, grew: false, overflowed: false }
+        let clock = system.clock.filter(|_| most_values > FEW_VALUES).map(Place::Variable);
+        Places { usages: IndexMap::new(), overwritten, most_values, clock, grew: false, overflowed: false }
     }
 
     pub fn count(&self) -> usize {
@@ -89,11 +95,12 @@ impl Places {
     }
 
     fn visit(&mut self, place: Place, known: Option<&Number>) -> (usize, &Usage) {
+        let most = if self.clock == Some(place) { MAX_TIMES } else { self.most_values };
         let entry = self.usages.entry(place);
         let (index, usage) = (entry.index(), entry.or_insert(Usage::Discrete(FxHashSet::default())));
         if let Usage::Discrete(held) = usage {
             held.extend(known.cloned());
-            if held.len() > self.most_values || known.is_none_or(|number| number.bits() > MAX_DISCRETE_BITS) {
+            if held.len() > most || known.is_none_or(|number| number.bits() > MAX_DISCRETE_BITS) {
                 (self.grew, self.overflowed) = (true, self.overflowed || held.len() > 2);
                 *usage = Usage::Continuous;
             }

@@ -7,7 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::path::{End, Path, Slot, Slots};
-use super::places::Places;
+use super::places::{FEW_VALUES, Places};
 use super::trace::{Table, Trail};
 use crate::model::{Fault, Oracle, System};
 use crate::polyhedra::{Dim, Interval, Polyhedron};
@@ -21,7 +21,7 @@ const MAX_SLOTS: usize = 1_500;
 const MAX_PATHS: usize = 5_000;
 const MAX_TERMS: usize = 5_000;
 /// How many numbers a place may hold and stay discrete; the second if the first gives too many slots.
-const MOST_VALUES: [usize; 2] = [128, 4];
+const MOST_VALUES: [usize; 2] = [128, FEW_VALUES];
 
 /// Why a pass gave no slots.
 enum Halt {

@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{Labels, Set, Space};
+use super::{Labels, Set, Space, Steps};
 use crate::budget::spend;
 use crate::lts::{LabelId, Lts, StateId, TAU};
 use crate::model::Fault;
 use crate::semantics::{Action, Label, Move};
+use crate::verify::Goal;
 
 impl Set for BTreeSet<StateId> {
     fn is_empty(&self) -> bool {
@@ -29,6 +30,10 @@ impl Set for BTreeSet<StateId> {
     fn beyond(&self, other: &Self) -> Self {
         self - other
     }
+
+    fn places(&self) -> impl Iterator<Item = usize> {
+        self.iter().map(|state| *state as usize)
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -44,11 +49,15 @@ impl Finite {
         Move::new(Action::Listed(self.label(label)), target as usize, Vec::new())
     }
 
-    fn steps<'a>(&'a self, state: StateId, label: &'a Label) -> impl Iterator<Item = (LabelId, StateId)> + 'a {
+    fn steps<'a>(&'a self, state: StateId, steps: Steps<'a>) -> impl Iterator<Item = (LabelId, StateId)> + 'a {
         spend(2 + self.0.from(state).len() / 2);
-        self.0.from(state).filter(move |(own, _)| match label {
-            Label::Text(text) => *own != TAU && self.0.labels[*own as usize] == *text,
-            other => *own == TAU && *other == Label::Tau,
+        let shows = |own: LabelId, text: &str| own != TAU && *self.0.labels[own as usize] == *text;
+        self.0.from(state).filter(move |(own, _)| match steps {
+            Steps::Showing(Label::Text(text)) => shows(*own, text),
+            Steps::Showing(other) => *own == TAU && *other == Label::Tau,
+            Steps::Ticks => shows(*own, "tick"),
+            Steps::Instant => !shows(*own, "tick"),
+            Steps::All => true,
         })
     }
 }
@@ -56,16 +65,20 @@ impl Finite {
 impl Space for Finite {
     type Set = BTreeSet<StateId>;
 
-    fn post(&mut self, from: &Self::Set, label: &Label) -> Result<Self::Set, Fault> {
-        Ok(from.iter().flat_map(|state| self.steps(*state, label)).map(|(_, target)| target).collect())
+    fn after(&mut self, from: &Self::Set, steps: Steps<'_>) -> Result<Self::Set, Fault> {
+        Ok(from.iter().flat_map(|state| self.steps(*state, steps)).map(|(_, target)| target).collect())
     }
 
-    fn pre(&mut self, within: &Self::Set, label: &Label, to: &Self::Set) -> Self::Set {
+    fn before(&mut self, within: &Self::Set, steps: Steps<'_>, to: &Self::Set) -> Self::Set {
         within
             .iter()
             .copied()
-            .filter(|state| self.steps(*state, label).any(|(_, target)| to.contains(&target)))
+            .filter(|state| self.steps(*state, steps).any(|(_, target)| to.contains(&target)))
             .collect()
+    }
+
+    fn meeting(&mut self, _: &Self::Set, _: &Goal) -> Result<Self::Set, Fault> {
+        Err(Fault::Limit("the states of a file have no values".to_owned()))
     }
 
     fn labels(&mut self, from: &Self::Set) -> Labels {
@@ -78,8 +91,8 @@ impl Space for Finite {
         from.first().into_iter().copied().collect()
     }
 
-    fn step(&mut self, from: &Self::Set, label: &Label, to: &Self::Set) -> Option<(Move, Self::Set)> {
-        let (label, target) = self.steps(*from.first()?, label).find(|(_, target)| to.contains(target))?;
+    fn step_among(&mut self, from: &Self::Set, steps: Steps<'_>, to: &Self::Set) -> Option<(Move, Self::Set)> {
+        let (label, target) = self.steps(*from.first()?, steps).find(|(_, target)| to.contains(target))?;
         Some((self.as_move(label, target), [target].into()))
     }
 }

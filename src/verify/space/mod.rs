@@ -2,15 +2,18 @@
 
 mod finite;
 mod symbolic;
+mod wave;
 
 use std::collections::BTreeMap;
 
 pub use finite::Finite;
 pub use symbolic::{States, Symbolic};
+pub use wave::Wave;
 
 use crate::model::Fault;
 use crate::polyhedra::Intervals;
 use crate::semantics::{Label, Move};
+use crate::verify::Goal;
 
 pub trait Set: Clone + Default + Eq + std::hash::Hash + Send + 'static {
     fn is_empty(&self) -> bool;
@@ -19,28 +22,61 @@ pub trait Set: Clone + Default + Eq + std::hash::Hash + Send + 'static {
     fn within(&self, other: &Self) -> Self;
     /// A set between `self.minus(other)` and `self`, empty only if the former is; quicker than either.
     fn beyond(&self, other: &Self) -> Self;
+
+    /// Numbers, in order, of which a subset has only some.
+    fn places(&self) -> impl Iterator<Item = usize>;
+
+    fn includes(&self, other: &Self) -> bool {
+        let mut own = self.places();
+        other.places().all(|place| own.any(|own| own == place)) && other.beyond(self).is_empty()
+    }
 }
 
 /// The labels that a set offers. One that carries numbers is listed without a value, with the numbers beside it.
 pub type Labels = BTreeMap<Label, Intervals>;
 
-/// A channel label without a value stands for any value.
+/// Some of the steps.
+#[derive(Clone, Copy)]
+pub enum Steps<'a> {
+    /// A channel label without a value stands for any value.
+    Showing(&'a Label),
+    Ticks,
+    /// All but the ticks.
+    Instant,
+    All,
+}
+
 pub trait Space: Send + 'static {
     type Set: Set;
 
     /// Fails if a state of the set has a step that cannot be described.
-    fn post(&mut self, from: &Self::Set, label: &Label) -> Result<Self::Set, Fault>;
+    fn after(&mut self, from: &Self::Set, steps: Steps<'_>) -> Result<Self::Set, Fault>;
 
     /// The states of `within` that have a step into `to`.
-    fn pre(&mut self, within: &Self::Set, label: &Label, to: &Self::Set) -> Self::Set;
+    fn before(&mut self, within: &Self::Set, steps: Steps<'_>, to: &Self::Set) -> Self::Set;
+
+    /// One exact step of a single state into a set, and the single state that it leads to.
+    fn step_among(&mut self, from: &Self::Set, steps: Steps<'_>, to: &Self::Set) -> Option<(Move, Self::Set)>;
+
+    /// The states of a set that are at a goal.
+    fn meeting(&mut self, set: &Self::Set, goal: &Goal) -> Result<Self::Set, Fault>;
 
     fn labels(&mut self, from: &Self::Set) -> Labels;
 
     /// One state of a set that is not empty.
     fn pick(&mut self, from: &Self::Set) -> Self::Set;
 
-    /// One exact step of a single state into a set, and the single state that it leads to.
-    fn step(&mut self, from: &Self::Set, label: &Label, to: &Self::Set) -> Option<(Move, Self::Set)>;
+    fn post(&mut self, from: &Self::Set, label: &Label) -> Result<Self::Set, Fault> {
+        self.after(from, Steps::Showing(label))
+    }
+
+    fn pre(&mut self, within: &Self::Set, label: &Label, to: &Self::Set) -> Self::Set {
+        self.before(within, Steps::Showing(label), to)
+    }
+
+    fn step(&mut self, from: &Self::Set, label: &Label, to: &Self::Set) -> Option<(Move, Self::Set)> {
+        self.step_among(from, Steps::Showing(label), to)
+    }
 
     /// Everything that silent steps lead to.
     fn closure(&mut self, from: &Self::Set) -> Result<Self::Set, Fault> {

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::{Labels, Set, Space};
+use super::{Labels, Set, Space, Steps};
 use crate::model::Fault;
 use crate::number::Number;
 use crate::polyhedra::{Dim, Interval, Polyhedron, Region};
-use crate::semantics::{Label, Move};
+use crate::semantics::{Label, Move, Rigour};
 use crate::value::Value;
+use crate::verify::Goal;
 use crate::verify::automaton::{Automaton, Edge, Location};
 
 /// No region is empty.
@@ -80,9 +81,23 @@ impl Set for States {
             )
         })
     }
+
+    fn places(&self) -> impl Iterator<Item = usize> {
+        self.0.keys().copied()
+    }
 }
 
 impl Edge {
+    /// What the state and the choices must meet for the edge to be one of these steps; none if it cannot.
+    fn among(&self, steps: Steps<'_>) -> Option<Polyhedron> {
+        match steps {
+            Steps::Showing(label) => self.showing(label),
+            Steps::Ticks => self.is_tick().then(Polyhedron::default),
+            Steps::Instant => (!self.is_tick()).then(Polyhedron::default),
+            Steps::All => Some(Polyhedron::default()),
+        }
+    }
+
     pub fn label(&self) -> Label {
         if self.hidden { Label::Tau } else { Label::of(&self.action, self.value.as_ref()) }
     }
@@ -143,7 +158,7 @@ impl Automaton {
 impl Space for Automaton {
     type Set = States;
 
-    fn post(&mut self, from: &States, label: &Label) -> Result<States, Fault> {
+    fn after(&mut self, from: &States, steps: Steps<'_>) -> Result<States, Fault> {
         let mut next = States::default();
         for (location, piece) in from.pieces() {
             let expansion = self.expand(location);
@@ -153,7 +168,7 @@ impl Space for Automaton {
                 .find(|(set, _)| set.meets(piece))
                 .map_or(Ok(()), |(_, fault)| Err(fault.clone()))?;
             for edge in &expansion.edges {
-                edge.showing(label)
+                edge.among(steps)
                     .and_then(|showing| edge.post(&showing.and(piece)))
                     .into_iter()
                     .for_each(|set| next.add(edge.target, set));
@@ -162,12 +177,12 @@ impl Space for Automaton {
         Ok(next)
     }
 
-    fn pre(&mut self, within: &States, label: &Label, to: &States) -> States {
+    fn before(&mut self, within: &States, steps: Steps<'_>, to: &States) -> States {
         let mut found = States::default();
         for (location, region) in &within.0 {
             for edge in &self.expand(*location).edges {
                 let Some((targets, showing)) =
-                    to.0.get(&edge.target).and_then(|targets| Some((targets, edge.showing(label)?)))
+                    to.0.get(&edge.target).and_then(|targets| Some((targets, edge.among(steps)?)))
                 else {
                     continue;
                 };
@@ -185,6 +200,24 @@ impl Space for Automaton {
             }
         }
         found
+    }
+
+    fn meeting(&mut self, set: &States, goal: &Goal) -> Result<States, Fault> {
+        let mut found = States::default();
+        for (location, region) in &set.0 {
+            let dims = self.dims(*location);
+            let (hits, faults) = goal.hits(&self.system, self.state(*location), dims, Rigour::Proof);
+            let meets = |part: &Polyhedron| region.pieces().iter().any(|piece| piece.meets(part));
+            faults.into_iter().find(|(part, _)| meets(part)).map_or(Ok(()), |(_, fault)| Err(fault))?;
+            for hit in hits.into_iter().filter_map(|hit| hit.set.project(|dim| dim < dims)) {
+                region
+                    .pieces()
+                    .iter()
+                    .filter_map(|piece| piece.intersection(&hit))
+                    .for_each(|part| found.add(*location, part));
+            }
+        }
+        Ok(found)
     }
 
     fn labels(&mut self, from: &States) -> Labels {
@@ -209,10 +242,10 @@ impl Space for Automaton {
         picked.unwrap_or_default()
     }
 
-    fn step(&mut self, from: &States, label: &Label, to: &States) -> Option<(Move, States)> {
+    fn step_among(&mut self, from: &States, steps: Steps<'_>, to: &States) -> Option<(Move, States)> {
         let (location, point) = from.point()?;
         self.expand(location).edges.iter().find_map(|edge| {
-            let (showing, targets) = (edge.showing(label)?, to.0.get(&edge.target)?);
+            let (showing, targets) = (edge.among(steps)?, to.0.get(&edge.target)?);
             let (step, next) = targets
                 .pieces()
                 .iter()

@@ -149,8 +149,8 @@ fn a_sweep_sees_what_is_only_reached_in_the_limit() {
     let sorted = ask(&model, "Flip : always x < 2.05 for b in [0, 1]");
     let bad = sorted
         .sorting
-        .map(|sorting| sorting.bad)
-        .or(sorted.range.map(|good| good.gaps(&Interval::closed(0.into(), 1.into()))));
+        .map(|sorting| sorting.bad.reals())
+        .or(sorted.range.map(|good| good.reals().gaps(&Interval::closed(0.into(), 1.into()))));
     assert_eq!(bad.unwrap().to_string(), "(0.75, 1]");
 }
 
@@ -181,7 +181,7 @@ proptest! {
         let answer = crate::budget::watched(std::rc::Rc::new(Brief(crate::budget::spent() + 12_000_000)), || task.answer());
         let Ok(answer) = answer else { return Ok(()) };
         let exact = |good: Intervals| (good.gaps(&Interval::closed((-1).into(), 1.into())), good);
-        let (bad, good) = answer.range.map(exact).or(answer.sorting.map(|sorting| (sorting.bad, sorting.good))).unwrap();
+        let (bad, good) = answer.range.map(Values::reals).map(exact).or(answer.sorting.map(|sorting| (sorting.bad.reals(), sorting.good.reals()))).unwrap();
         for (values, verdict) in [(good, Verdict::Fails), (bad, Verdict::Holds)] {
             let ends = values.parts().iter().flat_map(|part| [Number::from(-1), Number::from(1)].map(|wish| part.shortest(&wish)));
             for value in ends {

@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use super::values::Values;
 use super::*;
 use crate::model::Model;
 

@@ -32,7 +32,7 @@ proptest! {
         for (query, ticks) in cases {
             expect(&model, &format!("N : {query}"), &ticks.map_or("holds".to_owned(), |ticks| format!("fails {ticks}")));
         }
-        let range = ask(&model, "N : range x at read s").range.unwrap();
+        let range = ask(&model, "N : range x at read s").range.unwrap().reals();
         for value in (-16..16).map(|halves| Number::ratio(halves, 2)) {
             let found = explicit.states.iter().any(|state| x(state) == value && reads(state));
             prop_assert_eq!(range.parts().iter().any(|part| part.contains(&value)), found, "{} in {}", value, range);
@@ -46,7 +46,7 @@ proptest! {
     #[test]
     fn a_sweep_agrees_with_single_values(text in generate::model()) {
         let model = model(&text);
-        let Some(range) = ask(&model, "M : never deadlock for e in [0, 2]").range else { panic!("{text}") };
+        let Some(range) = ask(&model, "M : never deadlock for e in [0, 2]").range.map(Values::reals) else { panic!("{text}") };
         for value in (0..=6).map(|thirds| Number::ratio(thirds, 3)) {
             let holds = ask(&model, &format!("M[e = {value}] : never deadlock")).verdict == Verdict::Holds;
             prop_assert_eq!(range.parts().iter().any(|part| part.contains(&value)), holds);

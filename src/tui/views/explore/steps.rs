@@ -1,9 +1,12 @@
 //! Taking steps: one, up to a tick, at random, or along a run.
 
+use std::sync::Arc;
+
 use super::{Explore, TITLE};
 use crate::diagnostic::Error;
 use crate::explore::{self, Stop};
 use crate::model::{Fault, Model};
+use crate::number::Number;
 use crate::semantics::{Action, Move, State};
 use crate::text::counted;
 use crate::tui::kit::{Context, Lane, Outcome};
@@ -155,7 +158,9 @@ impl Explore {
             .and_then(|target| Goal::new(model, &mut system, Some(&target), None))
             .map_err(|problems| model.explain(problems, typed))?;
         cx.jobs.start(Lane::SESSION, "Searching", move |worker| {
-            let marked = State { process: from.process.with_marks(&system.program), ..from.clone() };
+            let mut marked = State { process: from.process.with_marks(&system.program), ..from.clone() };
+            marked.variables.extend(system.clock.map(|_| Number::from(exploration.tree.value().ticks as i64).into()));
+            Arc::make_mut(&mut system).stop_clock(goal.expressions());
             let found = match worker.within(limits, || verify::find(&system, Some(&marked), &goal).0) {
                 Ok(Finding::Found(run)) => {
                     let run = run.of(&plain, Some(&from));

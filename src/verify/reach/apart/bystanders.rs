@@ -208,19 +208,16 @@ impl Bystanders {
     ) -> Result<Vec<(Part, Vec<Move>)>, Items> {
         let run = |cone: &Items| {
             let part = network.part(cone.clone(), &BTreeSet::new());
-            let system = Arc::new(System::clone(&part.system).with_clock());
+            let mut system = System::clone(&part.system);
+            system.clock = None;
+            let is_late = system.time_is(Comparison::AtLeast, ticks);
             let from = part
                 .from
                 .clone()
                 .map(|state| State { variables: [state.variables, vec![Number::ZERO.into()]].concat(), ..state });
-            let clock = Expr::slot(Slot::Variable(part.system.variables.len()), &"time".into());
-            let is_late = Expr::applied(
-                Op::Compare(vec![Comparison::AtLeast]),
-                vec![clock, Expr::literal(Number::from(ticks as i64).into())],
-            );
             let both = |first: Expr, second: &Expr| Expr::applied(Op::And, vec![first, second.clone()]);
             let test = system.invariants.iter().filter(|_| alive).fold(is_late, both);
-            let run = inquire(self.methods, &system, from.as_ref(), Target::Condition(test))
+            let run = inquire(self.methods, &Arc::new(system), from.as_ref(), Target::Condition(test))
                 .run
                 .ok_or_else(|| cone.clone())?;
             Ok((part, run.steps.into_iter().map(|(step, _)| step).collect()))

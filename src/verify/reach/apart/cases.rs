@@ -4,14 +4,30 @@ use indexmap::IndexMap;
 
 use crate::syntax::{Expr, ExprKind, Op, Target};
 use crate::verify::Goal;
-use crate::verify::parts::{Items, Network, merged};
+use crate::verify::parts::{Item, Items, Network, merged};
+
+/// What a condition mentions apart from the clock, of which each case may have its own.
+fn own_items(network: &Network, test: &Expr) -> Items {
+    let mut items = network.mentioned([test]);
+    items.retain(|item| Some(*item) != network.system.clock.map(Item::Variable));
+    items
+}
 
 /// The conditions of which one must hold for this one to have the given truth.
-fn disjuncts(test: &Expr, truth: bool) -> Vec<Expr> {
+fn disjuncts(network: &Network, test: &Expr, truth: bool) -> Vec<Expr> {
     match (&*test.kind, truth) {
-        (ExprKind::Apply(Op::Not, operands), _) => disjuncts(&operands[0], !truth),
+        (ExprKind::Apply(Op::Not, operands), _) => disjuncts(network, &operands[0], !truth),
         (ExprKind::Apply(Op::Or, operands), true) | (ExprKind::Apply(Op::And, operands), false) => {
-            operands.iter().flat_map(|operand| disjuncts(operand, truth)).collect()
+            operands.iter().flat_map(|operand| disjuncts(network, operand, truth)).collect()
+        }
+        (ExprKind::Apply(Op::And, operands), true) | (ExprKind::Apply(Op::Or, operands), false)
+            if operands.iter().any(|operand| own_items(network, operand).is_empty()) =>
+        {
+            let timely = usize::from(!own_items(network, &operands[0]).is_empty());
+            let [times, others] = [timely, 1 - timely].map(|index| disjuncts(network, &operands[index], truth));
+            let both = |time: &Expr, other: &Expr| Expr::applied(Op::And, vec![time.clone(), other.clone()]);
+            let time = times.into_iter().reduce(|first, second| Expr::applied(Op::Or, vec![first, second]));
+            time.iter().flat_map(|time| others.iter().map(move |other| both(time, other))).collect()
         }
         (_, true) => vec![test.clone()],
         (_, false) => vec![Expr::applied(Op::Not, vec![test.clone()])],
@@ -51,7 +67,7 @@ fn alternatives(network: &Network, target: &Target) -> Vec<(Items, Target)> {
         Target::Condition(test) => {
             let mut by_cone: IndexMap<Items, Vec<Expr>> = IndexMap::new();
             for (mentioned, tests) in
-                merged(disjuncts(test, true).into_iter().map(|test| (network.mentioned([&test]), test)))
+                merged(disjuncts(network, test, true).into_iter().map(|test| (own_items(network, &test), test)))
             {
                 by_cone.entry(network.cone(mentioned)).or_default().extend(tests);
             }

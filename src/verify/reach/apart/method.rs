@@ -1,10 +1,12 @@
 //! Gives each case its own schedule, and tells what follows for the whole.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use super::bystanders::{Bystanders, mute, speakers};
 use super::cases::cases;
 use crate::budget::Fuel;
+use crate::model::System;
 use crate::polyhedra::Intervals;
 use crate::semantics::Move;
 use crate::syntax::{Event, Target};
@@ -50,6 +52,14 @@ impl Apart {
         is_worth_it.then_some(Apart { network, methods, work: None, muted: 0 })
     }
 
+    /// Smaller systems of which some one can be at its goal at a tick exactly if the whole can.
+    pub fn lasting_cases(mut self, problem: &Problem) -> (Vec<(Arc<System>, Goal)>, Option<String>) {
+        let (mut bystanders, mut cases) = self.begin(problem);
+        cases.iter_mut().for_each(|case| _ = self.secure(problem, &mut bystanders, case));
+        let own = |case: &Case| (case.part.system.clone(), case.schedule.problem.goal.clone());
+        (cases.iter().map(own).collect(), self.left_out(&cases))
+    }
+
     fn case(&self, problem: &Problem, cone: Items, goal: Goal) -> Case {
         let part = self.network.part(cone, &BTreeSet::new());
         let own = Problem::new(&part.system, part.from.as_ref(), &part.goal(&goal), problem.aim.clone());
@@ -78,7 +88,11 @@ impl Apart {
     fn pursue(&self, problem: &Problem, bystanders: &mut Bystanders, case: &mut Case, fuel: Fuel) {
         case.schedule.catch_up(fuel);
         let known = &case.schedule.known;
-        if case.is_secure || known.is_complete() || known.run.is_some() || (fuel < LATE && !case.schedule.is_over()) {
+        if case.is_secure
+            || known.settles() && known.failure.is_none()
+            || known.run.is_some()
+            || (fuel < LATE && !case.schedule.is_over())
+        {
             return;
         }
         let wider = case.wider.get_or_insert_with(|| {

@@ -119,7 +119,7 @@ proptest! {
     fn the_values_of_a_swept_constant_are_the_same(text in networks(), target in select(&TARGETS[..]), sweep in select(vec!["k in [0.5, 1]", "life in [1, 5]"])) {
         let model = load(&text);
         let query = Model::parser(&format!("S : never {target} for {sweep}")).whole_query().unwrap();
-        let QueryKind::Reach(expr, _, Some(swept)) = &query.kind else { unreachable!() };
+        let (QueryKind::Reach(expr, _), Some(swept)) = (&query.kind, &query.sweep) else { unreachable!() };
         let system = model.system(expr, Some(swept)).unwrap();
         same_with_each_reduction(|| asked(&model, &system, None, target, Some(&swept.constant.name)))?;
     }

@@ -1,0 +1,182 @@
+//! `range time at T`: the exact set of ticks at which a goal can be met.
+//!
+//! The sets of states of successive ticks tell each tick, and mostly come round. Where they only grow, or grow too
+//! intricate, single questions about runs tell the rest.
+
+use std::sync::Arc;
+
+use super::Goal;
+use super::automaton::{Automaton, Counters};
+use super::reach::{self, Finding, Obstacle, Shortfall};
+use super::space::{Set, Space, States, Wave};
+use super::values::Wholes;
+use crate::budget::{self, Fuel, with_fuel};
+use crate::model::{Fault, System};
+use crate::syntax::{Comparison, Expr, Op, Target};
+
+const FIRST_FUEL: Fuel = 1_000_000;
+/// A tick is compared with so many before it, and with the last whose number is a power of two.
+const RECENT: usize = 12;
+
+struct Timeline<'a> {
+    system: &'a Arc<System>,
+    goal: &'a Goal,
+    /// For each tick so far, whether the goal can be met in it.
+    met: Vec<bool>,
+    /// From this tick on, each state of a tick is there again so many ticks later.
+    growth: Option<(usize, usize)>,
+    /// Why the sets of states cannot be followed.
+    obstacle: Option<Obstacle>,
+}
+
+impl Timeline<'_> {
+    fn repeating(&self, period: usize) -> Wholes {
+        Wholes { first: 0, members: self.met.clone(), period }
+    }
+
+    /// What follows without more work.
+    fn conclusion(&self) -> Option<Wholes> {
+        if let Some(horizon) = self.goal.horizon.filter(|horizon| self.met.len() > *horizon) {
+            return Some(Wholes::finite(0, self.met[..=horizon].to_vec()));
+        }
+        let (from, period) = self.growth.filter(|_| self.goal.horizon.is_none())?;
+        let lap = self.met.len().checked_sub(period).filter(|lap| *lap >= from)?;
+        self.met[lap..].iter().all(|met| *met).then(|| self.repeating(period))
+    }
+
+    /// Starts afresh, and may go on for ever.
+    fn by_sets(&mut self) -> Result<Wholes, Obstacle> {
+        let order = self.goal.order(self.system);
+        let mut space = Automaton::new(self.system.clone(), Counters::Soon).blind_to_labels().in_order(Some(order));
+        let at = |ticks: usize| move |fault: Fault| Obstacle { fault, ticks };
+        let mut wave: Wave<States> = Wave::by_tick(space.initial().map_err(at(0))?.into_iter().collect());
+        for ticks in 0_usize.. {
+            if !wave.advance(&mut space, &mut |_, set| Ok(set.clone())).map_err(at(ticks))? {
+                self.met.truncate(ticks);
+                break;
+            }
+            let now = &wave.slots[ticks].all;
+            if ticks == self.met.len() {
+                self.met.push(!space.meeting(now, self.goal).map_err(at(ticks))?.is_empty());
+            }
+            let marked = ticks.checked_sub(1).and_then(usize::checked_ilog2).map(|power| 1 << power);
+            for earlier in (ticks.saturating_sub(RECENT)..ticks).rev().chain(marked) {
+                let (then, period) = (&wave.slots[earlier].all, ticks - earlier);
+                if now.includes(then) {
+                    self.growth = self.growth.filter(|(_, known)| *known <= period).or(Some((earlier, period)));
+                    if then.includes(now) {
+                        return Ok(self.limited(Wholes { first: 0, members: self.met[..ticks].to_vec(), period }));
+                    }
+                }
+            }
+            if let Some(all) = self.conclusion() {
+                return Ok(all);
+            }
+        }
+        Ok(self.repeating(0))
+    }
+
+    fn limited(&self, all: Wholes) -> Wholes {
+        let end = if all.period == 0 { all.members.len() } else { usize::MAX };
+        let members =
+            |horizon: usize| (0..=horizon).take(end).map(|at| all.has(at)).inspect(|_| budget::spend(1)).collect();
+        self.goal.horizon.map_or_else(|| all.clone(), |horizon| Wholes::finite(0, members(horizon)))
+    }
+
+    /// The first run to the goal at one of these ticks, or at one a multiple of the period later.
+    fn first(&self, ticks: &[usize], period: usize) -> Finding {
+        let mut system = System::clone(self.system);
+        let stop = system.timeless_from(self.goal.expressions()).unwrap_or(usize::MAX);
+        let timely = match ticks {
+            [first] if period == 1 => {
+                let is_late = system.time_is(Comparison::AtLeast, *first);
+                system.restart_clock();
+                system.stop_clock(self.goal.expressions().chain([&is_late]));
+                is_late
+            }
+            [first, ..] if *first >= stop => {
+                system.wrap_clock(first + period - 1, *first);
+                let each: Vec<Expr> = ticks.iter().map(|tick| system.time_is(Comparison::Equal, *tick)).collect();
+                each.into_iter().reduce(|a, b| Expr::applied(Op::Or, vec![a, b])).unwrap_or_else(|| system.time())
+            }
+            _ => return Finding::Unknown(Shortfall::default()),
+        };
+        let target = match self.goal.target.clone() {
+            Some(Target::Condition(test)) => Target::Condition(Expr::applied(Op::And, vec![timely, test])),
+            other => Target::joined(true, [Target::Condition(timely)].into_iter().chain(other).collect()),
+        };
+        reach::find(&Arc::new(system), None, &Goal { target: Some(target), ..self.goal.clone() }).0
+    }
+
+    /// Whether the ticks that missed the goal in the last lap are proved to miss it in each later one.
+    fn keeps_its_gaps(&self) -> Option<Wholes> {
+        let (from, period) = self.growth.filter(|(_, period)| *period > 1)?;
+        let lap = self.met.len().checked_sub(period).filter(|lap| *lap >= from)?;
+        let gaps: Vec<usize> = (lap..lap + period).filter(|tick| !self.met[*tick]).collect();
+        matches!(self.first(&gaps, period), Finding::Unreachable(_)).then(|| self.limited(self.repeating(period)))
+    }
+
+    /// Goes on from the ticks that are known, perhaps for ever.
+    fn by_runs(&mut self) -> Result<Wholes, Shortfall> {
+        loop {
+            match self.first(&[self.met.len()], 1) {
+                Finding::Unreachable(_) => return Ok(self.limited(self.repeating(0))),
+                Finding::Found(run) if run.shortest || run.ticks() == self.met.len() => {
+                    self.met.resize(run.ticks(), false);
+                    self.met.push(true);
+                }
+                Finding::Found(run) => {
+                    let cause =
+                        format!("a run gets there at tick {}, and the ticks before it are in doubt", run.ticks());
+                    return Err(Shortfall { cause, established: None, hopeful: Some(false) });
+                }
+                Finding::Unknown(shortfall) => return Err(shortfall),
+            }
+            if let Some(all) = self.conclusion() {
+                return Ok(all);
+            }
+        }
+    }
+
+    fn settle(&mut self) -> Result<Wholes, Shortfall> {
+        for (_, fuel) in budget::rounds(FIRST_FUEL) {
+            match self.obstacle.is_none().then(|| with_fuel(fuel, || self.by_sets())).flatten() {
+                Some(Ok(all)) => return Ok(all),
+                Some(Err(met)) if !met.hides_runs() => {
+                    return Err(Shortfall { cause: met.reason(), ..Shortfall::default() });
+                }
+                Some(Err(met)) => self.obstacle = Some(met),
+                None => {}
+            }
+            if let Some(all) = with_fuel(fuel, || self.keeps_its_gaps()).flatten() {
+                return Ok(all);
+            }
+            match with_fuel(4 * fuel, || self.by_runs()) {
+                Some(Err(_)) if self.obstacle.is_none() => {}
+                Some(result) => return result,
+                None => {}
+            }
+        }
+        unreachable!("the rounds never end")
+    }
+}
+
+/// Also says in words what was left out.
+pub fn ticks(system: &Arc<System>, goal: &Goal) -> (Result<Wholes, Shortfall>, Option<String>) {
+    let (cases, left_out) = reach::cases(system, goal);
+    let mut all = Wholes::default();
+    for (system, goal) in &cases {
+        let mut timeline = Timeline { system, goal, met: Vec::new(), growth: None, obstacle: None };
+        let settled = budget::stoppable(|| timeline.settle())
+            .unwrap_or_else(|stopped| Err(Shortfall { cause: stopped.cause, established: None, hopeful: Some(true) }));
+        match settled {
+            Ok(own) => all = all.union(&own),
+            Err(shortfall) => {
+                let last = timeline.met.len().checked_sub(1).filter(|_| cases.len() == 1);
+                let established = last.map(|last| format!("up to tick {last} the ticks are {}", timeline.repeating(0)));
+                return (Err(Shortfall { established, ..shortfall }), left_out);
+            }
+        }
+    }
+    (Ok(all), left_out)
+}
