@@ -224,7 +224,11 @@ fn system_menu(system: &System, state: &State) -> Menu {
         }
     }
     if offers.enabled.iter().all(|offer| offer.action != Action::Tick) {
-        let first = if state.awaits_start { "the start comes first" } else { "a τ comes first" };
+        let first = match offers.enabled.iter().any(|offer| offer.action.is_silent()) {
+            true => "a τ comes first",
+            false if state.awaits_start => "the start comes first",
+            false => "the eager outside takes the output first",
+        };
         menu.blocked.push(blocked(&Action::Tick, broken.as_deref().unwrap_or(first)));
     }
     menu.blocked

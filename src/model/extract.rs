@@ -143,6 +143,7 @@ impl System {
             invariants: invariants.into_iter().map(|expr| indices.translated(expr)).collect(),
             program,
             has_start: self.has_start,
+            is_eager: self.is_eager,
             clock: self.clock.and_then(|clock| indices.variables.get_index_of(&clock)),
             sweep: self.sweep.clone(),
             ..System::default()

@@ -97,6 +97,7 @@ impl<'a> Context<'a> {
             SystemExpr::Restrict(inner, channels) => self.shape(inner, (inner, depth)).map(|inner| {
                 Shape::composed(vec![inner], channels.iter().map(|channel| self.renamed(channel)).collect())
             }),
+            SystemExpr::Eager(inner) => return self.shape(inner, (inner, depth)),
             SystemExpr::Family(is_union, range, body) => self.members(*is_union, range, body),
             SystemExpr::Process(..) | SystemExpr::Join(..) | SystemExpr::Copy(..) => None,
         };
@@ -149,14 +150,18 @@ impl Shape {
         }
     }
 
-    /// None if it uses a device that it does not have.
+    /// None if it uses a device that it does not have. Only a whole system is eager.
     pub fn system(&self, model: &Model) -> Option<System> {
         let (expr, name) = self.written();
         let system = build::system(model, &expr, None).ok()?;
         let lacking = |kind: &NodeKind| {
             matches!(kind, NodeKind::Prefix { prefix: Prefix::Read(..) | Prefix::Write(..), device: usize::MAX, .. })
         };
-        (!system.program.nodes.iter().any(|node| lacking(&node.kind))).then_some(System { name, ..system })
+        (!system.program.nodes.iter().any(|node| lacking(&node.kind))).then_some(System {
+            name,
+            is_eager: false,
+            ..system
+        })
     }
 }
 
@@ -200,6 +205,7 @@ impl System {
             exprs(&mut self.actuators.iter().map(|one| &one.init)),
             exprs(&mut self.sensors.iter().flat_map(|one| [&one.measures, &one.error])),
             exprs(&mut self.invariants.iter()),
+            self.is_eager.to_string(),
         ]
         .join("\n");
         // Nodes are numbered as they are met, and calls without arguments are seen through.

@@ -47,6 +47,8 @@ pub struct System {
     pub program: Program,
     /// Whether its first step chooses where it starts.
     pub has_start: bool,
+    /// Whether the outside takes every output before time passes.
+    pub is_eager: bool,
     /// The variable that counts the ticks for a question.
     pub clock: Option<usize>,
     /// The ends of a swept constant, which is then variable 0.

@@ -90,7 +90,11 @@ impl State {
         if self.awaits_start {
             return Offers { enabled: vec![Offer::new(Action::Start, Vec::new())], ..Offers::default() };
         }
-        Offers::of(&system.program, &self.process)
+        let mut offers = Offers::of(&system.program, &self.process);
+        if system.is_eager && offers.enabled.iter().any(|offer| matches!(offer.action, Action::Output(_))) {
+            offers.enabled.pop_if(|last| last.action == Action::Tick);
+        }
+        offers
     }
 
     /// Whether some parts wait, and none can ever move again.

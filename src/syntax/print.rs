@@ -289,6 +289,7 @@ impl fmt::Display for SystemExpr {
             SystemExpr::Union(first, second, _) => write!(f, "{first} ++ {}", right(second)),
             SystemExpr::Parallel(first, second, _) => write!(f, "{first} || {}", right(second)),
             SystemExpr::Restrict(inner, channels) => write!(f, "{} \\ {{{}}}", tight(inner), names(channels)),
+            SystemExpr::Eager(inner) => write!(f, "eager {inner}"),
             SystemExpr::Copy(inner, index) => write!(f, "{}@{}", tight(inner), index.atom(Style::Exact)),
             SystemExpr::Family(is_union, range, body) => {
                 write!(f, "{} {range} : {}", if *is_union { "++" } else { "||" }, right(body))

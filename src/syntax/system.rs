@@ -15,6 +15,8 @@ pub enum SystemExpr {
     Parallel(Box<SystemExpr>, Box<SystemExpr>, Span),
     Restrict(Box<SystemExpr>, Vec<Ident>),
     With(Box<SystemExpr>, Vec<Setting>),
+    /// `eager M`.
+    Eager(Box<SystemExpr>),
     /// `M@e`.
     Copy(Box<SystemExpr>, Expr),
     /// `++ i in a..b : M`, or with the flag off `|| i in a..b : P`.
@@ -42,6 +44,7 @@ impl SystemExpr {
             SystemExpr::Restrict(inner, _)
             | SystemExpr::With(inner, _)
             | SystemExpr::Copy(inner, _)
+            | SystemExpr::Eager(inner)
             | SystemExpr::Family(.., inner) => vec![inner],
             SystemExpr::Join(first, second)
             | SystemExpr::Union(first, second, _)
@@ -66,6 +69,7 @@ impl SystemExpr {
             | SystemExpr::Parallel(first, ..)
             | SystemExpr::Restrict(first, _)
             | SystemExpr::Copy(first, _)
+            | SystemExpr::Eager(first)
             | SystemExpr::With(first, _) => first.span(),
         }
     }

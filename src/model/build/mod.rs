@@ -177,6 +177,10 @@ impl<'a> Builder<'a> {
                 let inside = self.enter(settings, scope)?;
                 return self.part(inner, inside);
             }
+            SystemExpr::Eager(inner) => {
+                self.system.is_eager = true;
+                return self.part(inner, scope);
+            }
             SystemExpr::Copy(inner, index) => {
                 return self.copy(inner, index, scope, |builder, inside| builder.part(inner, inside));
             }

@@ -249,6 +249,7 @@ impl<'a> Footprints<'a> {
                 Ok(footprint)
             }
             SystemExpr::With(inner, settings) => self.system(inner)?.renamed(settings),
+            SystemExpr::Eager(inner) => self.system(inner),
             SystemExpr::Copy(inner, _) => self.system(inner).map(Footprint::copied),
             SystemExpr::Family(true, _, body) => self.system(body)?.well_formed(),
             SystemExpr::Family(false, range, body) => match self.system(body)? {

@@ -3,7 +3,7 @@
 use nom::Parser as _;
 use nom::combinator::opt;
 
-use super::token::after;
+use super::token::{after, starts_clause, word};
 use super::{Parsed, Parser};
 use crate::syntax::{Expr, ExprKind, Process, Setting, Span, SystemDefinition, SystemExpr};
 
@@ -45,7 +45,21 @@ impl<'a> Parser<'a> {
         })
     }
 
+    /// A model may have a system or a process called `eager`, with an argument too.
+    fn eager(&self, input: &'a str) -> Option<Parsed<'a, SystemExpr>> {
+        let rest = after("eager", input).filter(|rest| !rest.starts_with('('))?;
+        let inner = match after("(", rest) {
+            Some(_) => Ok(self.system(rest).ok().filter(|(_, inner)| !matches!(inner, SystemExpr::Name(_)))?),
+            None if word(rest).is_err() || starts_clause(rest) || after("tolerates", rest).is_some() => return None,
+            None => self.need("a system", rest, |rest| self.system(rest)),
+        };
+        Some(inner.map(|(rest, inner)| (rest, SystemExpr::Eager(Box::new(inner)))))
+    }
+
     fn part(&self, input: &'a str) -> Parsed<'a, SystemExpr> {
+        if let Some(eager) = self.eager(input) {
+            return eager;
+        }
         for (sign, is_union) in [("++", true), ("||", false)] {
             if let (rest, Some(range)) = opt(|input| self.family_head(sign, input)).parse(input)? {
                 let (rest, body) = self.need("a system or a process", rest, |rest| self.joined(rest))?;

@@ -4,25 +4,11 @@ use nom::Parser as _;
 use nom::combinator::opt;
 use nom::multi::separated_list1;
 
-use super::token::{after, sign, skip, word};
+use super::token::{after, sign, skip, starts_clause, word};
 use super::{Parsed, Parser, absent};
 use crate::syntax::{Event, Expr, Subject, Target};
 
 const TARGET: &str = "a target: `deadlock`, a condition, an event or a process";
-
-fn starts_sweep(input: &str) -> bool {
-    (sign("for"), word, sign("in")).parse(input).is_ok()
-}
-
-/// A model may have a value called `to` or `within`, but then no other value follows it.
-fn starts_clause(input: &str) -> bool {
-    let starts_value = |rest: &str| {
-        let joins = ["and", "or"].into_iter().any(|own| after(own, rest).is_some());
-        skip(rest).starts_with(|c: char| c.is_alphanumeric() || matches!(c, '(' | '.' | '_')) && !joins
-    };
-    let follows = |own: &'static str| after(own, input).is_some_and(|rest| starts_value(rest) && !starts_clause(rest));
-    starts_sweep(input) || ["to", "within"].into_iter().any(follows)
-}
 
 /// Whether nothing more belongs to the target.
 fn ends_target(input: &str) -> bool {

@@ -82,6 +82,20 @@ pub fn starts_definition(input: &str) -> bool {
     (word, parameters, sign("=")).parse(input).is_ok()
 }
 
+fn starts_sweep(input: &str) -> bool {
+    (sign("for"), word, sign("in")).parse(input).is_ok()
+}
+
+/// Whether a further part of a query comes next. A model may have a value called `to`, but then no value follows it.
+pub fn starts_clause(input: &str) -> bool {
+    let starts_value = |rest: &str| {
+        let joins = ["and", "or"].into_iter().any(|own| after(own, rest).is_some());
+        skip(rest).starts_with(|c: char| c.is_alphanumeric() || matches!(c, '(' | '.' | '_')) && !joins
+    };
+    let follows = |own: &'static str| after(own, input).is_some_and(|rest| starts_value(rest) && !starts_clause(rest));
+    starts_sweep(input) || ["to", "within", "eventually"].into_iter().any(follows)
+}
+
 pub fn word(input: &str) -> Parsed<'_, &str> {
     recognize((satisfy(starts_word), take_while(continues_word))).parse(skip(input))
 }

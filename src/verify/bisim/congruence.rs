@@ -1,5 +1,5 @@
 //! Theorem 2 of the paper: `≈` is kept by `++`, by restriction, and by `||` with a process that touches no device.
-//! So systems whose parts match are bisimilar. Parts that do not match prove nothing, and the wholes are compared.
+//! `eager` keeps it too. So systems whose parts match are bisimilar. Parts that do not match prove nothing, and the wholes are compared.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -137,7 +137,7 @@ pub fn compare(
     }
     let shapes = exprs.map(|expr| Shape::of(model, expr));
     let nil = Shape::of(model, &SystemExpr::Process(Process::Nil, Default::default()));
-    if !weak || shapes.iter().all(|shape| shape.parts.is_empty()) {
+    if !weak || systems[0].is_eager != systems[1].is_eager || shapes.iter().all(|shape| shape.parts.is_empty()) {
         return (as_wholes(systems, weak, true), None);
     }
     let mut matcher = Matcher {
@@ -158,7 +158,7 @@ pub fn compare(
         let pruned = [0, 1].map(|side| matcher.pruned(side, &shapes[side], &nil));
         let smaller = [0, 1].map(|side| {
             pruned[side].0.system(model).filter(|_| !pruned[side].1.is_empty()).map(|mut system| {
-                system.name.clone_from(&systems[side].name);
+                (system.name, system.is_eager) = (systems[side].name.clone(), systems[side].is_eager);
                 Arc::new(system)
             })
         });

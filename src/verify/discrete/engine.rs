@@ -237,7 +237,8 @@ impl Engine {
             visible.extend(rules);
         }
         // Maximal progress.
-        let tick = offers.is_empty().then_some(TICK);
+        let speaks = |rule: &RuleId| matches!(self.rules[*rule].offer.action, Action::Output(_));
+        let tick = (offers.is_empty() && !(self.system.is_eager && visible.iter().any(speaks))).then_some(TICK);
         offers.extend(visible.iter().copied().chain(tick));
     }
 

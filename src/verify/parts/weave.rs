@@ -151,7 +151,9 @@ impl Loom<'_> {
 
     fn settle(&mut self) -> Result<(), Snag> {
         let is_free = |loom: &Self, offer: &Offer| {
-            offer.action.is_silent() && offer.threads.iter().all(|thread| loom.owners[*thread].is_none())
+            let is_urgent =
+                offer.action.is_silent() || (loom.network.system.is_eager && matches!(offer.action, Action::Output(_)));
+            is_urgent && offer.threads.iter().all(|thread| loom.owners[*thread].is_none())
         };
         while let Some(offer) =
             self.state.offers(&self.network.system).enabled.into_iter().find(|offer| is_free(self, offer))

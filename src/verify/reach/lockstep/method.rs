@@ -55,7 +55,8 @@ impl Lockstep {
     /// None unless several parts have variables, and all that joins them can be told by their traces.
     pub fn new(problem: &Problem) -> Option<Lockstep> {
         let system = &problem.system;
-        (system.variables.len() > 1 && system.sweep.is_none() && problem.goal.is_plain()).then_some(())?;
+        (system.variables.len() > 1 && system.sweep.is_none() && !system.is_eager && problem.goal.is_plain())
+            .then_some(())?;
         let network = Network::new(system, problem.from.as_ref())?;
         let groups = network.physical_groups(&network.items().collect());
         (groups.iter().filter(|group| matches!(group.first(), Some(Item::Variable(_)))).count() > 1).then_some(())?;
