@@ -21,7 +21,7 @@ pub struct Answer {
     pub verdict: Verdict,
     /// One sentence: what was found, or why the verdict is unknown.
     pub summary: String,
-    /// The length of the run that decides the query, where one does.
+    /// The length of the run that decides the query, where one does; where `eventually` holds, the longest wait.
     pub ticks: Option<usize>,
     /// The exact set of a `range` or `for` query, such as `(9.9, 11.5]`.
     pub range: Option<String>,
@@ -69,7 +69,7 @@ impl Model {
             let answer = answered.unwrap_or_else(|stopped| Ok(verify::Answer::unknown(stopped)))?;
             Ok(Answer {
                 verdict: answer.verdict,
-                ticks: answer.run.as_ref().filter(|_| !answer.is_sweep()).map(verify::Run::ticks),
+                ticks: answer.ticks(),
                 range: answer.range.as_ref().map(ToString::to_string),
                 formula: answer.formula.as_ref().map(ToString::to_string),
                 details: answer.report(),

@@ -10,7 +10,7 @@ use crate::limits::Limits;
 use crate::semantics::{Label, State};
 use crate::text::printable;
 use crate::value::Value;
-use crate::verify::{Answer, Member, Run, Sorting, Verdict};
+use crate::verify::{Answer, Exhibit, Member, Run, Sorting, Verdict};
 
 const INDENT: &str = "         ";
 
@@ -98,11 +98,16 @@ fn as_json(query: &str, answer: &Answer) -> Json {
         }
         Some(run) => {
             put("ticks", json!(run.ticks()));
+            run.lap.into_iter().for_each(|lap| drop(put("loop", json!(lap))));
             put("shortest", json!(run.shortest));
             put("approximate", json!(run.is_rounded()));
             put("trace", trace(run));
         }
         None => {}
+    }
+    answer.ticks.into_iter().for_each(|ticks| drop(put("ticks", json!(ticks))));
+    for Exhibit { key, run, .. } in &answer.exhibits {
+        put(key, json!({"ticks": run.ticks(), "trace": trace(run)}));
     }
     Json::Object(object)
 }

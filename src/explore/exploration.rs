@@ -102,6 +102,13 @@ impl Exploration {
     pub fn follow(&mut self, run: &crate::verify::Run) -> Result<(), Fault> {
         run.all_steps().try_for_each(|(step, _)| self.step(step).map(drop))?;
         self.jump(self.tree.stride(false, false, usize::from(run.event.is_some())));
+        if let Some(lap) = run.lap {
+            let (end, begin) = (self.tree.current(), self.tree.stride(false, false, run.steps.len() - lap));
+            for (id, note) in [(begin, "the loop begins".to_owned()), (end, format!("the same state as #{begin}"))] {
+                let earlier = self.tree[id].note.clone();
+                self.tree.set_note(id, earlier.or(Some(note)));
+            }
+        }
         Ok(())
     }
 

@@ -28,13 +28,18 @@ fn ceiling(expr: &Expr, slot: Slot) -> Option<Number> {
 impl System {
     /// The clock, which is added if there is none yet.
     pub fn time(&mut self) -> Expr {
-        let (index, name) = (*self.clock.get_or_insert(self.variables.len()), TIME.into());
-        let now = Expr::slot(Slot::Variable(index), &name);
-        if index == self.variables.len() {
-            self.variables.push(Variable { name, init: whole(0), uncertainty: whole(0), next: now.clone() });
-            self.restart_clock();
+        if self.clock.is_none() {
+            self.clock = Some(self.variables.len());
+            self.add_counter(TIME, |now| Expr::applied(Op::Add, vec![now.clone(), whole(1)]));
         }
-        now
+        Expr::slot(Slot::Variable(self.clock.unwrap_or_default()), &TIME.into())
+    }
+
+    /// A variable that starts at zero and has no noise. `next` is given its present value, and so is the caller.
+    pub fn add_counter(&mut self, name: &str, next: impl FnOnce(&Expr) -> Expr) -> Expr {
+        let own = Expr::slot(Slot::Variable(self.variables.len()), &name.into());
+        self.variables.push(Variable { name: name.into(), init: whole(0), uncertainty: whole(0), next: next(&own) });
+        own
     }
 
     /// Lets the clock count for ever.

@@ -233,6 +233,14 @@ impl Intervals {
         other.0.iter().flat_map(|part| outside.gaps(part).0).collect()
     }
 
+    pub fn minus(&self, other: &Intervals) -> Intervals {
+        self.intersection(&other.gaps(&Interval::ALL))
+    }
+
+    pub fn extend(&mut self, other: Intervals) {
+        other.0.into_iter().for_each(|part| self.insert(part));
+    }
+
     pub fn hull(&self) -> Option<Interval> {
         Some(self.0.first()?.hull(self.0.last()?))
     }

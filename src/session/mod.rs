@@ -73,8 +73,7 @@ impl Session {
     /// A session that opens at the run or the game behind an answer, if it has one.
     pub fn showing(subject: &Subject, question: &Question, answer: &Answer) -> Option<Result<Session, Error>> {
         let query = question.query()?;
-        let runs: Vec<&Run> =
-            answer.run.iter().chain(answer.bounds.iter().flat_map(|bounds| bounds.runs.iter().flatten())).collect();
+        let runs: Vec<&Run> = answer.runs().collect();
         let mut session = match (&query.kind, runs.first()) {
             (QueryKind::Bisimilar(left, right, equivalence), _) if answer.verdict == Verdict::of(query.negated) => {
                 let names = [left.to_string(), right.to_string()];
@@ -90,10 +89,12 @@ impl Session {
             }
             (_, Some(run)) => Session::new(subject.clone(), Some(&run.system.name)).and_then(|mut session| {
                 let exploration = session.exploration_mut();
-                for run in &runs {
+                for run in runs.iter().rev() {
                     exploration.jump(0);
                     exploration.follow(run).map_err(|fault| Error::new(fault.to_string()))?;
-                    exploration.tree.set_note(exploration.tree.current(), Some(answer.summary.clone()));
+                    if run.lap.is_none() {
+                        exploration.tree.set_note(exploration.tree.current(), Some(answer.summary.clone()));
+                    }
                 }
                 Ok(session)
             }),

@@ -84,7 +84,11 @@ impl Table {
                 json!(summary),
                 json!(answer.and_then(|answer| answer.range.as_ref()).map(ToString::to_string)),
                 json!(answer.and_then(|answer| answer.formula.as_ref()).map(ToString::to_string)),
-                json!(answer.and_then(|answer| answer.run.as_ref()).map(|run| Move::list(&steps(run)))),
+                json!(
+                    answer
+                        .and_then(|answer| answer.runs().next().filter(|_| answer.bounds.is_none()))
+                        .map(|run| Move::list(&steps(run)))
+                ),
             ]
         };
         let columns = &["query", "verdict", "summary", "range", "formula", "run"];

@@ -20,6 +20,8 @@ pub enum QueryKind {
     Range(SystemExpr, Expr, Option<Target>),
     /// With the target after `at`, and the tolerance after `to`.
     Bounds(SystemExpr, Expr, Option<Target>, Option<Expr>),
+    /// With the target after `after`.
+    Eventually(SystemExpr, Option<Target>, Target),
     Bisimilar(SystemExpr, SystemExpr, Equivalence),
     Satisfies(SystemExpr, Formula),
 }
@@ -52,6 +54,7 @@ impl Query {
             QueryKind::Reach(system, ..)
             | QueryKind::Range(system, ..)
             | QueryKind::Bounds(system, ..)
+            | QueryKind::Eventually(system, ..)
             | QueryKind::Satisfies(system, _) => {
                 vec![system]
             }

@@ -64,6 +64,22 @@ impl Target {
         }
     }
 
+    /// Conjunctions of which one must be met. The calls that it demands stay first in each.
+    pub fn conjunctions(&self) -> Vec<Target> {
+        let Target::Junction(all, parts) = self else { return vec![self.clone()] };
+        if !all {
+            return parts.iter().flat_map(Target::conjunctions).collect();
+        }
+        let (nested, plain): (Vec<&Target>, Vec<&Target>) =
+            parts.iter().partition(|part| matches!(part, Target::Junction(..)));
+        plain.into_iter().chain(nested).fold(vec![Target::Junction(true, Vec::new())], |earlier, part| {
+            let own = part.conjunctions();
+            crate::budget::spend(50 * earlier.len() * own.len());
+            let both = |first: &Target, second: &Target| Target::joined(true, vec![first.clone(), second.clone()]);
+            earlier.iter().flat_map(|first| own.iter().map(move |second| both(first, second))).collect()
+        })
+    }
+
     pub fn leaves(&self) -> Vec<&Target> {
         match self {
             Target::Not(inner) => inner.leaves(),

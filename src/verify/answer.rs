@@ -51,6 +51,16 @@ pub struct Sorting {
     pub open: Values,
 }
 
+/// A run that shows one part of an answer.
+#[derive(Debug, Clone)]
+pub struct Exhibit {
+    /// Its name in JSON and in commands.
+    pub key: &'static str,
+    /// As in "the slowest run".
+    pub title: &'static str,
+    pub run: Run,
+}
+
 #[derive(Debug, Clone)]
 pub struct Answer {
     pub verdict: Verdict,
@@ -58,6 +68,9 @@ pub struct Answer {
     pub summary: String,
     /// The run that decides the query. Under a sweep it is an example, for one value of the constant.
     pub run: Option<Run>,
+    pub exhibits: Vec<Exhibit>,
+    /// Where they are not those of the run.
+    pub ticks: Option<usize>,
     pub range: Option<Values>,
     pub bounds: Option<Bounds>,
     pub sorting: Option<Sorting>,
@@ -79,6 +92,8 @@ impl Answer {
             verdict,
             summary: summary.into(),
             run,
+            exhibits: Vec::new(),
+            ticks: None,
             range,
             bounds,
             sorting,
@@ -95,11 +110,25 @@ impl Answer {
         self.range.is_some() || self.sorting.is_some()
     }
 
+    /// Of the run that decides it, or of the longest wait.
+    pub fn ticks(&self) -> Option<usize> {
+        self.ticks.or(self.run.as_ref().filter(|_| !self.is_sweep()).map(Run::ticks))
+    }
+
+    /// Every run that it has, the most telling first.
+    pub fn runs(&self) -> impl Iterator<Item = &Run> {
+        let ends = self.bounds.iter().flat_map(|bounds| bounds.runs.iter().rev().flatten());
+        self.run.iter().chain(self.exhibits.iter().map(|exhibit| &exhibit.run)).chain(ends)
+    }
+
     /// With its runs as those of the plain system.
     pub fn of(mut self, plain: &Arc<System>) -> Answer {
         let ends = self.bounds.iter_mut().flat_map(|bounds| &mut bounds.runs);
-        for run in ends.chain([&mut self.run]) {
-            *run = run.take().map(|run| if run.system.name == plain.name { run.of(plain, None) } else { run });
+        let exhibits = self.exhibits.iter_mut().map(|exhibit| &mut exhibit.run);
+        for run in ends.chain([&mut self.run]).flatten().chain(exhibits) {
+            if run.system.name == plain.name && !Arc::ptr_eq(&run.system, plain) {
+                *run = run.clone().of(plain, None);
+            }
         }
         self
     }
@@ -136,6 +165,8 @@ impl Answer {
                 text += &format!("\nfor example, {} fails {}", run.system.name, run.timing());
             }
             text += &format!("\n{}", aligned(&run.table(show)));
+        } else if let [Exhibit { title, run, .. }] = self.exhibits.as_slice() {
+            text += &format!("\n{title}:\n{}", aligned(&run.table(show)));
         }
         for (end, run) in ["least", "greatest"].iter().zip(self.bounds.iter().flat_map(|bounds| &bounds.runs)) {
             text.extend(run.iter().map(|run| format!("\nthe run to the {end} takes {}", counted(run.ticks(), "tick"))));

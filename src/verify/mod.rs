@@ -6,6 +6,7 @@ mod bisim;
 mod discrete;
 mod goal;
 mod grid;
+mod liveness;
 mod logic;
 mod order;
 mod parts;
@@ -20,7 +21,7 @@ mod ticks;
 mod values;
 mod wording;
 
-pub use answer::{Answer, ON_REQUEST, Sorting, Verdict};
+pub use answer::{Answer, Exhibit, ON_REQUEST, Sorting, Verdict};
 pub use automaton::{Automaton, Counters};
 pub use bisim::{
     Classes, Contest, Judge, Member, PairSearch, Partition, Relation, Ruling, Side, Traces, compare_finite,

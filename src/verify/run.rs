@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::Goal;
 use crate::model::{Certain, Fault, NodeId, System};
 use crate::number::{DIGITS, Number};
@@ -20,6 +22,8 @@ pub struct Run {
     pub event: Option<(Move, Step)>,
     /// No run with fewer ticks reaches the target.
     pub shortest: bool,
+    /// It ends in the state before this step, counted from 0, and so can go round for ever.
+    pub lap: Option<usize>,
 }
 
 impl Run {
@@ -42,7 +46,7 @@ impl Run {
             |state: &State, step: &Move| state.take(system, step, &mut Certain { choices: &step.choices, digits });
         let start = from
             .map_or_else(|| State::initial(system, &mut Certain { choices: &[], digits }), |state| Ok(state.clone()))?;
-        let mut run = Run { system: system.clone(), start, steps: Vec::new(), event: None, shortest: true };
+        let mut run = Run { system: system.clone(), start, steps: Vec::new(), event: None, shortest: true, lap: None };
         for step in moves {
             crate::budget::spend(run.end().cost());
             let result = match run.steps.last() {
@@ -65,6 +69,30 @@ impl Run {
             run.event = Some((step.clone(), take(run.end(), &step)?));
         }
         Ok(run)
+    }
+
+    /// Just these moves from the initial state, with no claim to be short.
+    pub fn along(system: &Arc<System>, moves: &[Move]) -> Result<Run, Fault> {
+        Run::replay(system, None, moves, &Goal::default()).map(|run| Run { shortest: false, ..run })
+    }
+
+    /// Up to where it first comes back to a state that it had after `from` steps or later.
+    pub fn looped(mut self, from: usize) -> Option<Run> {
+        let states = [&self.start].into_iter().chain(self.steps.iter().map(|(_, step)| &step.next));
+        let mut visits: FxHashMap<&State, usize> = FxHashMap::default();
+        let exact = states.enumerate().skip(from).filter(|(_, state)| !state.is_rounded());
+        let (lap, end) = { exact }.find_map(|(index, state)| Some((visits.insert(state, index)?, index)))?;
+        self.steps.truncate(end);
+        Some(Run { lap: Some(lap), event: None, ..self })
+    }
+
+    pub fn moves(&self) -> Vec<Move> {
+        self.steps.iter().map(|(step, _)| step.clone()).collect()
+    }
+
+    /// The ticks among its first steps.
+    pub fn ticks_before(&self, step: usize) -> usize {
+        self.steps[..step].iter().filter(|(step, _)| step.action == Action::Tick).count()
     }
 
     /// The same run of the plain system, where this one's states note more for the sake of a goal.
@@ -96,7 +124,7 @@ impl Run {
             before = &result.next;
         }
         let event = self.event.as_ref().and_then(|_| steps.pop());
-        Some(Run { system: plain.clone(), start, steps, event, shortest: self.shortest })
+        Some(Run { system: plain.clone(), start, steps, event, shortest: self.shortest, lap: self.lap })
     }
 
     /// Whether some of its values are shown rounded. The run itself is certain.
@@ -111,7 +139,7 @@ impl Run {
     }
 
     pub fn ticks(&self) -> usize {
-        self.steps.iter().filter(|(step, _)| step.action == Action::Tick).count()
+        self.ticks_before(self.steps.len())
     }
 
     /// Every step, the event included.
@@ -129,16 +157,24 @@ impl Run {
             [time.to_string()].into_iter().chain(values).chain([String::new()]).collect::<Vec<String>>()
         };
         rows.extend((!self.start.awaits_start).then(|| slot(0, &self.start)));
-        for (step, result) in self.all_steps() {
+        let mark = |rows: &mut Vec<Vec<String>>, text: &str| {
+            let steps = rows.last_mut().and_then(|row| row.last_mut());
+            steps
+                .into_iter()
+                .for_each(|steps| *steps += &format!("{}{text}", if steps.is_empty() { "" } else { ", " }));
+        };
+        for (index, (step, result)) in self.all_steps().enumerate() {
+            if self.lap == Some(index) {
+                mark(&mut rows, "[the loop begins]");
+            }
             if step.action.moves_plant() {
                 rows.push(slot(rows.len() - 1, &result.next));
-            } else if let Some(steps) = rows.last_mut().and_then(|row| row.last_mut()) {
-                *steps += &format!(
-                    "{}{}",
-                    if steps.is_empty() { "" } else { ", " },
-                    step.action.text(result.value.as_ref().map(&show))
-                );
+            } else {
+                mark(&mut rows, &step.action.text(result.value.as_ref().map(&show)));
             }
+        }
+        if self.lap.is_some() {
+            mark(&mut rows, "[as where the loop began]");
         }
         rows
     }

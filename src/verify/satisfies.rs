@@ -8,7 +8,7 @@ use super::automaton::{Automaton, Counters};
 use super::goal::{check_channel, stray_symbol};
 use super::logic::Hml;
 use super::space::{Finite, Space, States};
-use super::{Answer, Goal, Run, Verdict};
+use super::{Answer, Run, Verdict};
 use crate::budget;
 use crate::lts::Lts;
 use crate::model::{Fault, Model, System};
@@ -87,12 +87,11 @@ pub fn check(own: &Arc<System>, formula: &Hml) -> Answer {
         Ok(start) => decided(formula, &mut space, &start.into_iter().collect::<States>()),
         Err(fault) => return answer(Err(fault)),
     };
-    let anywhere = Goal::default();
     steps.retain(|step| own.has_start || step.action != Action::Start);
-    let run = (!steps.is_empty()).then(|| Run::replay(own, None, &steps, &anywhere).ok()).flatten();
+    let run = (!steps.is_empty()).then(|| Run::along(own, &steps).ok()).flatten();
     let subject = if answer.verdict == Verdict::Holds { "every initial state" } else { "some initial state" };
     let summary = if is_about_all { answer.summary.replacen("the initial state", subject, 1) } else { answer.summary };
-    Answer { run: run.map(|run| Run { shortest: false, ..run }), summary, ..answer }
+    Answer { run, summary, ..answer }
 }
 
 /// The same for a system from a file, whose labels are just text.

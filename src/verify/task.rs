@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
+use super::liveness::{self, Promise};
 use super::logic::Hml;
 use super::reach::{self, Finding};
 use super::values::Values;
@@ -28,6 +29,7 @@ pub struct Task {
     /// The first of them, with what the goal needs noted in its states.
     watched: Arc<System>,
     goal: Goal,
+    trigger: Option<Goal>,
     formula: Hml,
     tolerance: Option<Number>,
     warnings: IndexSet<String>,
@@ -70,7 +72,17 @@ impl Task {
         let systems: Vec<Arc<System>> = query.systems().into_iter().map(system).collect::<Result<_, _>>()?;
         let (goal, warnings, formula, watched) =
             (Goal::default(), IndexSet::new(), Hml::constant(true), systems[0].clone());
-        let mut task = Task { model: model.clone(), query, systems, watched, goal, formula, tolerance: None, warnings };
+        let mut task = Task {
+            model: model.clone(),
+            query,
+            systems,
+            watched,
+            goal,
+            formula,
+            trigger: None,
+            tolerance: None,
+            warnings,
+        };
         task.resolve().map(|()| task)
     }
 
@@ -96,6 +108,10 @@ impl Task {
                     satisfies::resolve(model, watched, formula, &mut self.warnings).map_err(|problem| vec![problem])?;
                 Goal::default()
             }
+            QueryKind::Eventually(_, trigger, target) => {
+                self.trigger = trigger.as_ref().map(|own| Goal::new(model, watched, Some(own), None)).transpose()?;
+                Goal::new(model, watched, Some(target), None)?
+            }
             QueryKind::Bisimilar(..) => Goal::default(),
         };
         // A search for a run counts its ticks anyway.
@@ -104,13 +120,13 @@ impl Task {
             _ => Goal { horizon, ..goal },
         };
         if watched.clock.is_some() {
-            Arc::make_mut(watched).stop_clock(self.goal.expressions());
+            Arc::make_mut(watched).stop_clock(self.trigger.iter().chain([&self.goal]).flat_map(Goal::expressions));
         }
         if let QueryKind::Bounds(.., Some(to)) = &query.kind {
             self.tolerance =
                 Some(constant(plain, to, |own| Some(own.clone()), "`to` takes an exact constant from 0 up")?);
         }
-        self.warnings.extend(self.goal.warnings(plain));
+        self.warnings.extend(self.trigger.iter().chain([&self.goal]).flat_map(|goal| goal.warnings(plain)));
         Ok(())
     }
 
@@ -123,6 +139,14 @@ impl Task {
             _ => self.once(),
         };
         Answer { warnings: self.warnings.clone(), ..answer }.of(&self.systems[0]).negated_if(self.query.negated)
+    }
+
+    fn promise(&self) -> Promise {
+        Promise {
+            trigger: self.trigger.clone(),
+            goal: Goal { horizon: None, ..self.goal.clone() },
+            deadline: self.goal.horizon,
+        }
     }
 
     fn once(&self) -> Answer {
@@ -143,6 +167,16 @@ impl Task {
             QueryKind::Bounds(_, measure, ..) => {
                 let measured = reach::bounds(system, &self.goal, self.tolerance.clone(), None);
                 Answer { left_out: measured.left_out.clone(), ..wording::bounds(measure, measured) }
+            }
+            QueryKind::Eventually(_, trigger, target) => {
+                let promise = self.promise();
+                let (known, shortfall, left_out) = liveness::check(system, &promise);
+                let mut answer = wording::eventually((trigger.as_ref(), target), promise.deadline, known, shortfall);
+                let neglected = answer.run.as_ref().and_then(|run| liveness::neglected_output(system, &promise, run));
+                answer.summary.extend(neglected.map(|output| {
+                    format!("; but only because the outside leaves {output} waiting, so try `eager {}`", system.name)
+                }));
+                Answer { left_out, ..answer }
             }
             QueryKind::Bisimilar(left, right, equivalence) => {
                 let (comparison, remark) =

@@ -1,8 +1,9 @@
 //! The answers about runs, values and sweeps, in words.
 
+use super::liveness::{Breach, Standing};
 use super::reach::{Bounds, Finding, Measurement, Shortfall};
 use super::values::{Values, Wholes};
-use super::{Answer, Run, Sorting, Verdict};
+use super::{Answer, Exhibit, Run, Sorting, Verdict};
 use crate::number::Number;
 use crate::polyhedra::Interval;
 use crate::syntax::{Comparison, Expr, ExprKind, Op, Property, Target};
@@ -128,6 +129,59 @@ pub fn bounds(measure: &Expr, measured: Measurement) -> Answer {
         Some(shortfall) => Answer::unknown(shortfall.establishing(sentence).reason(Some(other.to_owned()))),
     };
     Answer { bounds: Some(measured.bounds), ..answer }
+}
+
+fn breach(breach: Breach, run: Option<&Run>, goal: &Target, deadline: usize) -> String {
+    let (ticks, lap) = (run.map_or(0, Run::ticks), run.and_then(|run| Some(run.ticks_before(run.lap?))));
+    match (breach, lap) {
+        (Breach::Deadlock, _) => format!("a run deadlocks after {} without meeting {goal}", counted(ticks, "tick")),
+        (Breach::Overrun, _) => format!("a run waits more than {} for {goal}", counted(deadline, "tick")),
+        (Breach::Loop, Some(lap)) => {
+            format!("a run goes round from tick {lap} to tick {ticks} for ever, and never meets {goal}")
+        }
+        (Breach::Loop, None) => format!("the parts that matter can go round for ever, and never meet {goal}"),
+        (Breach::Stay, _) => {
+            format!("a run gets into a set of states in which it can stay for ever, and never meet {goal}")
+        }
+        (Breach::Unreachable, _) => format!("no run meets {goal} at all"),
+    }
+}
+
+/// The targets are as they were written.
+pub fn eventually(
+    (trigger, goal): (Option<&Target>, &Target),
+    deadline: Option<usize>,
+    known: Standing,
+    shortfall: Option<Shortfall>,
+) -> Answer {
+    let (after, least) = (trigger.map(|trigger| format!("after {trigger}, ")).unwrap_or_default(), known.least());
+    if let Some((kind, run)) = known.breach {
+        let summary = after + &breach(kind, run.as_ref(), goal, deadline.unwrap_or_default());
+        return Answer { run, ..Answer::new(Verdict::Fails, summary) };
+    }
+    if let Some(trigger) = trigger.filter(|_| known.is_idle) {
+        let summary = format!("{trigger} never happens, so there is nothing to wait for");
+        return Answer { ticks: Some(0), ..Answer::new(Verdict::Holds, summary) };
+    }
+    let established = least.map(|least| format!("a run can wait {}", counted(least, "tick")));
+    let Some(most) = known.most else {
+        let advice = deadline.is_none().then(|| "give a deadline with `within`".to_owned());
+        return Answer::unknown(Shortfall { established, ..shortfall.unwrap_or_default() }.reason(advice));
+    };
+    let slowest = match established {
+        _ if most == 0 => String::new(),
+        _ if least == Some(most) => ", and some run takes that long".to_owned(),
+        other => format!(", though perhaps sooner{}", other.map(|own| format!("; {own}")).unwrap_or_default()),
+    };
+    let title = if least == Some(most) { "the slowest run" } else { "the slowest run that was found" };
+    Answer {
+        ticks: Some(most).filter(|most| least == Some(*most) || *most == 0),
+        exhibits: known.slowest.map(|(_, run)| Exhibit { key: "slowest", title, run }).into_iter().collect(),
+        ..Answer::new(
+            Verdict::Holds,
+            format!("{after}every run meets {goal} within {}{slowest}", counted(most, "tick")),
+        )
+    }
 }
 
 pub fn ticks(found: Result<Wholes, Shortfall>) -> Answer {

@@ -4,7 +4,7 @@ use super::token::{after, sign};
 use super::{Parsed, Parser, fail};
 use crate::syntax::{Equivalence, Problem, Property, Query, QueryKind, Sweep, SystemExpr};
 
-const PROPERTIES: [&str; 6] = ["always", "never", "possibly", "range", "bounds", "satisfies"];
+const PROPERTIES: [&str; 8] = ["always", "never", "possibly", "eventually", "after", "range", "bounds", "satisfies"];
 
 impl<'a> Parser<'a> {
     pub(super) fn query(&self, input: &'a str) -> Parsed<'a, Query> {
@@ -72,10 +72,11 @@ impl<'a> Parser<'a> {
             return fail(problem.help("for example `Eng : never deadlock`"));
         }
         let (rest, ()) = self.need("`:`, `~~` or `~`", rest, sign(":"))?;
-        let (rest, kind) =
-            self.need("`always`, `never`, `possibly`, `range`, `bounds` or `satisfies`", rest, |rest| {
-                self.ident(rest)
-            })?;
+        let (rest, kind) = self.need(
+            "`always`, `never`, `possibly`, `eventually`, `after`, `range`, `bounds` or `satisfies`",
+            rest,
+            |rest| self.ident(rest),
+        )?;
         let at = |rest: &'a str| self.clause("at", rest, |rest| self.target(rest));
         match &*kind.name {
             "always" => {
@@ -85,6 +86,12 @@ impl<'a> Parser<'a> {
             "never" => self.target(rest).map(|(rest, own)| (rest, QueryKind::Reach(system, Property::Never(own)))),
             "possibly" => {
                 self.target(rest).map(|(rest, own)| (rest, QueryKind::Reach(system, Property::Possibly(own))))
+            }
+            "eventually" => self.target(rest).map(|(rest, own)| (rest, QueryKind::Eventually(system, None, own))),
+            "after" => {
+                let (rest, trigger) = self.target(rest)?;
+                let (rest, own) = self.target(self.expect("eventually", rest)?)?;
+                Ok((rest, QueryKind::Eventually(system, Some(trigger), own)))
             }
             "range" | "bounds" => {
                 let (rest, measured) = self.operand(rest, Self::expr)?;

@@ -66,6 +66,11 @@ impl Event {
 }
 
 impl Goal {
+    /// For a target that is resolved already.
+    pub fn at(target: Target) -> Goal {
+        Goal { target: Some(target), ..Goal::default() }
+    }
+
     fn leaves(&self) -> impl Iterator<Item = &Target> {
         self.target.iter().flat_map(Target::leaves)
     }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::network::{Item, Items, Network};
 use crate::model::{Indices, NodeId, Outline, System};
 use crate::semantics::{State, Term, Thread};
+use crate::text::counted;
 use crate::value::Name;
 use crate::verify::Goal;
 
@@ -38,6 +39,23 @@ impl Network {
             awaits_start: state.awaits_start,
         });
         Part { items, system: Arc::new(system), from, indices }
+    }
+
+    /// The variables and the number of processes among some items; none if there is neither.
+    pub fn describe(&self, is_among: impl Fn(&Item) -> bool) -> Option<String> {
+        let items: Vec<Item> = self.items().filter(is_among).collect();
+        let name = |item: &Item| {
+            if let Item::Variable(index) = item { Some(&*self.system.variables[*index].name) } else { None }
+        };
+        let names: Vec<&str> = items.iter().filter_map(name).collect();
+        let variables = match names.as_slice() {
+            [] => None,
+            [first, second, _, _, ..] => Some(format!("{} ({first}, {second}, …)", counted(names.len(), "variable"))),
+            few => Some(few.join(", ")),
+        };
+        let strands = items.iter().filter(|item| matches!(item, Item::Strand(_))).count();
+        let things = variables.into_iter().chain((strands > 0).then(|| counted(strands, "process")));
+        things.reduce(|first, second| format!("{first} and {second}"))
     }
 
     fn nodes(&self, outline: &Outline<usize>) -> Outline<NodeId> {

@@ -19,11 +19,12 @@ mod random;
 mod schedule;
 mod tube;
 
+pub use apart::Slice;
 pub use bands::bands;
 pub use exact::Universe;
 pub use inquiry::{Bounds, Finding, Measurement, Shortfall, bounds, find, range, sweep};
 pub use knowledge::Obstacle;
-pub use portfolio::cases;
+pub use portfolio::{cases, slice};
 
 #[cfg(test)]
 mod tests;

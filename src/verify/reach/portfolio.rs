@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::apart::Apart;
+use super::apart::{Apart, Slice};
 use super::exact::Exact;
 use super::explicit::Explicit;
 use super::guided::{Ascent, Swarm};
@@ -82,4 +82,9 @@ pub fn cases(system: &Arc<System>, goal: &Goal) -> (Vec<(Arc<System>, Goal)>, Op
     let problem = Problem::new(system, None, goal, Aim::Run);
     let whole = || (vec![(system.clone(), goal.clone())], None);
     Apart::new(&problem, methods).map_or_else(whole, |apart| apart.lasting_cases(&problem))
+}
+
+/// For questions about every run.
+pub fn slice(system: &Arc<System>, goals: &[&Goal]) -> Option<Slice> {
+    Slice::new(system, goals, methods)
 }

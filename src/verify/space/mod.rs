@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 pub use finite::Finite;
 pub use symbolic::{States, Symbolic};
-pub use wave::Wave;
+pub use wave::{Route, Wave};
 
 use crate::model::Fault;
 use crate::polyhedra::Intervals;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{Labels, Set, Space, Steps};
 use crate::model::Fault;
 use crate::number::Number;
-use crate::polyhedra::{Dim, Interval, Polyhedron, Region};
+use crate::polyhedra::{Dim, Interval, Intervals, Linear, Polyhedron, Region};
 use crate::semantics::{Label, Move, Rigour};
 use crate::value::Value;
 use crate::verify::Goal;
@@ -35,6 +35,20 @@ impl States {
 
     pub fn contains(&self, location: Location, point: &[Number]) -> bool {
         self.0.get(&location).is_some_and(|region| region.contains(point))
+    }
+
+    /// Those of a swept constant.
+    pub fn values(&self) -> Intervals {
+        self.pieces().filter_map(|(_, piece)| piece.range(&Linear::dim(0))).collect()
+    }
+
+    /// The states in which a swept constant has one of these values.
+    pub fn for_values(&self, values: &Intervals) -> States {
+        let each = |(location, piece): (Location, &Polyhedron)| {
+            let parts = values.parts().iter().filter_map(|part| piece.clone().with(&Linear::dim(0), part).simplified());
+            parts.map(|part| (location, part)).collect::<Vec<(Location, Polyhedron)>>()
+        };
+        self.pieces().flat_map(each).collect()
     }
 
     fn combine(&self, other: &States, combine: impl Fn(&Region, Option<&Region>) -> Region) -> States {

@@ -66,7 +66,8 @@ impl Checks {
                     .is_some_and(|query| matches!(query.kind, crate::syntax::QueryKind::Bisimilar(..)));
                 let opens = is_game
                     .then_some("the game on these two")
-                    .or((answer.run.is_some() || !answer.path.is_empty()).then_some("this run in Explore"));
+                    .or((answer.run.is_some() || !answer.exhibits.is_empty() || !answer.path.is_empty())
+                        .then_some("this run in Explore"));
                 let has_ends = answer.bounds.iter().any(|bounds| bounds.runs.iter().any(Option::is_some));
                 let ends =
                     has_ends.then(|| "⏎ or > opens the run to the greatest value, and < that to the least.".to_owned());

@@ -146,8 +146,7 @@ impl Checks {
         if !answer.path.is_empty() {
             return open_path(cx, &answer.path);
         }
-        let ends = answer.bounds.iter().flat_map(|bounds| bounds.runs.iter().rev().flatten());
-        let run = answer.run.iter().chain(ends).next();
+        let run = answer.runs().next();
         open_run(cx, run.ok_or_else(|| Error::new("No single run decides this query, so there is none to open."))?)
     }
 

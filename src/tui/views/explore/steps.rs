@@ -138,11 +138,12 @@ impl Explore {
     fn at_target(&mut self, cx: &mut Context, run: &Run) {
         self.moved(cx);
         let selected = run.event.as_ref().is_some_and(|(step, _)| self.picker.select_move(step));
-        cx.say(format!(
-            "At the target {}. {}",
-            run.timing(),
-            if selected { "Its step is selected." } else { "u walks back." }
-        ));
+        let place = match run.lap {
+            Some(lap) => format!("Back in the state of t = {}, so this can go round for ever", run.ticks_before(lap)),
+            None if run.shortest => format!("At the target {}", run.timing()),
+            None => format!("At the end of the run, after {}", counted(run.ticks(), "tick")),
+        };
+        cx.say(format!("{place}. {}", if selected { "Its step is selected." } else { "u walks back." }));
     }
 
     pub fn goto(&mut self, cx: &mut Context, typed: &str) -> Outcome {

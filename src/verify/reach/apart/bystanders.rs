@@ -192,6 +192,16 @@ impl Bystanders {
         fallibles.into_iter().find(|cone| !cone.is_subset(core) && !self.is_proved(network, cone, Claim::NeverFails))
     }
 
+    /// Something outside the core that is not proved to let every run go on.
+    pub fn stopper(&mut self, network: &Network, core: &Items) -> Option<Items> {
+        let mortals = self.mortals.iter().map(|(cone, _)| (cone.clone(), Claim::NeverDeadlocks));
+        let all: Vec<(Items, Claim)> =
+            mortals.chain(self.fallibles.iter().map(|cone| (cone.clone(), Claim::NeverFails))).collect();
+        all.into_iter()
+            .find(|(cone, claim)| !cone.is_subset(core) && !self.is_proved(network, cone, *claim))
+            .map(|(cone, _)| cone)
+    }
+
     /// All that may go wrong.
     pub fn fallible(&self) -> Items {
         self.fallibles.iter().flatten().copied().collect()
@@ -220,7 +230,7 @@ impl Bystanders {
             let run = inquire(self.methods, &Arc::new(system), from.as_ref(), Target::Condition(test))
                 .run
                 .ok_or_else(|| cone.clone())?;
-            Ok((part, run.steps.into_iter().map(|(step, _)| step).collect()))
+            Ok((part, run.moves()))
         };
         self.mortals
             .iter()

@@ -46,7 +46,7 @@ fn cones(network: &Network, seeds: impl Iterator<Item = Items>) -> Vec<Items> {
 }
 
 /// What a leaf of a target turns on, apart from its expressions: some one of these.
-fn seeds(network: &Network, leaf: &Target) -> Vec<Items> {
+pub fn seeds(network: &Network, leaf: &Target) -> Vec<Items> {
     match leaf {
         Target::Deadlock => network.invariants.iter().map(|(_, mentioned)| mentioned.clone()).collect(),
         Target::Event(event) => network.actors(event).map(|actor| [actor].into()).collect(),

@@ -116,8 +116,7 @@ impl Apart {
 
     /// A run of a case as one of the whole. The error is what must be put back first.
     fn lifted(&self, problem: &Problem, bystanders: &Bystanders, case: &Case, run: &Run) -> Result<Run, Items> {
-        let (own, core): (Vec<Move>, &Items) =
-            (run.steps.iter().map(|(step, _)| step.clone()).collect(), &case.part.items);
+        let (own, core): (Vec<Move>, &Items) = (run.moves(), &case.part.items);
         let settled = case.goal.events().any(|event| matches!(event, Event::Tick));
         let goes_on = case.goal.target.as_ref().is_some_and(Target::demands_event)
             || own.last().is_some_and(|last| !last.action.moves_plant());
@@ -215,25 +214,10 @@ impl Apart {
         let split = (cases.len() > 1)
             .then(|| format!("{} checked one by one, since any of them would do", counted(cases.len(), "part")));
         let is_out = |item: &Item| cases.iter().all(|case| !case.part.items.contains(item));
-        let out: Vec<Item> = self.network.items().filter(is_out).collect();
-        let names: Vec<&str> = out
-            .iter()
-            .filter_map(|item| {
-                if let Item::Variable(index) = item { Some(&*self.network.system.variables[*index].name) } else { None }
-            })
-            .collect();
-        let variables = match names.as_slice() {
-            [] => None,
-            [first, second, _, _, ..] => Some(format!("{} ({first}, {second}, …)", counted(names.len(), "variable"))),
-            few => Some(few.join(", ")),
-        };
-        let strands = out.iter().filter(|item| matches!(item, Item::Strand(_))).count();
-        let things: Vec<String> =
-            variables.into_iter().chain((strands > 0).then(|| counted(strands, "process"))).collect();
-        let can_stop = out.iter().any(|item| self.network.is_fallible(*item))
+        let can_stop = self.network.items().filter(is_out).any(|item| self.network.is_fallible(item))
             || self.network.invariants.iter().any(|(_, mentioned)| mentioned.iter().any(is_out));
         let why = if can_stop { "which can affect this only by stopping time" } else { "which cannot affect this" };
-        let omitted = (!things.is_empty()).then(|| format!("{} left out, {why}", things.join(" and ")));
+        let omitted = self.network.describe(is_out).map(|things| format!("{things} left out, {why}"));
         let all: Vec<String> = [muted, split, omitted].into_iter().flatten().collect();
         (!all.is_empty()).then(|| all.join("; "))
     }

@@ -5,5 +5,7 @@
 mod bystanders;
 mod cases;
 mod method;
+mod slice;
 
 pub use method::Apart;
+pub use slice::Slice;

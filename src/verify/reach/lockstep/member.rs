@@ -48,7 +48,7 @@ impl Member {
         let mut automaton = Automaton::new(part.system.clone(), Counters::Never).showing_only(shared);
         let origin: States = automaton.starts(part.from.as_ref())?.into_iter().collect();
         let start = automaton.started(&origin)?;
-        let deadlock = Probe::new(Goal { target: Some(Target::Deadlock), ..Goal::default() });
+        let deadlock = Probe::new(Goal::at(Target::Deadlock));
         let (sets, transitions, by_locations) = Default::default();
         let mut member = Member { part, automaton, deadlock, sets, transitions, by_locations, origin };
         let is_alive = member.deadlock.among(&mut member.automaton, &start)?.is_empty();

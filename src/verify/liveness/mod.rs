@@ -1,0 +1,116 @@
+//! `eventually`: whether every run meets a goal, and how long that can take.
+
+mod counting;
+mod promise;
+mod trigger;
+mod waiting;
+
+use std::sync::Arc;
+
+pub use promise::{Breach, Promise, Standing};
+pub use waiting::Waiting;
+
+use super::reach::{self, Shortfall, Slice};
+use super::{Goal, Run};
+use crate::budget::{self, Fuel, with_fuel};
+use crate::model::{Fault, System};
+use crate::semantics::{Action, Move};
+use counting::Counting;
+
+const FIRST_FUEL: Fuel = 500_000;
+/// Once the verdict is known, the turns that look for the exact wait end with this much.
+const LAST_REFINEMENT: Fuel = 8_000_000;
+/// So many ticks of the loop of a slice are followed, for the rest to come round too.
+const UNROLLED: usize = 400;
+
+fn shortfall(fault: Fault) -> Shortfall {
+    match fault {
+        Fault::Error(cause) => Shortfall { cause: format!("a step can fail: {cause}"), ..Shortfall::default() },
+        other => Shortfall { cause: other.to_string(), established: None, hopeful: Some(false) },
+    }
+}
+
+/// The methods take turns until the wait is known, or none can go on.
+fn pursue(system: &Arc<System>, promise: &Promise, known: &mut Standing) -> Result<(), Shortfall> {
+    let (mut waiting, mut counting) = (Waiting::new(system, promise), Counting::new(system, promise));
+    for (round, fuel) in budget::rounds(FIRST_FUEL) {
+        waiting = waiting.and_then(|mut own| own.turn(known, round, fuel).map(|()| own));
+        if let Err(fault @ Fault::Error(_)) = &waiting {
+            return Err(shortfall(fault.clone()));
+        }
+        if known.is_settled() || (known.most.is_some() && fuel > LAST_REFINEMENT) {
+            return Ok(());
+        }
+        if waiting.is_ok() && round == 0 {
+            continue;
+        }
+        let (mut is_starved, mut reason): (bool, Option<Shortfall>) = (false, None);
+        let mut narrow = |counting: &mut Counting<'_>, ticks: usize, known: &mut Standing| {
+            let learnt = with_fuel(fuel, || counting.narrow(ticks, known));
+            is_starved |= learnt.is_none();
+            learnt.is_some_and(|learnt| learnt.map_err(|own| reason = Some(own)).unwrap_or_default())
+        };
+        while !known.is_settled()
+            && counting.candidates(known).into_iter().any(|ticks| narrow(&mut counting, ticks, known))
+        {}
+        is_starved |= !known.is_settled() && with_fuel(fuel, || counting.plainly(known)).is_none();
+        match waiting.as_ref().err().filter(|_| !is_starved) {
+            _ if known.is_settled() => return Ok(()),
+            Some(fault) => return Err(reason.unwrap_or_else(|| shortfall(fault.clone()))),
+            None => {}
+        }
+    }
+    unreachable!("the rounds never end")
+}
+
+/// A run of a slice as one of the whole, which ends at the goal. A loop stays one if the rest comes round too.
+fn lifted(system: &Arc<System>, slice: &Slice, run: &Run, goal: &Goal) -> Option<Run> {
+    let whole = |moves: Vec<Move>| Run::replay(system, None, &slice.lifted(moves)?, goal).ok();
+    let unrolled = |lap: usize| {
+        let (moves, before) = (run.moves(), run.ticks_before(lap));
+        let laps = std::iter::repeat_n(&moves[lap..], UNROLLED.div_ceil(run.ticks() - before)).flatten();
+        let long = whole(moves.iter().chain(laps).cloned().collect())?;
+        let ticks = long.steps.iter().enumerate().filter(|(_, (step, _))| step.action == Action::Tick);
+        let from = ticks.map(|(index, _)| index + 1).nth(before)?;
+        long.looped(from)
+    };
+    run.lap.and_then(unrolled).or_else(|| whole(run.moves())).map(|run| Run { shortest: false, ..run })
+}
+
+/// What is known, why it is no more, and in words what was left out.
+pub fn check(system: &Arc<System>, promise: &Promise) -> (Standing, Option<Shortfall>, Option<String>) {
+    let Some(slice) = reach::slice(system, &promise.goals()) else {
+        let (known, shortfall) = as_whole(system, promise);
+        return (known, shortfall, None);
+    };
+    let own = |goal: &Goal| slice.part.goal(goal);
+    let sliced =
+        Promise { trigger: promise.trigger.as_ref().map(own), goal: own(&promise.goal), deadline: promise.deadline };
+    let (mut known, shortfall) = as_whole(&slice.part.system, &sliced);
+    let lift = |run: &Run, goal: &Goal| budget::stoppable(|| lifted(system, &slice, run, goal)).ok().flatten();
+    known.breach = known.breach.map(|(breach, run)| (breach, run.and_then(|run| lift(&run, &Goal::default()))));
+    known.slowest = known
+        .slowest
+        .and_then(|(ticks, run)| Some((ticks, lift(&run, &promise.goal).or_else(|| lift(&run, &Goal::default()))?)));
+    (known, shortfall, slice.left_out())
+}
+
+pub fn as_whole(system: &Arc<System>, promise: &Promise) -> (Standing, Option<Shortfall>) {
+    let mut known = Standing::default();
+    let ended = budget::stoppable(|| pursue(system, promise, &mut known))
+        .unwrap_or_else(|stopped| Err(Shortfall { cause: stopped.cause, established: None, hopeful: Some(true) }));
+    (known, ended.err())
+}
+
+/// An output that a run leaves waiting through a tick, if the promise is kept once the outside is eager.
+pub fn neglected_output(system: &Arc<System>, promise: &Promise, run: &Run) -> Option<String> {
+    let states = [&run.start].into_iter().chain(run.steps.iter().map(|(_, step)| &step.next));
+    let ticking = states.zip(&run.steps).filter(|(_, (step, _))| step.action == Action::Tick);
+    let offers = ticking.flat_map(|(state, _)| state.offers(system).enabled);
+    let output = offers.filter(|offer| matches!(offer.action, Action::Output(_))).last()?;
+    let mut eager = System::clone(system);
+    eager.is_eager = true;
+    let (known, ..) =
+        budget::stoppable(|| with_fuel(2 * LAST_REFINEMENT, || check(&Arc::new(eager), promise))).ok()??;
+    (known.is_idle || known.most.is_some()).then(|| output.action.text(None))
+}
