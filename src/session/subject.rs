@@ -137,13 +137,14 @@ impl Subject {
                 let text = text.ok_or_else(|| {
                     Error::new("an .aut file takes only the query `satisfies FORMULA`; `ccps-tui compare` compares two")
                 })?;
-                let answered = Model::parser(&text).whole_query().and_then(|query| match (&query.kind, all.first()) {
+                let parsed = Model::parser(&text).whole_query().map_err(|problem| vec![problem]);
+                let answered = parsed.and_then(|query| match (&query.kind, all.first()) {
                     (QueryKind::Satisfies(_, formula), Some((_, lts))) => {
                         check_finite(lts, formula).map(|answer| answer.negated_if(query.negated))
                     }
                     _ => Ok(Answer::unknown("there is nothing to check")),
                 });
-                answered.map_err(|problem| Model::default().explain(vec![problem], &text))
+                answered.map_err(|problems| Model::default().explain(problems, &text))
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Expr, Ident, Subject};
+use super::{Expr, Ident, Subject, Target};
 
 /// Parts are shared, so a formula that is built up from others stays small.
 #[derive(Debug, Clone)]
@@ -15,6 +15,10 @@ pub enum Formula {
     Diamond(Arc<Modality>, Arc<Formula>),
     /// `[a]F`: every step does.
     Box(Arc<Modality>, Arc<Formula>),
+    /// `possibly F` if the flag is set, else `always F`.
+    Ever(bool, Arc<Formula>),
+    /// `{b}`.
+    State(Target),
 }
 
 #[derive(Debug, Clone)]

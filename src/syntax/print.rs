@@ -349,6 +349,10 @@ impl fmt::Display for Formula {
         match self {
             Formula::Constant(truth) => truth.fmt(f),
             Formula::Not(inner) => write!(f, "not {}", tight(inner)),
+            Formula::Ever(possibly, inner) => {
+                write!(f, "{} {}", if *possibly { "possibly" } else { "always" }, tight(inner))
+            }
+            Formula::State(target) => write!(f, "{{{target}}}"),
             Formula::And(parts) => f.write_str(&joined(parts, " and ")),
             Formula::Or(parts) => f.write_str(&joined(parts, " or ")),
             Formula::Diamond(modality, inner) | Formula::Box(modality, inner) => {

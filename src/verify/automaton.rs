@@ -1,6 +1,6 @@
 //! The symbolic automaton of a system: the rules, run on open numbers. It is unfolded as far as it is asked about.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use indexmap::IndexSet;
@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::order::Order;
 use crate::model::{Fault, Oracle, System};
 use crate::number::Number;
-use crate::polyhedra::{Dim, Linear, Polyhedron};
+use crate::polyhedra::{Dim, Linear, Polyhedron, Region};
 use crate::semantics::{Action, Label, Offer, Rigour, State, Step, branches};
 use crate::value::{Name, Value};
 
@@ -77,6 +77,8 @@ pub struct Automaton {
     pins: bool,
     /// Whether a counter has become a dimension.
     pub lifted: bool,
+    /// It holds every reachable state and all that it leads to.
+    pub invariant: Option<BTreeMap<Location, Region>>,
     /// With one, silent steps that commute are taken in one order only.
     order: Option<Order>,
     /// The only channels whose steps are seen, if not all are.
@@ -145,6 +147,7 @@ impl Automaton {
             shapes: FxHashMap::default(),
             counters,
             lifted: false,
+            invariant: None,
             order: None,
             shown: None,
             compares_labels: true,

@@ -6,44 +6,92 @@ use indexmap::IndexSet;
 
 use super::automaton::{Automaton, Counters};
 use super::goal::{check_channel, stray_symbol};
-use super::logic::Hml;
-use super::space::{Finite, Space, States};
-use super::{Answer, Run, Verdict};
-use crate::budget;
+use super::logic::{Hml, Vocabulary};
+use super::reach::Universe;
+use super::space::{Finite, Set, Space, States};
+use super::{Answer, Goal, Run, Verdict};
+use crate::budget::{self, Fuel, with_fuel};
 use crate::lts::Lts;
 use crate::model::{Fault, Model, System};
+use crate::polyhedra::Intervals;
 use crate::semantics::{Action, Label, Move};
-use crate::syntax::{Formula, Ident, Observation, Problem};
+use crate::syntax::{Expr, Formula, Ident, Observation, Problem, Span, Target};
 
-pub fn resolve(
-    model: &Model,
-    system: &System,
-    formula: &Formula,
-    warnings: &mut IndexSet<String>,
-) -> Result<Hml, Problem> {
-    Hml::from_syntax(formula, &mut |observation| match observation {
-        Observation::Tick => Ok(Label::Tick),
-        Observation::Tau => Ok(Label::Tau),
-        Observation::Text(name) if &*name.name == "start" => Ok(Label::Start),
-        Observation::Text(name) => {
-            let problem = Problem::new(name.span, format!("`{}` is not an action", name.name));
-            Err(problem.help(format!("an action is `tick`, `tau`, an output `{0}!` or an input `{0}?`", name.name)))
+const FIRST_FUEL: Fuel = 1_000_000;
+/// What the run gets once a formula that looks at all states is decided.
+const WITNESS_FUEL: Fuel = 30_000_000;
+
+/// The words of a model. The system may have to note more in its states, as for any goal.
+pub struct Names<'a> {
+    pub model: &'a Model,
+    pub system: &'a mut Arc<System>,
+    pub warnings: &'a mut IndexSet<String>,
+}
+
+impl Names<'_> {
+    fn action(&mut self, observation: &Observation) -> Result<Label, Problem> {
+        let (channel, value) = match observation {
+            Observation::Tick => return Ok(Label::Tick),
+            Observation::Tau => return Ok(Label::Tau),
+            Observation::Text(name) if &*name.name == "start" => return Ok(Label::Start),
+            Observation::Text(name) => {
+                let problem = Problem::new(name.span, format!("`{}` is not an action", name.name));
+                return Err(
+                    problem.help(format!("an action is `tick`, `tau`, an output `{0}!` or an input `{0}?`", name.name))
+                );
+            }
+            Observation::Output(channel, value) | Observation::Input(channel, value) => (channel, value),
+        };
+        check_channel(self.model, self.system, channel, value.as_ref())?;
+        let constant = |expr: &Expr| {
+            let known = self.system.resolve(expr)?.as_literal().cloned();
+            known.ok_or_else(|| Problem::new(expr.span, "the value of an action must be an exact constant"))
+        };
+        let make = if matches!(observation, Observation::Output(..)) { Label::Output } else { Label::Input };
+        let value = value.as_ref().map(constant).transpose()?;
+        self.warnings.extend(stray_symbol(self.system, &channel.name, value.as_ref()));
+        Ok(make(self.system.subject(channel)?.name.clone(), value))
+    }
+}
+
+impl Vocabulary for Names<'_> {
+    fn label(&mut self, observation: &Observation) -> Result<Label, Vec<Problem>> {
+        self.action(observation).map_err(|problem| vec![problem])
+    }
+
+    fn goal(&mut self, target: &Target) -> Result<Goal, Vec<Problem>> {
+        Goal::new(self.model, self.system, Some(target), None)
+    }
+}
+
+/// The words of a file, whose labels are just text.
+struct Texts<'a> {
+    lts: &'a Lts,
+    warnings: IndexSet<String>,
+}
+
+impl Vocabulary for Texts<'_> {
+    fn label(&mut self, observation: &Observation) -> Result<Label, Vec<Problem>> {
+        let name = match observation {
+            Observation::Tau => return Ok(Label::Tau),
+            Observation::Text(name) => name.clone(),
+            Observation::Output(channel, _) | Observation::Input(channel, _) => {
+                Ident { name: observation.to_string().into(), span: channel.span }
+            }
+            Observation::Tick => Ident::from(&"tick".into()),
+        };
+        // A formula that tells two files apart may well name an action that only the other has.
+        if !self.lts.labels[1..].contains(&name.name) {
+            let help = Problem::unknown("action", &name, &self.lts.labels[1..]).help.map(|help| format!("; {help}"));
+            self.warnings.insert(format!("the file has no action `{}`{}", name.name, help.unwrap_or_default()));
         }
-        Observation::Output(channel, value) | Observation::Input(channel, value) => {
-            check_channel(model, system, channel, value.as_ref())?;
-            let constant = |expr: &crate::syntax::Expr| {
-                system
-                    .resolve(expr)?
-                    .as_literal()
-                    .cloned()
-                    .ok_or_else(|| Problem::new(expr.span, "the value of an action must be an exact constant"))
-            };
-            let make = if matches!(observation, Observation::Output(..)) { Label::Output } else { Label::Input };
-            let value = value.as_ref().map(constant).transpose()?;
-            warnings.extend(stray_symbol(system, &channel.name, value.as_ref()));
-            Ok(make(system.subject(channel)?.name.clone(), value))
-        }
-    })
+        Ok(Label::Text(name.name))
+    }
+
+    fn goal(&mut self, target: &Target) -> Result<Goal, Vec<Problem>> {
+        let span = if let Target::Condition(test) = target { test.span } else { Span::default() };
+        Err(vec![Problem::new(span, "the states of an .aut file have no values to ask about")])
+    }
 }
 
 fn answer(holds: Result<bool, Fault>) -> Answer {
@@ -58,15 +106,16 @@ fn answer(holds: Result<bool, Fault>) -> Answer {
 }
 
 /// The answer for a single state, with the steps of a run where one run decides it.
-fn decided<S: Space>(formula: &Hml, space: &mut S, start: &S::Set) -> (Answer, Vec<Move>) {
-    let mut answer = answer(formula.holds(space, start));
+fn decided<S: Space>(holds: Result<bool, Fault>, formula: &Hml, space: &mut S, start: &S::Set) -> (Answer, Vec<Move>) {
+    let mut answer = answer(holds);
     let (truth, holds) = match answer.verdict {
         Verdict::Holds => (formula.clone(), true),
         Verdict::Fails => (formula.negated(), false),
         Verdict::Unknown => return (answer, Vec::new()),
     };
     // The verdict stands even if there is no time left for its run.
-    let witness = budget::stoppable(|| truth.witness(space, start)).ok().flatten();
+    let fuel = if looks_everywhere(formula) { WITNESS_FUEL } else { Fuel::MAX };
+    let witness = budget::stoppable(|| with_fuel(fuel, || truth.witness(space, start))?).ok().flatten();
     let Some((steps, rest)) = witness.filter(|(steps, _)| !steps.is_empty()) else { return (answer, Vec::new()) };
     answer.summary += &match (rest == Hml::constant(true), holds) {
         (true, true) => ": this run shows it".to_owned(),
@@ -77,42 +126,80 @@ fn decided<S: Space>(formula: &Hml, space: &mut S, start: &S::Set) -> (Answer, V
     (answer, steps)
 }
 
-pub fn check(own: &Arc<System>, formula: &Hml) -> Answer {
-    let is_about_all = own.has_start && !formula.chooses_start();
-    let system = &if formula.chooses_start() { own.with_start() } else { own.clone() };
-    let formula = &if is_about_all { Hml::modal(false, false, Label::Start, formula.clone()) } else { formula.clone() };
-    // A formula looks only so deep, so counters can stay what they are.
-    let mut space = Automaton::new(system.clone(), Counters::Never);
-    let (answer, mut steps) = match space.initial() {
-        Ok(start) => decided(formula, &mut space, &start.into_iter().collect::<States>()),
-        Err(fault) => return answer(Err(fault)),
-    };
-    steps.retain(|step| own.has_start || step.action != Action::Start);
-    let run = (!steps.is_empty()).then(|| Run::along(own, &steps).ok()).flatten();
-    let subject = if answer.verdict == Verdict::Holds { "every initial state" } else { "some initial state" };
-    let summary = if is_about_all { answer.summary.replacen("the initial state", subject, 1) } else { answer.summary };
-    Answer { run, summary, ..answer }
+fn looks_everywhere(formula: &Hml) -> bool {
+    formula.subformulas().iter().any(|own| matches!(own, Hml::Ever(..)))
 }
 
-/// The same for a system from a file, whose labels are just text.
-pub fn check_finite(lts: &Arc<Lts>, formula: &Formula) -> Result<Answer, Problem> {
-    let mut warnings: IndexSet<String> = IndexSet::new();
-    let formula = Hml::from_syntax(formula, &mut |observation| {
-        let name = match observation {
-            Observation::Tau => return Ok(Label::Tau),
-            Observation::Text(name) => name.clone(),
-            Observation::Output(channel, _) | Observation::Input(channel, _) => {
-                Ident { name: observation.to_string().into(), span: channel.span }
-            }
-            Observation::Tick => Ident::from(&"tick".into()),
-        };
-        // A formula that tells two files apart may well name an action that only the other has.
-        if !lts.labels[1..].contains(&name.name) {
-            let help = Problem::unknown("action", &name, &lts.labels[1..]).help.map(|help| format!("; {help}"));
-            warnings.insert(format!("the file has no action `{}`{}", name.name, help.unwrap_or_default()));
+/// A formula as it is read in the initial states of a system.
+struct Reading {
+    formula: Hml,
+    space: Automaton,
+    start: States,
+}
+
+impl Reading {
+    fn new(system: &Arc<System>, formula: &Hml) -> Result<Reading, Fault> {
+        let system = if formula.chooses_start() { system.with_start() } else { system.clone() };
+        let is_about_all = system.has_start && !formula.chooses_start();
+        let formula =
+            if is_about_all { Hml::modal(false, false, Label::Start, formula.clone()) } else { formula.clone() };
+        // Where a formula looks only so deep, counters can stay what they are.
+        let mut space =
+            Automaton::new(system, if looks_everywhere(&formula) { Counters::Late } else { Counters::Never });
+        Ok(Reading { start: space.initial()?.into_iter().collect(), formula, space })
+    }
+
+    /// The reachable states may have no end, so looking ahead takes turns with looking within an invariant.
+    fn satisfied(&mut self) -> Result<States, Fault> {
+        let Reading { formula, space, start } = self;
+        if !looks_everywhere(formula) {
+            return formula.satisfied(space, start);
         }
-        Ok::<Label, Problem>(Label::Text(name.name))
-    })?;
-    let (answer, path) = decided(&formula, &mut Finite(lts.clone()), &[lts.initial].into());
-    Ok(Answer { warnings, path, ..answer })
+        let mut universe = Universe::new(start);
+        for (round, fuel) in budget::rounds(FIRST_FUEL) {
+            space.invariant = None;
+            if let Some(found) = with_fuel(fuel, || formula.satisfied(space, start)) {
+                return found;
+            }
+            space.invariant = universe.grow(space, round, fuel).ok().flatten().map(|states| states.0);
+            if let Some(Ok(found)) =
+                space.invariant.is_some().then(|| with_fuel(fuel, || formula.satisfied(space, start))).flatten()
+            {
+                return Ok(found);
+            }
+        }
+        unreachable!("the rounds never end")
+    }
+}
+
+pub fn check(system: &Arc<System>, formula: &Hml) -> Answer {
+    let mut reading = match Reading::new(system, formula) {
+        Ok(reading) => reading,
+        Err(fault) => return answer(Err(fault)),
+    };
+    let holds = reading.satisfied().map(|found| !found.is_empty());
+    let (answer, mut steps) = decided(holds, &reading.formula, &mut reading.space, &reading.start);
+    steps.retain(|step| system.has_start || step.action != Action::Start);
+    let run = (!steps.is_empty()).then(|| Run::along(system, &steps).ok()).flatten();
+    let subject = match answer.verdict {
+        _ if !system.has_start => "the initial state",
+        _ if formula.chooses_start() => "the system",
+        Verdict::Holds => "every initial state",
+        _ => "some initial state",
+    };
+    Answer { run, summary: answer.summary.replacen("the initial state", subject, 1), ..answer }
+}
+
+/// The values of a swept constant with which a system satisfies a formula.
+pub fn values(system: &Arc<System>, formula: &Hml) -> Result<Intervals, Fault> {
+    Ok(Reading::new(system, formula)?.satisfied()?.values())
+}
+
+/// The same as `check` for a system from a file.
+pub fn check_finite(lts: &Arc<Lts>, formula: &Formula) -> Result<Answer, Vec<Problem>> {
+    let mut texts = Texts { lts, warnings: IndexSet::new() };
+    let formula = Hml::from_syntax(formula, &mut texts)?;
+    let (mut space, start) = (Finite(lts.clone()), [lts.initial].into());
+    let (answer, path) = decided(formula.holds(&mut space, &start), &formula, &mut space, &start);
+    Ok(Answer { warnings: texts.warnings, path, ..answer })
 }

@@ -104,8 +104,8 @@ impl Task {
                 Goal::new(model, watched, at.as_ref(), Some(measure))?
             }
             QueryKind::Satisfies(_, formula) => {
-                self.formula =
-                    satisfies::resolve(model, watched, formula, &mut self.warnings).map_err(|problem| vec![problem])?;
+                let mut names = satisfies::Names { model, system: watched, warnings: &mut self.warnings };
+                self.formula = Hml::from_syntax(formula, &mut names)?;
                 Goal::default()
             }
             QueryKind::Eventually(_, trigger, target) => {
@@ -119,14 +119,15 @@ impl Task {
             Some(ticks) if goal.measure.is_some() => goal.within(watched, ticks),
             _ => Goal { horizon, ..goal },
         };
+        let goals = || self.trigger.iter().chain([&self.goal]).chain(self.formula.goals());
         if watched.clock.is_some() {
-            Arc::make_mut(watched).stop_clock(self.trigger.iter().chain([&self.goal]).flat_map(Goal::expressions));
+            Arc::make_mut(watched).stop_clock(goals().flat_map(Goal::expressions));
         }
         if let QueryKind::Bounds(.., Some(to)) = &query.kind {
             self.tolerance =
                 Some(constant(plain, to, |own| Some(own.clone()), "`to` takes an exact constant from 0 up")?);
         }
-        self.warnings.extend(self.trigger.iter().chain([&self.goal]).flat_map(|goal| goal.warnings(plain)));
+        self.warnings.extend(goals().flat_map(|goal| goal.warnings(plain)));
         Ok(())
     }
 

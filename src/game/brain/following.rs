@@ -10,6 +10,7 @@ pub fn next_step(formula: &Hml, spaces: &mut [Symbolic; 2], pair: [&States; 2]) 
             return next_step(parts.iter().find(|part| separates(part, spaces, pair))?, spaces, pair);
         }
         Hml::Modal(modal) => modal,
+        Hml::Ever(..) | Hml::State(..) => return None,
     };
     let (side, rest) = (usize::from(!modal.possibly), modal.rest());
     let space = &mut spaces[side];
@@ -37,6 +38,7 @@ pub fn bound(formula: &Hml, spaces: &mut [Symbolic; 2], mut sets: [States; 2]) -
                     .try_fold(rounds, |most, part| Some(most.max(rounds + bound(part, spaces, sets.clone())?)));
             }
             Hml::Modal(modal) => modal,
+            Hml::Ever(..) | Hml::State(..) => return None,
         };
         let side = usize::from(!modal.possibly);
         let (mut own, mut frontier) = (sets[side].clone(), sets[side].clone());

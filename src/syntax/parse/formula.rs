@@ -28,29 +28,42 @@ impl<'a> Parser<'a> {
 
     fn modal(&self, input: &'a str) -> Parsed<'a, Formula> {
         self.nested(input, |input| {
-            self.need("a formula: `true`, `false`, `not`, `<<a>>`, `[[a]]`, `<a>` or `[a]`", input, |input| {
-                for (text, truth) in [("true", true), ("false", false), ("tt", true), ("ff", false)] {
-                    if let Some(rest) = after(text, input) {
-                        return Ok((rest, Formula::Constant(truth)));
+            self.need(
+                "a formula: `true`, `false`, `not`, `<<a>>`, `[[a]]`, `<a>`, `[a]`, `always`, `possibly` or `{b}`",
+                input,
+                |input| {
+                    for (text, truth) in [("true", true), ("false", false), ("tt", true), ("ff", false)] {
+                        if let Some(rest) = after(text, input) {
+                            return Ok((rest, Formula::Constant(truth)));
+                        }
                     }
-                }
-                if let Some(rest) = after("not", input) {
-                    return self.modal(rest).map(|(rest, inner)| (rest, Formula::Not(inner.into())));
-                }
-                if let Some(rest) = after("(", input) {
-                    let (rest, inner) = self.formula(rest)?;
-                    return Ok((self.expect(")", rest)?, inner));
-                }
-                let opened = BRACKETS.into_iter().find_map(|(open, close)| Some((after(open, input)?, close)));
-                let Some((rest, close)) = opened else { return absent() };
-                let (rest, observation) =
-                    self.need("an action: `tick`, `tau`, `c!v` or `c?v`", rest, |rest| self.observation(rest))?;
-                let (rest, repeat) =
-                    after("^", rest).map_or(Ok((rest, 1)), |rest| self.need("a count", skip(rest), u64))?;
-                let (rest, inner) = self.modal(self.expect(close, rest)?)?;
-                let modal = if close.starts_with('>') { Formula::Diamond } else { Formula::Box };
-                Ok((rest, modal(Modality { weak: close.len() == 2, observation, repeat }.into(), inner.into())))
-            })
+                    if let Some(rest) = after("not", input) {
+                        return self.modal(rest).map(|(rest, inner)| (rest, Formula::Not(inner.into())));
+                    }
+                    for (text, possibly) in [("possibly", true), ("always", false)] {
+                        if let Some(rest) = after(text, input) {
+                            return self.modal(rest).map(|(rest, inner)| (rest, Formula::Ever(possibly, inner.into())));
+                        }
+                    }
+                    if let Some(rest) = after("{", input) {
+                        let (rest, target) = self.target(rest)?;
+                        return Ok((self.expect("}", rest)?, Formula::State(target)));
+                    }
+                    if let Some(rest) = after("(", input) {
+                        let (rest, inner) = self.formula(rest)?;
+                        return Ok((self.expect(")", rest)?, inner));
+                    }
+                    let opened = BRACKETS.into_iter().find_map(|(open, close)| Some((after(open, input)?, close)));
+                    let Some((rest, close)) = opened else { return absent() };
+                    let (rest, observation) =
+                        self.need("an action: `tick`, `tau`, `c!v` or `c?v`", rest, |rest| self.observation(rest))?;
+                    let (rest, repeat) =
+                        after("^", rest).map_or(Ok((rest, 1)), |rest| self.need("a count", skip(rest), u64))?;
+                    let (rest, inner) = self.modal(self.expect(close, rest)?)?;
+                    let modal = if close.starts_with('>') { Formula::Diamond } else { Formula::Box };
+                    Ok((rest, modal(Modality { weak: close.len() == 2, observation, repeat }.into(), inner.into())))
+                },
+            )
         })
     }
 

@@ -12,7 +12,7 @@ const TARGET: &str = "a target: `deadlock`, a condition, an event or a process";
 
 /// Whether nothing more belongs to the target.
 fn ends_target(input: &str) -> bool {
-    skip(input).is_empty() || skip(input).starts_with([';', ')']) || starts_clause(input)
+    skip(input).is_empty() || skip(input).starts_with([';', ')', '}']) || starts_clause(input)
 }
 
 impl<'a> Parser<'a> {

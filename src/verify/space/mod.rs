@@ -61,6 +61,11 @@ pub trait Space: Send + 'static {
     /// The states of a set that are at a goal.
     fn meeting(&mut self, set: &Self::Set, goal: &Goal) -> Result<Self::Set, Fault>;
 
+    /// A set that holds every reachable state and all that it leads to, if one is at hand.
+    fn invariant(&self) -> Option<Self::Set> {
+        None
+    }
+
     fn labels(&mut self, from: &Self::Set) -> Labels;
 
     /// One state of a set that is not empty.

@@ -234,6 +234,10 @@ impl Space for Automaton {
         Ok(found)
     }
 
+    fn invariant(&self) -> Option<States> {
+        self.invariant.clone().map(States)
+    }
+
     fn labels(&mut self, from: &States) -> Labels {
         let mut labels = Labels::new();
         for (location, piece) in from.pieces() {

@@ -1,0 +1,7 @@
+//! Hennessy–Milner logic, with `always`, `possibly` and conditions.
+
+mod checker;
+mod formula;
+mod sentence;
+
+pub use formula::{Hml, Vocabulary};
