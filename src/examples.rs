@@ -34,7 +34,8 @@ pub const ALL: &[Example] = examples![
     "puzzle-6-sensor.yaml",
     "puzzle-7-mirror.yaml",
     "puzzle-8-choice.yaml",
-    "puzzle-9-tau.yaml"
+    "puzzle-9-tau.yaml",
+    "puzzle-10-simulation.yaml"
 ];
 
 /// By file name, with or without its ending; a puzzle also as `puzzle-3`.

@@ -69,7 +69,8 @@ pub mod internals {
     pub use crate::model::Model;
     pub use crate::session::{Session, Stored, Subject};
     pub use crate::simulate::{Campaign, Plan, generator};
-    pub use crate::syntax::Equivalence;
+    pub use crate::syntax::{Equivalence, Preorder};
     pub use crate::tui::{App, Theme};
     pub use crate::verify::Task;
+    pub use crate::verify::compare_files;
 }

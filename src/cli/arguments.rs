@@ -137,6 +137,10 @@ pub struct Game {
     #[arg(long)]
     pub strong: bool,
 
+    /// The simulation game, in which the attacker moves on the left only
+    #[arg(long, conflicts_with = "strong")]
+    pub simulation: bool,
+
     #[command(flatten)]
     pub limits: LimitFlags,
 }
@@ -172,8 +176,16 @@ pub struct Compare {
     pub right: PathBuf,
 
     /// Strong bisimilarity, not weak
-    #[arg(long)]
+    #[arg(long, group = "relation")]
     pub strong: bool,
+
+    /// Whether B weakly simulates A
+    #[arg(long, group = "relation")]
+    pub simulation: bool,
+
+    /// Whether every weak trace of A is one of B
+    #[arg(long, group = "relation")]
+    pub traces: bool,
 
     /// Print the answer as JSON
     #[arg(long)]

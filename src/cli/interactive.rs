@@ -9,6 +9,7 @@ use crate::examples;
 use crate::files::{Input, Opened, Options, autosave};
 use crate::game::Role;
 use crate::session::{Session, Subject};
+use crate::syntax::Preorder;
 use crate::tui::{self, App, Theme};
 
 pub fn theme(arguments: &Arguments) -> Theme {
@@ -48,6 +49,7 @@ pub fn game(game: &Game, arguments: &Arguments, options: &Options) -> Done {
     let input = Input::read_or_bundled(&game.model, options)?;
     let (model, mut remark) = (input.model_path(), input.remark.clone());
     let mut subject = input.subject(&options.settings)?;
+    let mut simulation = game.simulation;
     let [left, right]: [String; 2] = match (&mut subject, game.systems.as_slice()) {
         (Subject::Finite(all), [other]) => {
             let input = Input::read(Path::new(other), options)?;
@@ -61,17 +63,21 @@ pub fn game(game: &Game, arguments: &Arguments, options: &Options) -> Done {
         (_, [left, right]) => [left.clone(), right.clone()],
         (_, given) => {
             let pair = subject.comparisons().into_iter().next().filter(|_| given.is_empty());
-            let sides = pair
-                .as_deref()
-                .and_then(|pair| pair.split_once('~'))
-                .map(|(left, right)| [left, right.trim_start_matches('~')].map(|side| side.trim().to_owned()));
-            sides.ok_or_else(|| Error::new("name two systems: `ccps-tui game MODEL M N`"))?
+            let (sides, own) = pair.ok_or_else(|| Error::new("name two systems: `ccps-tui game MODEL M N`"))?;
+            simulation |= own == Preorder::Simulation;
+            sides
         }
     };
     let started = subject.game(
         [&left, &right],
         Default::default(),
-        super::equivalence(game.strong),
+        if game.strong {
+            Preorder::Strong
+        } else if simulation {
+            Preorder::Simulation
+        } else {
+            Preorder::Weak
+        },
         game.role.as_deref().and_then(Role::named).unwrap_or_else(|| subject.role()),
     )?;
     let mut session = Session::new(subject, Some(&left))?;

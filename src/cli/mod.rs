@@ -20,7 +20,6 @@ use clap::Parser;
 
 use crate::diagnostic::Error;
 use crate::files::{Input, Options};
-use crate::syntax::Equivalence;
 use crate::text::{ascii_columns, printable};
 use crate::verify::Verdict;
 use arguments::{Arguments, Command};
@@ -70,10 +69,6 @@ fn warn(text: &str) {
 /// Reads an input for a command that has no screen on which to show a remark about it.
 fn read(path: &Path, options: &Options) -> Result<Input, Error> {
     Input::read(path, options).inspect(|input| input.remark.iter().for_each(|remark| warn(remark)))
-}
-
-fn equivalence(strong: bool) -> Equivalence {
-    if strong { Equivalence::Strong } else { Equivalence::Weak }
 }
 
 fn dispatch(arguments: &Arguments) -> Done {

@@ -153,7 +153,11 @@ fn samples(menu: Menu) -> Vec<Move> {
 impl Game {
     /// The attacker's steps on one side.
     pub fn attack_menu(&self, board: &Board, side: Side) -> Menu {
-        playable(self.machines[side].menu(&board.pair[side]))
+        if side < self.preorder.sides() {
+            playable(self.machines[side].menu(&board.pair[side]))
+        } else {
+            Menu::default()
+        }
     }
 
     /// Whole plays for whoever is to move, each with the board that it leads to.

@@ -3,7 +3,7 @@
 use crate::explore::{Id, Machine, Position, Taken, Tree};
 use crate::model::System;
 use crate::semantics::{Label, Move};
-use crate::syntax::{Equivalence, Expr, Style};
+use crate::syntax::{Expr, Preorder, Style};
 use crate::value::Name;
 use crate::verify::Side;
 
@@ -71,7 +71,7 @@ pub struct Game {
     pub machines: [Machine; 2],
     /// The steps from each initial state to where the game starts.
     pub origins: [Vec<Move>; 2],
-    pub equivalence: Equivalence,
+    pub preorder: Preorder,
     pub role: Role,
     /// The cursor is always on a ply that has a board.
     pub tree: Tree<Ply>,
@@ -111,7 +111,7 @@ impl Game {
     pub fn new(
         mut machines: [Machine; 2],
         origins: [Vec<Move>; 2],
-        equivalence: Equivalence,
+        preorder: Preorder,
         role: Role,
     ) -> Result<Game, String> {
         if let ([Machine::Ccps(left), Machine::Ccps(right)], [[], []]) =
@@ -130,11 +130,11 @@ impl Game {
             return Err("one side has yet to choose its start".to_owned());
         }
         let tree = Tree::new(Ply { play: None, text: String::new(), board: Some(start.clone()) });
-        Ok(Game { machines, origins, equivalence, role, tree, start })
+        Ok(Game { machines, origins, preorder, role, tree, start })
     }
 
     pub fn is_weak(&self) -> bool {
-        self.equivalence == Equivalence::Weak
+        self.preorder.is_weak()
     }
 
     /// Whether silent steps may come with the answer to a label.
@@ -150,7 +150,7 @@ impl Game {
     }
 
     pub fn title(&self) -> String {
-        self.names().join(if self.is_weak() { " ≈ " } else { " ~ " })
+        self.names().join(&format!(" {} ", self.preorder.sign().replace("~~", "≈")))
     }
 
     /// The constants that differ between the sides, as in `power 1 | 0.7`.
@@ -184,6 +184,9 @@ impl Game {
         let path = machine.walk(&board.pair[play.side], &play.steps)?;
         let labels: Vec<Label> = path.iter().map(Taken::label).collect();
         let turn = match (&board.turn, labels.as_slice()) {
+            (Turn::Attack, _) if play.side >= self.preorder.sides() => {
+                return Err("in the simulation game the attacker moves on the left only".to_owned());
+            }
             (Turn::Attack, [label]) => Turn::Defend(1 - play.side, label.clone()),
             (Turn::Attack, _) => return Err("the attacker takes exactly one step".to_owned()),
             (Turn::Defend(side, _), _) if *side != play.side => {

@@ -36,9 +36,8 @@ impl Action {
         matches!(self, Action::Tick | Action::Start)
     }
 
-    /// Also in an `.aut` file, such as an export of a model.
     pub fn is_tick(&self) -> bool {
-        *self == Action::Tick || matches!(self, Action::Listed(Label::Text(text)) if &**text == "tick")
+        *self == Action::Tick || matches!(self, Action::Listed(label) if label.is_tick())
     }
 
     /// The action with the value that it moved, as in `write cool(on)`.
@@ -95,6 +94,11 @@ pub enum Label {
 }
 
 impl Label {
+    /// Also in an `.aut` file, such as an export of a model.
+    pub fn is_tick(&self) -> bool {
+        *self == Label::Tick || matches!(self, Label::Text(text) if &**text == "tick")
+    }
+
     pub fn value(&self) -> Option<&Value> {
         if let Label::Output(_, value) | Label::Input(_, value) = self { value.as_ref() } else { None }
     }

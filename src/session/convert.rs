@@ -10,7 +10,7 @@ use crate::game::{Game, Play, Role};
 use crate::lts::Lts;
 use crate::model::Model;
 use crate::semantics::Move;
-use crate::syntax::Equivalence;
+use crate::syntax::Preorder;
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::new(format!("this session is damaged: {cause}"))
@@ -49,7 +49,15 @@ impl StoredGame {
         let tree = StoredTree::of(&game.tree, game.tree.current(), |ply| {
             ply.play.as_ref().map(Play::to_string).unwrap_or_default()
         });
-        StoredGame { left, right, strong: !game.is_weak(), role: game.role.name().to_owned(), origins, tree }
+        StoredGame {
+            left,
+            right,
+            strong: !game.is_weak(),
+            simulation: game.preorder == Preorder::Simulation,
+            role: game.role.name().to_owned(),
+            origins,
+            tree,
+        }
     }
 
     fn restored(&self, subject: &Subject) -> Result<Option<Game>, Error> {
@@ -61,8 +69,13 @@ impl StoredGame {
         let role = Role::named(&self.role)
             .or(self.role.is_empty().then_some(Role::Attacker))
             .ok_or_else(|| damaged(format!("`{}` is not a role", self.role)))?;
-        let equivalence = if self.strong { Equivalence::Strong } else { Equivalence::Weak };
-        let Ok(mut game) = subject.game([&self.left, &self.right], [left?, right?], equivalence, role) else {
+        let preorder = match (self.strong, self.simulation) {
+            (true, true) => return Err(damaged("a game cannot be both `strong` and a `simulation`")),
+            (true, false) => Preorder::Strong,
+            (false, true) => Preorder::Simulation,
+            (false, false) => Preorder::Weak,
+        };
+        let Ok(mut game) = subject.game([&self.left, &self.right], [left?, right?], preorder, role) else {
             return Ok(None);
         };
         plays.into_iter().for_each(|(parent, play)| _ = game.graft(parent, play));

@@ -16,7 +16,6 @@ use crate::diagnostic::Error;
 use crate::explore::{Exploration, Machine};
 use crate::game::{Game, Role};
 use crate::simulate::{Campaign, Plan};
-use crate::syntax::QueryKind;
 use crate::verify::{Answer, Run, Verdict};
 use stored::{StoredGame, StoredHistory};
 
@@ -74,18 +73,15 @@ impl Session {
     pub fn showing(subject: &Subject, question: &Question, answer: &Answer) -> Option<Result<Session, Error>> {
         let query = question.query()?;
         let runs: Vec<&Run> = answer.runs().collect();
-        let mut session = match (&query.kind, runs.first()) {
-            (QueryKind::Bisimilar(left, right, equivalence), _) if answer.verdict == Verdict::of(query.negated) => {
-                let names = [left.to_string(), right.to_string()];
-                subject.game([&names[0], &names[1]], Default::default(), *equivalence, Role::Defender).and_then(
-                    |game| {
-                        Ok(Session {
-                            games: vec![game],
-                            view: "game".to_owned(),
-                            ..Session::new(subject.clone(), Some(&names[0]))?
-                        })
-                    },
-                )
+        let mut session = match (query.game(), runs.first()) {
+            (Some((names, preorder)), _) if answer.verdict == Verdict::of(query.negated) => {
+                subject.game([&names[0], &names[1]], Default::default(), preorder, Role::Defender).and_then(|game| {
+                    Ok(Session {
+                        games: vec![game],
+                        view: "game".to_owned(),
+                        ..Session::new(subject.clone(), Some(&names[0]))?
+                    })
+                })
             }
             (_, Some(run)) => Session::new(subject.clone(), Some(&run.system.name)).and_then(|mut session| {
                 let exploration = session.exploration_mut();

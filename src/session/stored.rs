@@ -76,6 +76,7 @@ record! {
         left: String,
         right: String,
         strong: bool,
+        simulation: bool,
         role: String,
         /// The steps before the game, on each side.
         origins: [Vec<String>; 2],

@@ -8,7 +8,7 @@ use crate::game::{Game, Role};
 use crate::lts::Lts;
 use crate::model::Model;
 use crate::semantics::Move;
-use crate::syntax::{Equivalence, Query, QueryKind};
+use crate::syntax::{Preorder, Query, QueryKind};
 use crate::verify::{Answer, Finite, Task, check_finite};
 
 #[derive(Debug, Clone)]
@@ -81,10 +81,10 @@ impl Subject {
         &self,
         systems: [&str; 2],
         origins: [Vec<Move>; 2],
-        equivalence: Equivalence,
+        preorder: Preorder,
         role: Role,
     ) -> Result<Game, Error> {
-        Game::new([self.machine(systems[0])?, self.machine(systems[1])?], origins, equivalence, role)
+        Game::new([self.machine(systems[0])?, self.machine(systems[1])?], origins, preorder, role)
             .map_err(|cause| Error::new(format!("the game cannot start: {cause}")))
     }
 
@@ -95,20 +95,12 @@ impl Subject {
     }
 
     /// The pairs that the checks compare, without the `not` that would give the answer away; else the first two systems.
-    pub fn comparisons(&self) -> Vec<String> {
-        let pair = |question: Question| match question.own?.kind {
-            QueryKind::Bisimilar(left, right, equivalence) => {
-                Some(format!("{left} {} {right}", if equivalence == Equivalence::Weak { "~~" } else { "~" }))
-            }
-            _ => None,
-        };
-        let pairs: Vec<String> = self.checks().into_iter().filter_map(pair).collect();
-        if pairs.is_empty()
-            && let [left, right, ..] = self.systems().as_slice()
-        {
-            vec![format!("{left} ~~ {right}")]
-        } else {
-            pairs
+    pub fn comparisons(&self) -> Vec<([String; 2], Preorder)> {
+        let pairs: Vec<([String; 2], Preorder)> =
+            self.checks().into_iter().filter_map(|question| question.own?.game()).collect();
+        match self.systems().as_slice() {
+            [left, right, ..] if pairs.is_empty() => vec![([left.clone(), right.clone()], Preorder::Weak)],
+            _ => pairs,
         }
     }
 

@@ -19,7 +19,7 @@ pub use multi_action::sorted_actions;
 pub use parse::{Parser, is_name};
 pub use print::Style;
 pub use process::{Definition, Prefix, Process};
-pub use query::{Equivalence, Property, Query, QueryKind, Sweep};
+pub use query::{Equivalence, Preorder, Property, Query, QueryKind, Sweep};
 pub use span::{Ident, Problem, Span, closest};
 pub use system::{Setting, SystemDefinition, SystemExpr};
 pub use target::{Event, Target};

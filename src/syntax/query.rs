@@ -22,7 +22,7 @@ pub enum QueryKind {
     Bounds(SystemExpr, Expr, Option<Target>, Option<Expr>),
     /// With the target after `after`.
     Eventually(SystemExpr, Option<Target>, Target),
-    Bisimilar(SystemExpr, SystemExpr, Equivalence),
+    Related(SystemExpr, SystemExpr, Preorder),
     Satisfies(SystemExpr, Formula),
 }
 
@@ -48,7 +48,49 @@ pub enum Equivalence {
     Strong,
 }
 
+/// How one system may be like another, from the strictest down.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Preorder {
+    Strong,
+    Weak,
+    /// The right one weakly simulates the left.
+    Simulation,
+    /// Each weak trace of the left is one of the right.
+    Traces,
+}
+
+impl Preorder {
+    /// No sign is the start of a later one.
+    pub const SIGNS: [(&str, Preorder); 4] =
+        [("<~", Preorder::Simulation), ("<=", Preorder::Traces), ("~~", Preorder::Weak), ("~", Preorder::Strong)];
+
+    pub fn sign(self) -> &'static str {
+        ["~", "~~", "<~", "<="][self as usize]
+    }
+
+    pub fn is_weak(self) -> bool {
+        self != Preorder::Strong
+    }
+
+    /// On how many sides, from the left, a step must be matched.
+    pub fn sides(self) -> usize {
+        if matches!(self, Preorder::Strong | Preorder::Weak) { 2 } else { 1 }
+    }
+
+    /// The bisimilarity whose classes it cannot tell apart.
+    pub fn equivalence(self) -> Equivalence {
+        if self.is_weak() { Equivalence::Weak } else { Equivalence::Strong }
+    }
+}
+
 impl Query {
+    /// The two systems and the rules, if it can be played.
+    pub fn game(&self) -> Option<([String; 2], Preorder)> {
+        let QueryKind::Related(left, right, preorder) = &self.kind else { return None };
+        (*preorder != Preorder::Traces && self.sweep.is_none())
+            .then(|| ([left, right].map(ToString::to_string), *preorder))
+    }
+
     pub fn systems(&self) -> Vec<&SystemExpr> {
         match &self.kind {
             QueryKind::Reach(system, ..)
@@ -58,7 +100,7 @@ impl Query {
             | QueryKind::Satisfies(system, _) => {
                 vec![system]
             }
-            QueryKind::Bisimilar(left, right, _) => vec![left, right],
+            QueryKind::Related(left, right, _) => vec![left, right],
         }
     }
 }

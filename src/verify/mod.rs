@@ -6,6 +6,7 @@ mod bisim;
 mod discrete;
 mod goal;
 mod grid;
+mod inclusion;
 mod liveness;
 mod logic;
 mod order;
@@ -24,12 +25,13 @@ mod wording;
 pub use answer::{Answer, Exhibit, ON_REQUEST, Sorting, Verdict};
 pub use automaton::{Automaton, Counters};
 pub use bisim::{
-    Classes, Contest, Judge, Member, PairSearch, Partition, Relation, Ruling, Side, Traces, compare_finite,
-    distinguish, ordered, separates, settled,
+    Classes, Contest, Judge, Member, PairSearch, Partition, Relation, Ruling, Side, Traces, distinguish, ordered,
+    separates, settled,
 };
 pub use discrete::{Approach, Lister, Listing, by_size};
 pub use goal::{Goal, Site};
 pub use grid::sampled;
+pub use inclusion::compare_files;
 pub use logic::Hml;
 pub use reach::{Finding, bands, find, range};
 pub use run::Run;

@@ -8,14 +8,14 @@ use super::liveness::{self, Promise};
 use super::logic::Hml;
 use super::reach::{self, Finding};
 use super::values::Values;
-use super::{Answer, Goal, Run, Sorting, bisim, satisfies, ticks, wording};
+use super::{Answer, Goal, Run, Sorting, bisim, inclusion, satisfies, ticks, wording};
 use crate::budget;
 use crate::diagnostic::Error;
 use crate::model::{Bindings, Certain, Model, System, TIME};
 use crate::number::Number;
 use crate::polyhedra::Interval;
 use crate::syntax::{
-    Expr, ExprKind, Op, Problem, Property, Query, QueryKind, Setting, Slot, Sweep, SystemExpr, Target,
+    Expr, ExprKind, Op, Preorder, Problem, Property, Query, QueryKind, Setting, Slot, Sweep, SystemExpr, Target,
 };
 
 /// An example for a sweep is a courtesy, and gets only this much.
@@ -112,7 +112,7 @@ impl Task {
                 self.trigger = trigger.as_ref().map(|own| Goal::new(model, watched, Some(own), None)).transpose()?;
                 Goal::new(model, watched, Some(target), None)?
             }
-            QueryKind::Bisimilar(..) => Goal::default(),
+            QueryKind::Related(..) => Goal::default(),
         };
         // A search for a run counts its ticks anyway.
         self.goal = match horizon {
@@ -179,9 +179,12 @@ impl Task {
                 }));
                 Answer { left_out, ..answer }
             }
-            QueryKind::Bisimilar(left, right, equivalence) => {
+            QueryKind::Related(left, right, Preorder::Traces) => {
+                inclusion::check(&self.model, [left, right], [system, &self.systems[1]])
+            }
+            QueryKind::Related(left, right, preorder) => {
                 let (comparison, remark) =
-                    bisim::compare(&self.model, [left, right], [system, &self.systems[1]], *equivalence);
+                    bisim::compare(&self.model, [left, right], [system, &self.systems[1]], *preorder);
                 let mut answer = Answer::of_comparison(comparison, [&system.name, &self.systems[1].name]);
                 answer.summary.extend(remark.map(|remark| format!(" ({remark})")));
                 answer

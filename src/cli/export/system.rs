@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::unknown;
 use crate::cli::arguments::{Export, Format, Level};
 use crate::cli::report::Progress;
-use crate::cli::{Done, Status, equivalence, warn};
+use crate::cli::{Done, Status, warn};
 use crate::diagnostic::Error;
 use crate::diagram::{self, Excerpt, Graph, Labels, Marks, Panel, PictureFormat, Reach};
 use crate::explore::{Machine, Position, Quotient};
@@ -14,7 +14,7 @@ use crate::files::{Input, Options};
 use crate::lts::{Builder, Lts, StateId};
 use crate::model::{Domain, NodeKind, System};
 use crate::number::Number;
-use crate::syntax::Expr;
+use crate::syntax::{Equivalence, Expr};
 use crate::text::{counted, printable};
 use crate::verify::{self, Listing};
 
@@ -168,7 +168,7 @@ fn unreduced(export: &Export, machine: Machine) -> Result<Described, String> {
 }
 
 fn minimal(machine: Machine, strong: bool) -> Result<Described, String> {
-    let quotient = match Quotient::new(machine, equivalence(strong))? {
+    let quotient = match Quotient::new(machine, if strong { Equivalence::Strong } else { Equivalence::Weak })? {
         Quotient::Finite(lts, _) => return Ok((lts, Box::new(|_| String::new()))),
         real => real,
     };

@@ -7,7 +7,7 @@ use crate::budget::{Fuel, with_fuel};
 use crate::explore::Position;
 use crate::lts::{Lts, StateId};
 use crate::semantics::{Label, Move};
-use crate::syntax::Equivalence;
+use crate::syntax::Preorder;
 use crate::verify::{Finite, Hml, Judge, Listing, PairSearch, Side, Space, distinguish};
 
 /// For each question; what was found is kept, so the next one gets further.
@@ -21,16 +21,19 @@ pub struct Listed {
 }
 
 impl Listed {
-    pub fn new(spaces: [Finite; 2], equivalence: Equivalence) -> Listed {
+    pub fn new(spaces: [Finite; 2], preorder: Preorder) -> Listed {
         let (classes, weak) = (
-            Lts::joint_classes(spaces.each_ref().map(|space| (*space.0).clone()), equivalence).1,
-            equivalence == Equivalence::Weak,
+            Lts::joint_classes(spaces.each_ref().map(|space| (*space.0).clone()), preorder.equivalence()).1,
+            preorder.is_weak(),
         );
-        Listed { search: PairSearch::new(spaces.clone(), classes, weak), spaces, weak, listings: None }
+        let mut search = PairSearch::new(spaces.clone(), classes, preorder);
+        // Solving a simulation from the start takes no turn of a player.
+        search.safe_classes(spaces.each_ref().map(|space| space.0.initial));
+        Listed { search, spaces, weak, listings: None }
     }
 
-    pub fn of_models(listings: Box<[Listing; 2]>, equivalence: Equivalence) -> Listed {
-        let listed = Listed::new(listings.each_ref().map(|listing| Finite(listing.lts.clone())), equivalence);
+    pub fn of_models(listings: Box<[Listing; 2]>, preorder: Preorder) -> Listed {
+        let listed = Listed::new(listings.each_ref().map(|listing| Finite(listing.lts.clone())), preorder);
         Listed { listings: Some(listings), ..listed }
     }
 
@@ -66,7 +69,7 @@ impl Brain for Listed {
     }
 
     fn class(&mut self, pair: &[Position; 2]) -> Option<usize> {
-        self.search.shared_class(self.states(pair)?).map(|class| class as usize)
+        self.states(pair).and_then(|pair| with_fuel(FUEL, || self.search.safe_classes(pair))?)
     }
 
     fn attack(&mut self, pair: &[Position; 2]) -> Option<(Side, Move)> {

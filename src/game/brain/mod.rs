@@ -86,13 +86,13 @@ impl Player {
             ([Machine::Ccps(left), Machine::Ccps(right)], [Some(first), Some(second)]) => {
                 let listers =
                     [(left, first), (right, second)].map(|(system, state)| Lister::exact(system, None, Some(state)));
-                match by_size(listers, || real::Real::new([left, right], [first, second], game.is_weak())) {
-                    Approach::Listed(listings) => Box::new(finite::Listed::of_models(listings, game.equivalence)),
+                match by_size(listers, || real::Real::new([left, right], [first, second], game.preorder)) {
+                    Approach::Listed(listings) => Box::new(finite::Listed::of_models(listings, game.preorder)),
                     Approach::Other(real) => Box::new(real.map_err(|fault| fault.to_string())?),
                 }
             }
             ([Machine::Finite(_, left), Machine::Finite(_, right)], _) => {
-                Box::new(finite::Listed::new([left.clone(), right.clone()], game.equivalence))
+                Box::new(finite::Listed::new([left.clone(), right.clone()], game.preorder))
             }
             _ => return Err("a model and a file cannot be compared".to_owned()),
         };

@@ -13,6 +13,7 @@ use crate::budget::{Fuel, with_fuel};
 use crate::explore::Position;
 use crate::model::{Fault, System};
 use crate::semantics::{Label, Move, State};
+use crate::syntax::Preorder;
 use crate::verify::{
     Contest, Hml, Judge, Partition, Relation, Ruling, Side, Space, States, Traces, distinguish, ordered, separates,
     settled,
@@ -40,8 +41,8 @@ pub struct Real {
 }
 
 impl Real {
-    pub fn new(systems: [&Arc<System>; 2], states: [&State; 2], weak: bool) -> Result<Real, Fault> {
-        let (contest, ruling) = settled(systems, states, weak, false)?;
+    pub fn new(systems: [&Arc<System>; 2], states: [&State; 2], preorder: Preorder) -> Result<Real, Fault> {
+        let (contest, ruling) = settled(systems, states, preorder, false)?;
         let equal = contest.are_equal(&ruling);
         let mut real =
             Real { contest, partition: None, coupling: None, levels: Levels::NotYet, plans: FxHashMap::default() };
@@ -145,14 +146,17 @@ impl Real {
 
     /// The formula that wins soonest, with its bound on the rounds.
     fn plan(&mut self, singles: &[States; 2]) -> Option<(Hml, usize)> {
-        let (Contest { spaces, weak, .. }, pair) = (&mut self.contest, singles.each_ref());
+        let (Contest { spaces, preorder, .. }, pair) = (&mut self.contest, singles.each_ref());
         let known = (0..2).flat_map(|side| self.plans.get(&(side, singles[side].clone()))).flatten();
         let mut formulas: Vec<Hml> = known.filter(|formula| separates(formula, spaces, pair)).cloned().collect();
         if formulas.is_empty() {
             let by_trace =
-                with_fuel(FORMULA_FUEL, || Traces::new(singles.clone(), *weak).search(spaces).ok()?).flatten();
-            let by_classes =
-                || with_fuel(FORMULA_FUEL, || distinguish(&mut *self.partition.as_mut()?.0, spaces, pair, *weak))?;
+                with_fuel(FORMULA_FUEL, || Traces::new(singles.clone(), *preorder).search(spaces).ok()?).flatten();
+            let by_classes = || {
+                with_fuel(FORMULA_FUEL, || {
+                    distinguish(&mut *self.partition.as_mut()?.0, spaces, pair, preorder.is_weak())
+                })?
+            };
             formulas.extend(by_trace.or_else(by_classes));
             self.plans.entry((0, singles[0].clone())).or_default().extend(formulas.clone());
         }
@@ -233,7 +237,7 @@ impl Brain for Real {
     }
 
     fn answer(&mut self, pair: &[Position; 2], side: Side, label: &Label) -> Option<Option<Vec<Move>>> {
-        let (singles, weak) = (self.singles(pair)?, self.contest.weak);
+        let (singles, weak) = (self.singles(pair)?, self.contest.preorder.is_weak());
         let answers = self.contest.spaces[side].moves(&singles[side], label, weak).ok()?.after;
         let best = if answers.0.is_empty() { answers } else { self.hardest(side, &answers, &singles[1 - side]) };
         route(&mut self.contest.spaces[side], &singles[side], label, weak, |_| best)
@@ -244,7 +248,12 @@ impl Brain for Real {
         self.plan(&singles).map(|(formula, _)| formula).or_else(|| {
             let (Levels::Partial(relation) | Levels::Complete(relation)) = &mut self.levels else { return None };
             with_fuel(FORMULA_FUEL, || {
-                distinguish(&mut **relation, &mut self.contest.spaces, singles.each_ref(), self.contest.weak)
+                distinguish(
+                    &mut **relation,
+                    &mut self.contest.spaces,
+                    singles.each_ref(),
+                    self.contest.preorder.is_weak(),
+                )
             })?
         })
     }

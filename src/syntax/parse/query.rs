@@ -2,7 +2,7 @@
 
 use super::token::{after, sign};
 use super::{Parsed, Parser, fail};
-use crate::syntax::{Equivalence, Problem, Property, Query, QueryKind, Sweep, SystemExpr};
+use crate::syntax::{Preorder, Problem, Property, Query, QueryKind, Sweep, SystemExpr};
 
 const PROPERTIES: [&str; 8] = ["always", "never", "possibly", "eventually", "after", "range", "bounds", "satisfies"];
 
@@ -38,7 +38,7 @@ impl<'a> Parser<'a> {
         }
         let (rest, sweep) = self.clause("for", rest, |rest| self.sweep(rest))?;
         match (&kind, &horizon, &sweep) {
-            (QueryKind::Bisimilar(..) | QueryKind::Satisfies(..), Some(horizon), _) => {
+            (QueryKind::Related(..) | QueryKind::Satisfies(..), Some(horizon), _) => {
                 fail(Problem::new(horizon.span, "`within` goes with a question about runs or values"))
             }
             (QueryKind::Range(..) | QueryKind::Bounds(..), _, Some(sweep)) => {
@@ -60,10 +60,10 @@ impl<'a> Parser<'a> {
 
     fn kind(&self, input: &'a str) -> Parsed<'a, QueryKind> {
         let (rest, system) = self.system(input)?;
-        for (text, equivalence) in [("~~", Equivalence::Weak), ("~", Equivalence::Strong)] {
+        for (text, preorder) in Preorder::SIGNS {
             if let Some(rest) = after(text, rest) {
                 let (rest, other) = self.need("a system", rest, |rest| self.system(rest))?;
-                return Ok((rest, QueryKind::Bisimilar(system, other, equivalence)));
+                return Ok((rest, QueryKind::Related(system, other, preorder)));
             }
         }
         if matches!(&system, SystemExpr::Name(name) if PROPERTIES.contains(&&*name.name)) && after(":", rest).is_none()
@@ -71,7 +71,7 @@ impl<'a> Parser<'a> {
             let problem = Problem::new(system.span(), "a query starts with a system");
             return fail(problem.help("for example `Eng : never deadlock`"));
         }
-        let (rest, ()) = self.need("`:`, `~~` or `~`", rest, sign(":"))?;
+        let (rest, ()) = self.need("`:`, `~~`, `~`, `<~` or `<=`", rest, sign(":"))?;
         let (rest, kind) = self.need(
             "`always`, `never`, `possibly`, `eventually`, `after`, `range`, `bounds` or `satisfies`",
             rest,

@@ -15,7 +15,7 @@ use crate::syntax::{Ident, Problem};
 const RESERVED: [&str; 11] = ["if", "then", "else", "and", "or", "not", "true", "false", "nil", "tick", "fix"];
 
 /// The paper's glyphs, and what a PDF makes of plain signs.
-const GLYPHS: [(&str, &[&str]); 25] = [
+const GLYPHS: [(&str, &[&str]); 26] = [
     ("||", &["∥", "‖"]),
     ("[", &["⌊"]),
     ("]", &["⌋"]),
@@ -24,7 +24,8 @@ const GLYPHS: [(&str, &[&str]); 25] = [
     ("++", &["⊎"]),
     ("~~", &["≈"]),
     ("~", &["∼"]),
-    ("<=", &["≤"]),
+    ("<=", &["≤", "⊑"]),
+    ("<~", &["≲"]),
     (">=", &["≥"]),
     ("!=", &["≠"]),
     ("-", &["−", "–"]),

@@ -173,8 +173,10 @@ impl Keeper {
         let example = examples::find(name)
             .ok_or_else(|| Error::new(format!("No bundled model is named {name}; :example lists them.")))?;
         self.adopt(cx, Input::from(example).open(&Default::default(), None)?);
-        if let Some(pair) = cx.session.subject.comparisons().first().filter(|_| example.is_puzzle()) {
-            cx.request(Request::Command(format!("play {pair}")));
+        if let Some(([left, right], preorder)) =
+            cx.session.subject.comparisons().first().filter(|_| example.is_puzzle())
+        {
+            cx.request(Request::Command(format!("play {left} {} {right}", preorder.sign())));
         }
         Ok(())
     }

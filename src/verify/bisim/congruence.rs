@@ -12,7 +12,7 @@ use super::decide::as_wholes;
 use super::{Comparison, Member};
 use crate::budget::{self, Fuel, with_fuel};
 use crate::model::{Model, Shape, System};
-use crate::syntax::{Equivalence, Process, SystemExpr};
+use crate::syntax::{Preorder, Process, SystemExpr};
 
 const FIRST_FUEL: Fuel = 4_000_000;
 
@@ -55,7 +55,7 @@ impl Matcher<'_> {
         let key = Some((left.fingerprint.clone(), right.fingerprint.clone()))
             .filter(|_| left.comparable && right.comparable)?;
         if !self.verdicts.contains_key(&key) {
-            let compared = with_fuel(self.fuel, || as_wholes([&left.system, &right.system], true, false));
+            let compared = with_fuel(self.fuel, || as_wholes([&left.system, &right.system], Preorder::Weak, false));
             self.starved |= compared.is_none();
             self.verdicts
                 .insert(key.clone(), if let Comparison::Equal(_, classes) = compared? { Some(classes) } else { None });
@@ -117,19 +117,18 @@ fn listed(facts: &[String]) -> String {
     }
 }
 
-/// Decides whether two systems of a model are bisimilar. The text says what congruence allowed to leave out.
-pub fn compare(
+fn bisimilar(
     model: &Model,
     exprs: [&SystemExpr; 2],
     systems: [&Arc<System>; 2],
-    equivalence: Equivalence,
+    preorder: Preorder,
+    explain: bool,
 ) -> (Comparison, Option<String>) {
-    let weak = equivalence == Equivalence::Weak;
     if systems[0].fingerprint() == systems[1].fingerprint() {
         let same =
             || Comparison::Equal("they differ at most in the names of variables and devices".to_owned(), Vec::new());
         return (
-            with_fuel(FIRST_FUEL, || as_wholes(systems, weak, false))
+            with_fuel(FIRST_FUEL, || as_wholes(systems, preorder, false))
                 .filter(|found| matches!(found, Comparison::Equal(..)))
                 .unwrap_or_else(same),
             None,
@@ -137,8 +136,11 @@ pub fn compare(
     }
     let shapes = exprs.map(|expr| Shape::of(model, expr));
     let nil = Shape::of(model, &SystemExpr::Process(Process::Nil, Default::default()));
-    if !weak || systems[0].is_eager != systems[1].is_eager || shapes.iter().all(|shape| shape.parts.is_empty()) {
-        return (as_wholes(systems, weak, true), None);
+    if !preorder.is_weak()
+        || systems[0].is_eager != systems[1].is_eager
+        || shapes.iter().all(|shape| shape.parts.is_empty())
+    {
+        return (as_wholes(systems, preorder, explain), None);
     }
     let mut matcher = Matcher {
         model,
@@ -167,10 +169,44 @@ pub fn compare(
             (!facts.is_empty()).then(|| format!("{}, so by congruence those parts were left out", listed(&facts)));
         let compared = [0, 1].map(|side| smaller[side].as_ref().unwrap_or(systems[side]));
         if let Some(comparison) =
-            with_fuel(if matcher.starved { 2 * fuel } else { Fuel::MAX }, || as_wholes(compared, true, true))
+            with_fuel(if matcher.starved { 2 * fuel } else { Fuel::MAX }, || as_wholes(compared, preorder, explain))
         {
             return (comparison, remark);
         }
     }
     unreachable!("the rounds never end")
+}
+
+/// Gives a way to decide something that `≈` implies turns with a proof of that. The error says that they are bisimilar.
+pub fn unless_bisimilar<T>(
+    model: &Model,
+    exprs: [&SystemExpr; 2],
+    systems: [&Arc<System>; 2],
+    mut other: impl FnMut() -> T,
+) -> Result<T, String> {
+    for (_, fuel) in budget::rounds(FIRST_FUEL / 2) {
+        match with_fuel(fuel, || bisimilar(model, exprs, systems, Preorder::Weak, false).0) {
+            Some(Comparison::Equal(how, _)) => return Err(format!("they are even weakly bisimilar: {how}")),
+            Some(_) => break,
+            None => {}
+        }
+        if let Some(result) = with_fuel(2 * fuel, &mut other) {
+            return Ok(result);
+        }
+    }
+    Ok(other())
+}
+
+/// Decides a bisimilarity or a simulation. The text says what congruence allowed to leave out.
+pub fn compare(
+    model: &Model,
+    exprs: [&SystemExpr; 2],
+    systems: [&Arc<System>; 2],
+    preorder: Preorder,
+) -> (Comparison, Option<String>) {
+    if preorder.sides() == 2 {
+        return bisimilar(model, exprs, systems, preorder, true);
+    }
+    let simulated = unless_bisimilar(model, exprs, systems, || as_wholes(systems, preorder, true));
+    (simulated.unwrap_or_else(|how| Comparison::Equal(how, Vec::new())), None)
 }

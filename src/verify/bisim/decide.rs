@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::classes::Classes;
 use super::explain::{distinguish, separates};
-use super::finite::compare_finite;
+use super::finite::{SIMULATED, compare_finite};
 use super::partition::Partition;
 use super::relation::Relation;
 use super::traces::Traces;
@@ -13,7 +13,7 @@ use crate::budget::{self, Fuel, with_fuel};
 use crate::lts::Lts;
 use crate::model::{Certain, Fault, System};
 use crate::semantics::State;
-use crate::syntax::Equivalence;
+use crate::syntax::Preorder;
 use crate::text::counted;
 use crate::verify::automaton::{Automaton, Counters};
 use crate::verify::discrete::{Approach, Lister, Listing, by_size};
@@ -43,7 +43,7 @@ pub enum Ruling {
 pub struct Contest {
     pub spaces: [Symbolic; 2],
     pub starts: [States; 2],
-    pub weak: bool,
+    pub preorder: Preorder,
     universes: [Universe; 2],
     /// The latest universes that were both there.
     pub within: Option<[States; 2]>,
@@ -63,7 +63,7 @@ impl Contest {
     pub fn new(
         systems: [&Arc<System>; 2],
         states: [&State; 2],
-        weak: bool,
+        preorder: Preorder,
         counters: Counters,
         in_order: bool,
     ) -> Result<Contest, Fault> {
@@ -75,8 +75,8 @@ impl Contest {
         let order = |system: &Arc<System>| in_order.then(|| Order::for_weak_bisimilarity(system));
         let mut spaces = systems.map(|system| Automaton::new(system.clone(), counters).in_order(order(system)));
         let starts = [0, 1].map(|side| [spaces[side].single(states[side])].into_iter().collect::<States>());
-        let (universes, traces) = (starts.each_ref().map(Universe::new), Some(Traces::new(starts.clone(), weak)));
-        Ok(Contest { spaces, starts, weak, universes, within: None, traces })
+        let (universes, traces) = (starts.each_ref().map(Universe::new), Some(Traces::new(starts.clone(), preorder)));
+        Ok(Contest { spaces, starts, preorder, universes, within: None, traces })
     }
 
     /// Fails if a reachable step cannot be described, and no difference shows before it.
@@ -103,9 +103,10 @@ impl Contest {
         found
     }
 
-    /// Refined to the end, or until it is `enough`. None without universes, or if labels carry a continuum.
+    /// Refined to the end, or until it is `enough`. None without universes, if labels carry a continuum, or for a simulation.
     pub fn partition(&mut self, enough: impl Fn(&Partition) -> bool) -> Option<Box<Partition>> {
-        let mut partition = Partition::new(&mut self.spaces, self.within.as_ref()?, self.weak)?;
+        let within = self.within.as_ref().filter(|_| self.preorder.sides() == 2)?;
+        let mut partition = Partition::new(&mut self.spaces, within, self.preorder.is_weak())?;
         while !enough(&partition) && partition.refine() {}
         Some(Box::new(partition))
     }
@@ -118,7 +119,7 @@ impl Contest {
     fn relation_within(&mut self, coupled: bool) -> Option<Relation> {
         let coupled = if coupled { same_variables(&self.spaces) } else { Vec::new() };
         let start = [self.starts[0].point()?.0, self.starts[1].point()?.0];
-        Some(Relation::new(&mut self.spaces, self.within.as_ref()?.each_ref(), start, self.weak, &coupled))
+        Some(Relation::new(&mut self.spaces, self.within.as_ref()?.each_ref(), start, self.preorder, &coupled))
     }
 
     fn deepened(&self, mut relation: Relation) -> Box<Relation> {
@@ -164,9 +165,9 @@ impl Contest {
         };
         let starts = self.starts.clone();
         for (_, fuel) in budget::rounds(4 * FIRST_FUEL).take_while(|(_, fuel)| *fuel <= FORMULA_FUEL) {
-            let found = self
-                .by_traces(fuel)
-                .or_else(|| with_fuel(fuel, || distinguish(judge, &mut self.spaces, starts.each_ref(), self.weak))?);
+            let found = self.by_traces(fuel).or_else(|| {
+                with_fuel(fuel, || distinguish(judge, &mut self.spaces, starts.each_ref(), self.preorder.is_weak()))?
+            });
             if found.is_some() {
                 return found.filter(|formula| separates(formula, &mut self.spaces, starts.each_ref()));
             }
@@ -180,13 +181,13 @@ impl Contest {
 pub fn settled(
     systems: [&Arc<System>; 2],
     states: [&State; 2],
-    weak: bool,
+    preorder: Preorder,
     in_order: bool,
 ) -> Result<(Contest, Ruling), Fault> {
-    let mut contest = Contest::new(systems, states, weak, Counters::Late, in_order)?;
+    let mut contest = Contest::new(systems, states, preorder, Counters::Late, in_order)?;
     match contest.settle() {
         Err(Fault::NonLinear(_)) if contest.spaces.iter().any(|space| space.lifted) => {
-            contest = Contest::new(systems, states, weak, Counters::Never, in_order)?;
+            contest = Contest::new(systems, states, preorder, Counters::Never, in_order)?;
             contest.settle()
         }
         other => other,
@@ -194,22 +195,23 @@ pub fn settled(
     .map(|ruling| (contest, ruling))
 }
 
+/// Whether one order of its silent steps is worth what it hides.
+pub fn is_wide(system: &System) -> bool {
+    State::initial(system, &mut Certain::default()).is_ok_and(|start| start.process.size().0 > FEW_THREADS)
+}
+
 /// Compares two systems without taking them apart. Without `explain` there is no formula.
-pub fn as_wholes(systems: [&Arc<System>; 2], weak: bool, explain: bool) -> Comparison {
+pub fn as_wholes(systems: [&Arc<System>; 2], preorder: Preorder, explain: bool) -> Comparison {
     let aligned = System::aligned(systems);
     let systems = aligned.each_ref();
-    let is_wide = |system: &&Arc<System>| {
-        State::initial(system, &mut Certain::default()).is_ok_and(|start| start.process.size().0 > FEW_THREADS)
-    };
-    let in_order = weak && systems.iter().any(is_wide);
+    let in_order = preorder.is_weak() && systems.iter().any(|system| is_wide(system));
     let listers =
         systems.map(|system| Lister::exact(system, in_order.then(|| Order::for_weak_bisimilarity(system)), None));
-    let listings = match by_size(listers, || by_sets(systems, weak, in_order, explain)) {
+    let listings = match by_size(listers, || by_sets(systems, preorder, in_order, explain)) {
         Approach::Listed(listings) => listings,
         Approach::Other(comparison) => return comparison,
     };
-    let equivalence = if weak { Equivalence::Weak } else { Equivalence::Strong };
-    match compare_finite(listings.each_ref().map(|listing| Lts::clone(&listing.lts)), equivalence) {
+    match compare_finite(listings.each_ref().map(|listing| Lts::clone(&listing.lts)), preorder) {
         Comparison::Different(formula) => {
             Comparison::Different(formula.and_then(|formula| Listing::formula(&*listings, &formula)))
         }
@@ -217,9 +219,9 @@ pub fn as_wholes(systems: [&Arc<System>; 2], weak: bool, explain: bool) -> Compa
     }
 }
 
-pub fn by_sets(systems: [&Arc<System>; 2], weak: bool, in_order: bool, explain: bool) -> Comparison {
+pub fn by_sets(systems: [&Arc<System>; 2], preorder: Preorder, in_order: bool, explain: bool) -> Comparison {
     let [left, right] = systems.map(|system| State::initial(system, &mut Certain::default()));
-    let (mut contest, mut ruling) = match left.and_then(|left| settled(systems, [&left, &right?], weak, in_order)) {
+    let (mut contest, mut ruling) = match left.and_then(|left| settled(systems, [&left, &right?], preorder, in_order)) {
         Ok(settled) => settled,
         Err(Fault::Error(cause)) => return Comparison::Unknown(format!("a step can fail: {cause}")),
         Err(fault) => return Comparison::Unknown(fault.to_string()),
@@ -245,13 +247,14 @@ pub fn by_sets(systems: [&Arc<System>; 2], weak: bool, in_order: bool, explain: 
                 classes.all_members(),
             )
         }
+        Ruling::Levels(_) if preorder.sides() == 1 => Comparison::Equal(SIMULATED.to_owned(), Vec::new()),
         Ruling::Levels(relation) => Comparison::Equal(
             format!("the relation between their states is stable after {}", counted(relation.level, "round")),
             Vec::new(),
         ),
-        _ => Comparison::Equal(
-            "they can match each other while their plants stay in the same state".to_owned(),
-            Vec::new(),
-        ),
+        _ => {
+            let how = if preorder.sides() == 1 { SIMULATED } else { "they can match each other" };
+            Comparison::Equal(format!("{how} while their plants stay in the same state"), Vec::new())
+        }
     }
 }

@@ -6,11 +6,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::explain::{distinguish, separates};
+use super::simulation::Simulation;
 use super::traces::Traces;
 use super::{Attack, Comparison, Judge, Side, ordered};
 use crate::budget::{self, with_fuel};
 use crate::lts::{Lts, StateId};
-use crate::syntax::Equivalence;
+use crate::syntax::Preorder;
 use crate::text::counted;
 use crate::verify::space::{Finite, Space};
 
@@ -18,39 +19,50 @@ use crate::verify::space::{Finite, Space};
 const MAX_ROUNDS: usize = 1 << 14;
 const FORMULA_FUEL: budget::Fuel = 30_000_000;
 
+pub const SIMULATED: &str = "the right one can match each step of the left";
+
 type Single = BTreeSet<StateId>;
 
 /// The game on two finite systems, solved as far as it is asked about.
 pub struct PairSearch {
     spaces: [Finite; 2],
     classes: [Vec<StateId>; 2],
-    weak: bool,
+    preorder: Preorder,
+    simulation: Simulation,
     /// The attacker cannot win in the first number of rounds, and can in the second.
     bounds: FxHashMap<[StateId; 2], (usize, usize)>,
 }
 
 impl PairSearch {
-    pub fn new(spaces: [Finite; 2], classes: [Vec<StateId>; 2], weak: bool) -> PairSearch {
-        PairSearch { spaces, classes, weak, bounds: FxHashMap::default() }
+    pub fn new(spaces: [Finite; 2], classes: [Vec<StateId>; 2], preorder: Preorder) -> PairSearch {
+        PairSearch { spaces, classes, preorder, simulation: Simulation::default(), bounds: FxHashMap::default() }
     }
 
-    pub fn shared_class(&self, pair: [StateId; 2]) -> Option<StateId> {
-        self.are_equal(pair).then(|| self.classes[0][pair[0] as usize])
+    /// If the defender wins, a number for the classes of the two.
+    pub fn safe_classes(&mut self, pair: [StateId; 2]) -> Option<usize> {
+        let [left, right] = [0, 1].map(|side| self.classes[side][pair[side] as usize] as usize);
+        self.is_safe(pair).then_some(left.rotate_left(usize::BITS / 2) ^ right)
     }
 
-    fn are_equal(&self, pair: [StateId; 2]) -> bool {
-        self.classes[0][pair[0] as usize] == self.classes[1][pair[1] as usize]
+    fn is_safe(&mut self, pair: [StateId; 2]) -> bool {
+        let are_equal = |pair: [StateId; 2]| self.classes[0][pair[0] as usize] == self.classes[1][pair[1] as usize];
+        if self.preorder.sides() == 2 {
+            are_equal(pair)
+        } else {
+            self.simulation.holds(&mut self.spaces, pair, &are_equal)
+        }
     }
 
     /// A step after which the attacker wins within `rounds - 1` more, whatever the answer.
     fn winning(&mut self, pair: [StateId; 2], rounds: usize) -> Option<Attack<Single>> {
-        (0..2).find_map(|side| {
+        (0..self.preorder.sides()).find_map(|side| {
             let own = self.spaces[side].clone();
             own.0.from(pair[side]).find_map(|(label, target)| {
                 let label = own.label(label);
-                let answers = self.spaces[1 - side].moves(&[pair[1 - side]].into(), &label, self.weak).ok()?.after;
+                let answers =
+                    self.spaces[1 - side].moves(&[pair[1 - side]].into(), &label, self.preorder.is_weak()).ok()?.after;
                 let pairs = || answers.iter().map(|answer| ordered(side, target, *answer));
-                (!pairs().any(|pair| self.are_equal(pair)) && pairs().all(|pair| self.wins(pair, rounds - 1)))
+                (!pairs().any(|pair| self.is_safe(pair)) && pairs().all(|pair| self.wins(pair, rounds - 1)))
                     .then(|| Attack { side, label, to: [target].into() })
             })
         })
@@ -73,7 +85,7 @@ impl PairSearch {
         let doubling =
             std::iter::successors(Some(1), |rounds| Some(2 * rounds)).take_while(|rounds| *rounds <= MAX_ROUNDS);
         let mut enough =
-            (!self.are_equal(pair)).then(|| doubling.into_iter().find(|rounds| self.wins(pair, *rounds)))??;
+            (!self.is_safe(pair)).then(|| doubling.into_iter().find(|rounds| self.wins(pair, *rounds)))??;
         let mut too_few = enough / 2;
         while too_few + 1 < enough {
             let middle = (too_few + enough) / 2;
@@ -93,7 +105,7 @@ impl Judge<Finite> for PairSearch {
     fn hardest(&mut self, side: Side, answers: &Single, other: &Single) -> Single {
         let Some(&other) = other.first() else { return answers.clone() };
         let equal: Single =
-            answers.iter().copied().filter(|answer| self.are_equal(ordered(side, *answer, other))).collect();
+            answers.iter().copied().filter(|answer| self.is_safe(ordered(side, *answer, other))).collect();
         if !equal.is_empty() {
             return equal;
         }
@@ -106,19 +118,30 @@ impl Judge<Finite> for PairSearch {
     }
 }
 
-pub fn compare_finite(systems: [Lts; 2], equivalence: Equivalence) -> Comparison {
+/// The classes of two systems as one space, and the class that each starts in. A class satisfies the same formulas as
+/// its members, so the quotient will do for any relation.
+pub fn joined(systems: [Lts; 2], preorder: Preorder) -> ([Finite; 2], [StateId; 2]) {
     let initial = systems.each_ref().map(|lts| lts.initial as usize);
-    let (joint, classes) = Lts::joint_classes(systems, equivalence);
-    let starts = [0, 1].map(|side| Single::from([classes[side][initial[side]]]));
-    if starts[0] == starts[1] {
-        return Comparison::Equal(format!("their states fall into {}", counted(joint.states(), "class")), Vec::new());
-    }
-    // A class satisfies the same formulas as its members, so the quotient will do.
-    let (weak, identity) = (equivalence == Equivalence::Weak, (0..joint.states() as StateId).collect::<Vec<StateId>>());
+    let (joint, classes) = Lts::joint_classes(systems, preorder.equivalence());
     let space = Finite(Arc::new(joint));
-    let mut spaces = [space.clone(), space];
-    let (mut traces, mut search) =
-        (Traces::new(starts.clone(), weak), PairSearch::new(spaces.clone(), [identity.clone(), identity], weak));
+    ([space.clone(), space], [0, 1].map(|side| classes[side][initial[side]]))
+}
+
+/// For a bisimilarity or a simulation.
+pub fn compare_finite(systems: [Lts; 2], preorder: Preorder) -> Comparison {
+    let (mut spaces, pair) = joined(systems, preorder);
+    let (starts, weak, classes) = (pair.map(|start| Single::from([start])), preorder.is_weak(), spaces[0].0.states());
+    if pair[0] == pair[1] && preorder.sides() == 2 {
+        return Comparison::Equal(format!("their states fall into {}", counted(classes, "class")), Vec::new());
+    }
+    let identity: Vec<StateId> = (0..classes as StateId).collect();
+    let (mut traces, mut search) = (
+        Traces::new(starts.clone(), preorder),
+        PairSearch::new(spaces.clone(), [identity.clone(), identity], preorder),
+    );
+    if search.is_safe(pair) {
+        return Comparison::Equal(SIMULATED.to_owned(), Vec::new());
+    }
     let formula = budget::stoppable(|| {
         let found = budget::rounds(200_000).take_while(|(_, fuel)| *fuel <= FORMULA_FUEL).find_map(|(_, fuel)| {
             let by_trace = with_fuel(fuel, || traces.search(&mut spaces).ok()?).flatten();

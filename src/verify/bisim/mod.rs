@@ -1,4 +1,4 @@
-//! Bisimilarity. The graph of reachable sets does not preserve branching, so the real state space is refined.
+//! Bisimilarity and simulation. The graph of reachable sets does not preserve branching, so the real state space is refined.
 
 mod classes;
 mod congruence;
@@ -7,18 +7,19 @@ mod explain;
 mod finite;
 mod partition;
 mod relation;
+mod simulation;
 mod traces;
 
 pub use classes::{Classes, Member};
-pub use congruence::compare;
+pub use congruence::{compare, unless_bisimilar};
 #[cfg(test)]
 pub use decide::by_sets;
-pub use decide::{Contest, Ruling, settled};
+pub use decide::{Contest, Ruling, as_wholes, is_wide, settled};
 pub use explain::{distinguish, separates};
-pub use finite::{PairSearch, compare_finite};
+pub use finite::{PairSearch, compare_finite, joined};
 pub use partition::Partition;
 pub use relation::Relation;
-pub use traces::Traces;
+pub use traces::{MAX_MODALITIES, Traces};
 
 use super::logic::Hml;
 use super::space::Space;

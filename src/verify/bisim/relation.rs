@@ -1,4 +1,4 @@
-//! The bisimulation game as a greatest fixpoint over pairs of states, with a label's value as one more dimension.
+//! The bisimulation game, or with one clause the simulation game, as a greatest fixpoint over pairs of states, with a label's value as one more dimension.
 //!
 //! It needs no finite partition, so it serves where labels carry reals. Its levels count the rounds of the game in
 //! which the attacker takes single steps.
@@ -11,8 +11,9 @@ use rustc_hash::FxHashMap;
 use super::{Attack, Judge, Side, ordered};
 use crate::budget;
 use crate::number::Number;
-use crate::polyhedra::{Dim, Interval, Linear, Polyhedron, Region};
+use crate::polyhedra::{Dim, Interval, Intervals, Linear, Polyhedron, Region};
 use crate::semantics::{Action, Label};
+use crate::syntax::Preorder;
 use crate::text::counted;
 use crate::verify::automaton::{Edge, Expansion, Location};
 use crate::verify::space::{States, Symbolic};
@@ -28,6 +29,8 @@ type Demand = (Side, Pair, Option<Label>);
 /// The left state's dimensions come first, then the right one's, the label's value, and the choices of a step.
 pub struct Relation {
     weak: bool,
+    /// The attacker may move on so many sides, from the left.
+    sides: usize,
     width: usize,
     edges: [BTreeMap<Location, Usable>; 2],
     /// For each pair of locations, the pairs of states that survive each level at which that changed.
@@ -54,7 +57,7 @@ impl Relation {
         spaces: &mut [Symbolic; 2],
         universes: [&States; 2],
         start: Pair,
-        weak: bool,
+        preorder: Preorder,
         coupled: &[[Dim; 2]],
     ) -> Relation {
         let width =
@@ -70,7 +73,8 @@ impl Relation {
             universes[side].0.iter().map(usable).collect()
         });
         let mut relation = Relation {
-            weak,
+            weak: preorder.is_weak(),
+            sides: preorder.sides(),
             width,
             edges,
             safe: FxHashMap::default(),
@@ -126,7 +130,7 @@ impl Relation {
             seen
         };
         let mut found: BTreeSet<Pair> = BTreeSet::new();
-        for (side, other) in [(0, 1), (1, 0)] {
+        for (side, other) in [(0, 1), (1, 0)].into_iter().take(self.sides) {
             let before = silently(other, vec![pair[other]]);
             for attack in self.edges(side, pair[side]) {
                 let direct = before
@@ -231,7 +235,7 @@ impl Relation {
         let mut changes: Vec<(Pair, Region)> = Vec::new();
         for &pair in &self.dirty {
             let (safe, mut lost) = (self.safe_at(pair, self.level), Region::default());
-            for (side, edge) in (0..2)
+            for (side, edge) in (0..self.sides)
                 .flat_map(|side| self.edges(side, pair[side]).map(move |edge| (side, edge)))
                 .filter(|_| !safe.is_empty())
             {
@@ -263,6 +267,16 @@ impl Relation {
         self.joined(pair).is_some_and(|(pair, point)| self.safe_at(pair, 0).contains(&point))
     }
 
+    /// The values of the first dimension in the pairs of two sets that survive the levels so far.
+    pub fn survivors(&self, pair: Pair, sets: [&Polyhedron; 2]) -> Intervals {
+        let both = sets[1].substitute(|dim| Linear::dim(self.width + dim)).and(sets[0]);
+        self.safe_at(pair, self.level)
+            .pieces()
+            .iter()
+            .filter_map(|piece| piece.and(&both).range(&Linear::dim(0)))
+            .collect()
+    }
+
     /// The least number of rounds in which the attacker wins, if that is within the levels so far.
     pub fn rounds(&self, pair: [&States; 2]) -> Option<usize> {
         let (pair, point) = self.joined(pair)?;
@@ -279,22 +293,25 @@ impl Judge<Symbolic> for Relation {
     fn attack(&mut self, _: &mut [Symbolic; 2], singles: [&States; 2]) -> Option<Attack<States>> {
         let (level, (pair, point)) = (self.rounds(singles)?.checked_sub(1)?, self.joined(singles)?);
         let (here, mut memo): (Region, _) = (Polyhedron::point(point.clone()).into(), FxHashMap::default());
-        (0..2).flat_map(|side| self.edges(side, pair[side]).map(move |edge| (side, edge))).find_map(|(side, edge)| {
-            let own = singles[side].point()?.1;
-            // Back from the dimensions of a pair to those of the edge.
-            let lowered = |dim: Dim| {
-                dim.checked_sub(2 * self.width + 1).map_or_else(
-                    || point.get(dim).cloned().unwrap_or_default().into(),
-                    |choice| Linear::dim(edge.dims + choice),
-                )
-            };
-            let wins = self.winning(side, pair, edge, &here, level, &mut memo);
-            let (step, next) = wins.iter().find_map(|set| edge.step_within(&own, &set.substitute(lowered), false))?;
-            let value =
-                edge.label().value().and_then(|value| Some(value.real()?.form.at(&[own, step.choices].concat())));
-            let label = value.map_or_else(|| edge.label(), |number| edge.label().with_value(Some(number.into())));
-            Some(Attack { side, label, to: States::at(edge.target, next) })
-        })
+        (0..self.sides).flat_map(|side| self.edges(side, pair[side]).map(move |edge| (side, edge))).find_map(
+            |(side, edge)| {
+                let own = singles[side].point()?.1;
+                // Back from the dimensions of a pair to those of the edge.
+                let lowered = |dim: Dim| {
+                    dim.checked_sub(2 * self.width + 1).map_or_else(
+                        || point.get(dim).cloned().unwrap_or_default().into(),
+                        |choice| Linear::dim(edge.dims + choice),
+                    )
+                };
+                let wins = self.winning(side, pair, edge, &here, level, &mut memo);
+                let (step, next) =
+                    wins.iter().find_map(|set| edge.step_within(&own, &set.substitute(lowered), false))?;
+                let value =
+                    edge.label().value().and_then(|value| Some(value.real()?.form.at(&[own, step.choices].concat())));
+                let label = value.map_or_else(|| edge.label(), |number| edge.label().with_value(Some(number.into())));
+                Some(Attack { side, label, to: States::at(edge.target, next) })
+            },
+        )
     }
 
     fn hardest(&mut self, side: Side, answers: &States, other: &States) -> States {

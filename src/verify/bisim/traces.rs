@@ -6,61 +6,31 @@ use rustc_hash::FxBuildHasher;
 
 use super::Side;
 use crate::model::Fault;
-use crate::number::Number;
-use crate::polyhedra::{Interval, Intervals};
 use crate::semantics::Label;
+use crate::syntax::Preorder;
 use crate::verify::logic::Hml;
-use crate::verify::space::{Labels, Set, Space};
+use crate::verify::space::{Labels, Set, Space, extra, samples};
 
 /// A formula with more modalities than this would not parse back.
-const MAX_MODALITIES: usize = 900;
+pub const MAX_MODALITIES: usize = 900;
 
 /// Each pair of sets that some trace leads to, with the pair and the label before it.
 pub struct Traces<T> {
     pairs: IndexMap<[T; 2], Option<(usize, Label)>, FxBuildHasher>,
     done: usize,
     weak: bool,
-}
-
-fn middle(range: &Interval) -> Number {
-    range.shortest(&range.ends().map_or(Number::ZERO, |(low, high)| &(low + high) * &Number::ratio(1, 2)))
-}
-
-/// A label that `own` has and `other` lacks.
-fn extra(own: &Labels, other: &Labels) -> Option<Label> {
-    own.iter().find_map(|(label, values)| {
-        let others = other.get(label);
-        if values.parts().is_empty() {
-            return others.is_none().then(|| label.clone());
-        }
-        let gaps =
-            values.parts().iter().flat_map(|part| others.unwrap_or(&Intervals::default()).gaps(part).parts().to_vec());
-        gaps.map(|gap| label.with_value(Some(middle(&gap).into()))).next()
-    })
-}
-
-/// The labels to follow: of a continuum, its middle and its closed ends.
-fn samples(labels: &Labels) -> Vec<Label> {
-    let sample = |(label, values): (&Label, &Intervals)| {
-        let ends = values
-            .parts()
-            .iter()
-            .flat_map(|part| part.low.iter().chain(&part.high))
-            .filter(|end| !end.strict)
-            .map(|end| end.value.clone());
-        let numbers: std::collections::BTreeSet<Number> = values.parts().iter().map(middle).chain(ends).collect();
-        if numbers.is_empty() {
-            vec![label.clone()]
-        } else {
-            numbers.into_iter().map(|number| label.with_value(Some(number.into()))).collect()
-        }
-    };
-    labels.iter().flat_map(sample).collect()
+    /// With one, only what the left can do counts.
+    sides: usize,
 }
 
 impl<T: Set> Traces<T> {
-    pub fn new(starts: [T; 2], weak: bool) -> Traces<T> {
-        Traces { pairs: [(starts, None)].into_iter().collect(), done: 0, weak }
+    pub fn new(starts: [T; 2], preorder: Preorder) -> Traces<T> {
+        Traces {
+            pairs: [(starts, None)].into_iter().collect(),
+            done: 0,
+            weak: preorder.is_weak(),
+            sides: preorder.sides(),
+        }
     }
 
     /// Goes on until it finds a formula that only the left satisfies, or has seen every pair. If it runs out of
@@ -78,7 +48,8 @@ impl<T: Set> Traces<T> {
                 labels[side] = spaces[side].labels(&sets[side]);
                 labels[side].retain(|label, _| !self.weak || *label != Label::Tau);
             }
-            if let Some((side, label)) = (0..2).find_map(|side| Some((side, extra(&labels[side], &labels[1 - side])?)))
+            if let Some((side, label)) =
+                (0..self.sides).find_map(|side| Some((side, extra(&labels[side], &labels[1 - side])?)))
             {
                 return Ok(self.formula(side, Hml::modal(true, self.weak, label, Hml::constant(true))));
             }
@@ -90,7 +61,7 @@ impl<T: Set> Traces<T> {
                     let able = if self.weak { space.approaches(&sets[side], &direct).1 } else { direct };
                     refuses[side] = !sets[side].beyond(&able).is_empty();
                 }
-                if refuses[0] != refuses[1] {
+                if refuses[0] != refuses[1] && self.sides == 2 {
                     let refusal = Hml::modal(false, self.weak, label, Hml::constant(false));
                     let silently = if self.weak { Hml::modal(true, true, Label::Tau, refusal) } else { refusal };
                     return Ok(self.formula(usize::from(refuses[1]), silently));

@@ -129,6 +129,13 @@ impl Hml {
         self.subformulas().into_iter().filter(|own| !matches!(own, Hml::Junction(..))).count()
     }
 
+    /// In all its modalities together.
+    pub fn ticks(&self) -> usize {
+        let own =
+            |own: &Hml| if let Hml::Modal(modal) = own { u64::from(modal.label.is_tick()) * modal.repeat } else { 0 };
+        self.subformulas().into_iter().map(own).sum::<u64>() as usize
+    }
+
     /// Those of its conditions.
     pub fn goals(&self) -> impl Iterator<Item = &Goal> {
         self.subformulas()

@@ -4,4 +4,4 @@ mod checker;
 mod formula;
 mod sentence;
 
-pub use formula::{Hml, Vocabulary};
+pub use formula::{Condition, Hml, Vocabulary};

@@ -11,6 +11,13 @@ impl Hml {
             return format!("{} satisfies the formula and {} does not", names[0], names[1]);
         };
         let [able, other] = if first.possibly { names } else { [names[1], names[0]] };
+        let own = if first.possibly { first.then.clone() } else { first.then.negated() };
+        if first.label == Label::Start {
+            return match &own {
+                Hml::Modal(next) if next.possibly => format!("from some start, {}", own.sentence([able, other])),
+                _ => format!("{able} has a start that {other} cannot match"),
+            };
+        }
         let (mut steps, mut rest): (Vec<String>, Hml) =
             (Vec::new(), if first.possibly { self.clone() } else { self.negated() });
         while let Hml::Modal(modal) = rest.clone()
@@ -54,7 +61,6 @@ impl Modal {
     fn words(&self) -> String {
         match (&self.label, self.repeat) {
             (Label::Tau, _) if self.weak => "silent steps".to_owned(),
-            (Label::Start, _) => "a certain start".to_owned(),
             (Label::Tick, count) => counted(count, "tick"),
             (label, 1) => label.to_string(),
             (label, count) => format!("{label} {count} times"),

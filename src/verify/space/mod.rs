@@ -1,17 +1,16 @@
 //! Sets of states and their steps, the same for real-valued and for finite systems.
 
 mod finite;
+mod labels;
 mod symbolic;
 mod wave;
 
-use std::collections::BTreeMap;
-
 pub use finite::Finite;
+pub use labels::{Labels, extra, samples};
 pub use symbolic::{States, Symbolic};
 pub use wave::{Route, Wave};
 
 use crate::model::Fault;
-use crate::polyhedra::Intervals;
 use crate::semantics::{Label, Move};
 use crate::verify::Goal;
 
@@ -31,9 +30,6 @@ pub trait Set: Clone + Default + Eq + std::hash::Hash + Send + 'static {
         other.places().all(|place| own.any(|own| own == place)) && other.beyond(self).is_empty()
     }
 }
-
-/// The labels that a set offers. One that carries numbers is listed without a value, with the numbers beside it.
-pub type Labels = BTreeMap<Label, Intervals>;
 
 /// Some of the steps.
 #[derive(Clone, Copy)]

@@ -47,6 +47,7 @@ impl View for Checks {
             command(("show", ""), &["Enter"], "open the answer's run in Explore, or its game", Self::open_answer).bar("⏎", "open"),
             command(("least", ""), &["<"], "open the run to the least value of some bounds", Self::open_least),
             command(("greatest", ""), &[">"], "open the run to the greatest value", Self::open_greatest),
+            command(("weaker", ""), &["w"], "ask which weaker relations hold between the two systems", Self::weaken),
             command(("edit", ""), &["e"], "start a new query from the selected one", Self::edit_query).bar("e", "edit a copy"),
             command(("add", "QUERY"), &["n"], "ask a new query", Self::ask).bar("n", "new query"),
             command(("rerun", ""), &["r"], "work on the selected query again", Self::rerun).bar("r", "rerun"),

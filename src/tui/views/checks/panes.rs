@@ -60,12 +60,13 @@ impl Checks {
                     false => answer.details(4, Value::brief).replace(ON_REQUEST, "; c lists them"),
                 };
                 let mut lines = painter.wrapped(&details, width, PLAIN);
-                let is_game = check
-                    .question
-                    .query()
-                    .is_some_and(|query| matches!(query.kind, crate::syntax::QueryKind::Bisimilar(..)));
+                let is_game = check.question.query().is_some_and(|query| query.game().is_some());
                 let opens = is_game
-                    .then_some("the game on these two")
+                    .then_some(if answer.formula.is_some() {
+                        "the game on these two, and w asks the weaker relations"
+                    } else {
+                        "the game on these two"
+                    })
                     .or((answer.run.is_some() || !answer.exhibits.is_empty() || !answer.path.is_empty())
                         .then_some("this run in Explore"));
                 let has_ends = answer.bounds.iter().any(|bounds| bounds.runs.iter().any(Option::is_some));

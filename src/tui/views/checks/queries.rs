@@ -7,7 +7,7 @@ use crate::diagnostic::Error;
 use crate::model::Model;
 use crate::semantics::Move;
 use crate::session::Question;
-use crate::syntax::QueryKind;
+use crate::syntax::{Preorder, QueryKind};
 use crate::tui::kit::{Change, Context, Outcome, Prompt, Request};
 use crate::verify::{Answer, Run};
 
@@ -74,20 +74,48 @@ impl Checks {
     fn whole_query(&self, cx: &Context, model: &Model, text: &str) -> Result<String, Error> {
         let parsed = |text: &str| Model::parser(text).whole_query();
         let about_current = format!("{} : {text}", cx.session.exploration().machine.name());
-        let has_system = text.contains([':', '~', '≈']);
+        let has_system = parsed(text).is_ok() || (text.contains([':', '~', '≈']) && parsed(&about_current).is_err());
         let text = if has_system { text } else { &about_current };
         Ok(parsed(text).map_err(|problem| model.explain(vec![problem], text))?.text)
     }
 
     pub fn ask(&mut self, cx: &mut Context, text: &str) -> Outcome {
         let text = cx.session.subject.model().map_or(Ok(text.to_owned()), |model| self.whole_query(cx, model, text))?;
-        self.selected = self.all.iter().position(|check| check.question.text == text).unwrap_or_else(|| {
-            cx.session.queries.push(text.clone());
-            self.all.push(Check { question: Question::typed(&text), result: None });
-            self.all.len() - 1
-        });
+        self.selected = self.place(cx, text);
         cx.show_view(TITLE);
         self.rerun(cx, "")
+    }
+
+    /// Asks every relation between the selected query's two systems that is weaker than its own.
+    pub fn weaken(&mut self, cx: &mut Context, _: &str) -> Outcome {
+        let query = self.selected_check()?.question.query().filter(|query| query.sweep.is_none());
+        let Some(QueryKind::Related(left, right, own)) = query.map(|query| query.kind) else {
+            return Err(Error::new("Select a query that compares two systems, such as A ~~ B."));
+        };
+        let weaker = [Preorder::Weak, Preorder::Simulation, Preorder::Traces]
+            .into_iter()
+            .filter(|other| *other as usize > own as usize);
+        let ways = |other: Preorder| if other.sides() < own.sides() { 2 } else { 1 };
+        let texts = weaker.flat_map(|other| {
+            [(&left, &right), (&right, &left)]
+                .map(|(one, two)| format!("{one} {} {two}", other.sign()))
+                .into_iter()
+                .take(ways(other))
+        });
+        let places: Vec<usize> = texts.map(|text| self.place(cx, text)).collect();
+        (self.selected, self.paused) =
+            (*places.first().ok_or_else(|| Error::new("No relation here is weaker than <=."))?, false);
+        cx.say("<~ asks whether the right can match each step of the left, and <= whether it has each of its traces.");
+        Ok(())
+    }
+
+    /// Where a query stands in the list, to which it is added if it is new.
+    fn place(&mut self, cx: &mut Context, text: String) -> usize {
+        self.all.iter().position(|check| check.question.text == text).unwrap_or_else(|| {
+            self.all.push(Check { question: Question::typed(&text), result: None });
+            cx.session.queries.push(text);
+            self.all.len() - 1
+        })
     }
 
     fn selected_check(&self) -> Result<&Check, Error> {
@@ -135,10 +163,9 @@ impl Checks {
 
     pub fn open_answer(&mut self, cx: &mut Context, _: &str) -> Outcome {
         let check = self.selected_check()?;
-        if let Some(QueryKind::Bisimilar(left, right, equivalence)) = check.question.query().map(|query| query.kind) {
-            let names = [left.to_string(), right.to_string()];
+        if let Some((names, preorder)) = check.question.query().and_then(|query| query.game()) {
             let game =
-                cx.session.subject.game([&names[0], &names[1]], Default::default(), equivalence, cx.session.role())?;
+                cx.session.subject.game([&names[0], &names[1]], Default::default(), preorder, cx.session.role())?;
             cx.request(Request::Play(game.into()));
             return Ok(());
         }

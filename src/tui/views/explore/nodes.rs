@@ -5,7 +5,7 @@ use ratatui::layout::Rect;
 use super::{Explore, HISTORY};
 use crate::diagnostic::Error;
 use crate::explore::Id;
-use crate::syntax::Equivalence;
+use crate::syntax::Preorder;
 use crate::tui::kit::theme::{BAD, BOLD, DIM, PLAIN};
 use crate::tui::kit::{Context, Outcome, Overlay, Painter, Request, Text};
 use crate::tui::parts::history;
@@ -65,7 +65,7 @@ impl Explore {
     pub fn duel(&mut self, cx: &mut Context, node: &str) -> Outcome {
         let (tree, name) = (&cx.session.exploration().tree, cx.session.exploration().machine.name());
         let origins = [self.other_node(cx, node)?, tree.current()].map(|id| cx.session.exploration().steps_to(id));
-        let game = cx.session.subject.game([name, name], origins, Equivalence::Weak, cx.session.role())?;
+        let game = cx.session.subject.game([name, name], origins, Preorder::Weak, cx.session.role())?;
         cx.request(Request::Play(game.into()));
         Ok(())
     }

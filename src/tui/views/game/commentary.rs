@@ -5,6 +5,7 @@ use ratatui::layout::Rect;
 use super::Playing;
 use super::opponent::Solving;
 use crate::game::{Ending, Game, Role, SIDES, Standing, Turn};
+use crate::syntax::Preorder;
 use crate::text::counted;
 use crate::tui::kit::theme::{ACCENT, BOLD, CHANGED, DIM, PLAIN};
 use crate::tui::kit::{Painter, Text};
@@ -72,7 +73,10 @@ impl Playing {
                     wins(false)
                 )
             }
-            (Some(_), _) => format!("{}: neither side has a step left to attack with.", wins(false)),
+            (Some(_), _) => format!("{}: no step is left to attack with.", wins(false)),
+            (None, Turn::Attack) if self.is_asked(painter.cx) && game.preorder.sides() == 1 => {
+                format!("{}: take a step on the left that the right cannot match.", turn("attacker"))
+            }
             (None, Turn::Attack) if self.is_asked(painter.cx) => {
                 format!("{}: take a step on either side that the other cannot match.", turn("attacker"))
             }
@@ -122,7 +126,14 @@ impl Playing {
     /// In place of the moves, when none is asked for.
     pub fn aftermath(&self, painter: &Painter<'_>, game: &Game, width: usize) -> Vec<Text> {
         let seat = &self.seat;
-        let ([left, right], kind) = (game.names(), if game.is_weak() { "bisimilar" } else { "strongly bisimilar" });
+        let [left, right] = game.names();
+        let [related, unrelated] = match game.preorder {
+            Preorder::Strong => {
+                ["are strongly", "are not strongly"].map(|are| format!("{left} and {right} {are} bisimilar"))
+            }
+            Preorder::Weak => ["are", "are not"].map(|are| format!("{left} and {right} {are} bisimilar")),
+            _ => ["simulates", "does not simulate"].map(|does| format!("{right} {does} {left}")),
+        };
         let Some(ending) = self.ending(painter.cx) else {
             return painter.wrapped(
                 "Enter: the next move.\nF: skip to your next choice, or to the end.\nx: take this turn yourself.",
@@ -132,12 +143,12 @@ impl Playing {
         };
         let start = seat.insight.standing(game, 0).unwrap_or(Standing::Unknown);
         let mut text = match (start, ending == Ending::NoAnswer) {
-            (Standing::Attacker { .. }, true) => format!("{left} and {right} are not {kind}."),
+            (Standing::Attacker { .. }, true) => format!("{unrelated}."),
             (Standing::Attacker { .. }, false) => {
-                format!("Yet {left} and {right} are not {kind}: the attacker could have won.")
+                format!("Yet {unrelated}: the attacker could have won.")
             }
-            (Standing::Defender, true) => format!("Yet {left} and {right} are {kind}: the defender could have won."),
-            (Standing::Defender, false) => format!("{left} and {right} are {kind}."),
+            (Standing::Defender, true) => format!("Yet {related}: the defender could have won."),
+            (Standing::Defender, false) => format!("{related}."),
             (Standing::Unknown, _) => {
                 "One game proves nothing about the two systems, and their verdict is unknown.".to_owned()
             }

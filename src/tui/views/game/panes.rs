@@ -108,7 +108,7 @@ impl Playing {
             return (self.aftermath(painter, game, width), None);
         }
         let (mut lines, mut keep): (Vec<Text>, Option<std::ops::Range<usize>>) = (Vec::new(), None);
-        for side in (0..2).filter(|side| self.draft.as_ref().is_none_or(|draft| draft.side == *side)) {
+        for side in self.draft.as_ref().map_or(0..game.preorder.sides(), |draft| draft.side..draft.side + 1) {
             let (machine, active) = (&game.machines[side], self.side == side && !self.stopping);
             match &self.draft {
                 None => lines.push(Text::new(format!("on the {}", SIDES[side]), BOLD)),

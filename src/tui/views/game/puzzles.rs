@@ -17,7 +17,7 @@ impl Playing {
     fn puzzle_won(&self, cx: &Context) -> Option<&'static Example> {
         let (game, ending) = (cx.session.games.last()?, self.ending(cx)?);
         let winner = if ending == Ending::NoAnswer { Role::Attacker } else { Role::Defender };
-        let is_posed = || cx.session.subject.comparisons().contains(&game.title().replace('≈', "~~"));
+        let is_posed = || cx.session.subject.comparisons().contains(&(game.names(), game.preorder));
         puzzle(cx).filter(|_| game.role == winner && is_posed())
     }
 

@@ -4,7 +4,7 @@ use super::opponent::Task;
 use super::{Playing, TITLE, current, current_mut};
 use crate::diagnostic::Error;
 use crate::game::{Game, Role, Turn};
-use crate::syntax::Equivalence;
+use crate::syntax::Preorder;
 use crate::tui::kit::{Choice, Context, Outcome, Overlay};
 
 impl Playing {
@@ -16,7 +16,13 @@ impl Playing {
                 detail: format!("go on at round {}", game.round(game.tree.current())),
                 command: format!("resume {}", index + 1),
             });
-            let own = cx.session.subject.comparisons().into_iter().map(|pair| Choice {
+            let own = cx
+                .session
+                .subject
+                .comparisons()
+                .into_iter()
+                .map(|(names, preorder)| names.join(&format!(" {} ", preorder.sign())));
+            let own = own.map(|pair| Choice {
                 command: format!("play {pair}"),
                 label: pair.replace("~~", "≈"),
                 detail: String::new(),
@@ -33,18 +39,21 @@ impl Playing {
             return Ok(());
         }
         let signs = [
-            ("~~", Equivalence::Weak),
-            ("≈", Equivalence::Weak),
-            (" ~ ", Equivalence::Strong),
-            ("~", Equivalence::Strong),
+            ("<~", Preorder::Simulation),
+            ("~~", Preorder::Weak),
+            ("≈", Preorder::Weak),
+            (" ~ ", Preorder::Strong),
+            ("~", Preorder::Strong),
         ];
-        let split = signs.into_iter().find_map(|(sign, equivalence)| Some((pair.split_once(sign)?, equivalence)));
-        let ((left, right), equivalence) = split.ok_or_else(|| {
-            Error::new("Name two systems: `M ~~ N` for the weak game, or `M ~ N` for the strong one.")
+        let split = signs.into_iter().find_map(|(sign, preorder)| Some((pair.split_once(sign)?, preorder)));
+        let ((left, right), preorder) = split.ok_or_else(|| {
+            Error::new(
+                "Name two systems: `M ~~ N` for the weak game, `M ~ N` for the strong one, or `M <~ N` for simulation.",
+            )
         })?;
         self.begin(
             cx,
-            cx.session.subject.game([left.trim(), right.trim()], Default::default(), equivalence, cx.session.role())?,
+            cx.session.subject.game([left.trim(), right.trim()], Default::default(), preorder, cx.session.role())?,
         )
     }
 
@@ -64,11 +73,8 @@ impl Playing {
     /// The same two positions under the other kind of bisimilarity.
     pub fn other_equivalence(&mut self, cx: &mut Context, _: &str) -> Outcome {
         let game = current(&cx.session)?;
-        let equivalence = if game.is_weak() { Equivalence::Strong } else { Equivalence::Weak };
-        self.begin(
-            cx,
-            Game::new(game.machines.clone(), game.origins.clone(), equivalence, game.role).map_err(Error::new)?,
-        )
+        let preorder = if game.preorder == Preorder::Weak { Preorder::Strong } else { Preorder::Weak };
+        self.begin(cx, Game::new(game.machines.clone(), game.origins.clone(), preorder, game.role).map_err(Error::new)?)
     }
 
     /// A game that was played before goes on where it was left.
@@ -119,6 +125,7 @@ impl Playing {
         let rules = "The attacker claims that the two systems differ, and the defender that they behave alike.\n\n\
             In each round the attacker takes one step on either side. The defender answers on the other side with the same \
             label. In the weak game it may add silent steps (τ) before and after, and may answer a τ by staying put.\n\n\
+            In the simulation game (<~) the attacker moves on the left only: the right need only keep up.\n\n\
             A player who cannot move loses. The defender also wins when play comes back to a position from which it cannot be beaten.";
         cx.show(Overlay::Text { title: "This game".to_owned(), text: format!("{}{rules}", description.trim_start()) });
         Ok(())
