@@ -32,8 +32,10 @@ pub use system::{Sensor, System};
 pub use uses::{Horizon, Use};
 
 use crate::diagnostic::Error;
+use crate::number::Number;
 use crate::syntax::{
     Definition, Expr, ExprKind, Ident, Parser, Prefix, Problem, Process, Query, Setting, Span, Sweep, SystemExpr,
+    occurrences,
 };
 use crate::value::Name;
 use source::Source;
@@ -130,6 +132,31 @@ impl Model {
 
     pub fn constant_names(&self) -> impl Iterator<Item = &Name> {
         self.constants.keys()
+    }
+
+    /// Whether a name means nothing in the model, and stands in a text more than so often. A value can then be given to it.
+    pub fn is_new_in(&self, name: &Name, text: impl FnOnce() -> String, times: usize) -> bool {
+        let physical = |plant: &Plant| {
+            plant
+                .variables
+                .iter()
+                .map(|one| &one.name)
+                .chain(plant.actuators.iter().map(|(own, _)| own))
+                .any(|own| own.name == *name)
+        };
+        let is_taken = || {
+            self.symbols.contains(name)
+                || self.plants.values().any(physical)
+                || check::Meaning::of(self, name).is_some()
+                || self.channel_names().contains_key(name)
+        };
+        !self.constants.contains_key(name) && occurrences(&text(), name) > times && !is_taken()
+    }
+
+    /// The value of an expression over constants, if it is an exact number.
+    pub fn number(&self, expr: &Expr) -> Result<Option<Number>, Problem> {
+        let value = scope::Scope::root(self, IndexMap::new())?.constant(self, expr)?;
+        Ok(value.as_literal().and_then(|value| value.known()).cloned())
     }
 
     /// What can be opened by name: the systems, then the processes that need no arguments and no plant.

@@ -31,7 +31,10 @@ const MAX_COPIED_SIZE: usize = 60;
 impl Scope {
     pub fn root(model: &Model, settings: IndexMap<Name, Expr>) -> Result<Scope, Problem> {
         budget::spend(10 * model.constants.len() + model.symbols.len());
-        let mut scope = Scope { settings, ..Scope::default() };
+        // A query may give a value to a name of its own.
+        let new = settings.iter().filter(|(name, _)| !model.constants.contains_key(*name));
+        let constants = new.map(|(name, value)| (name.clone(), value.clone())).collect();
+        let mut scope = Scope { settings, constants, ..Scope::default() };
         for (name, default) in &model.constants {
             let value =
                 scope.settings.get(name).map_or_else(|| scope.constant(model, default), |set| Ok(set.clone()))?;

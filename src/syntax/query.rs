@@ -34,12 +34,13 @@ pub enum Property {
     Possibly(Target),
 }
 
-/// `for k in [low, high]`.
+/// `for k in [low, high]`, or `for k in low..high`.
 #[derive(Debug, Clone)]
 pub struct Sweep {
     pub constant: Ident,
     pub low: Expr,
     pub high: Expr,
+    pub is_whole: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -89,6 +90,17 @@ impl Query {
         let QueryKind::Related(left, right, preorder) = &self.kind else { return None };
         (*preorder != Preorder::Traces && self.sweep.is_none())
             .then(|| ([left, right].map(ToString::to_string), *preorder))
+    }
+
+    pub fn systems_mut(&mut self) -> Vec<&mut SystemExpr> {
+        match &mut self.kind {
+            QueryKind::Reach(system, ..)
+            | QueryKind::Range(system, ..)
+            | QueryKind::Bounds(system, ..)
+            | QueryKind::Eventually(system, ..)
+            | QueryKind::Satisfies(system, _) => vec![system],
+            QueryKind::Related(left, right, _) => vec![left, right],
+        }
     }
 
     pub fn systems(&self) -> Vec<&SystemExpr> {

@@ -126,7 +126,7 @@ impl Answer {
         let ends = self.bounds.iter_mut().flat_map(|bounds| &mut bounds.runs);
         let exhibits = self.exhibits.iter_mut().map(|exhibit| &mut exhibit.run);
         for run in ends.chain([&mut self.run]).flatten().chain(exhibits) {
-            if run.system.name == plain.name && !Arc::ptr_eq(&run.system, plain) {
+            if !Arc::ptr_eq(&run.system, plain) {
                 *run = run.clone().of(plain, None);
             }
         }

@@ -167,8 +167,7 @@ pub fn ticks(system: &Arc<System>, goal: &Goal) -> (Result<Wholes, Shortfall>, O
     let mut all = Wholes::default();
     for (system, goal) in &cases {
         let mut timeline = Timeline { system, goal, met: Vec::new(), growth: None, obstacle: None };
-        let settled = budget::stoppable(|| timeline.settle())
-            .unwrap_or_else(|stopped| Err(Shortfall { cause: stopped.cause, established: None, hopeful: Some(true) }));
+        let settled = budget::stoppable(|| timeline.settle()).unwrap_or_else(|stopped| Err(stopped.into()));
         match settled {
             Ok(own) => all = all.union(&own),
             Err(shortfall) => {

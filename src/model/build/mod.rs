@@ -87,7 +87,7 @@ impl<'a> Builder<'a> {
         let mut system =
             System { symbols: model.symbols.clone(), functions: model.functions.clone(), ..System::default() };
         let mut scope = Scope::root(model, IndexMap::new())?;
-        if let Some(Sweep { constant, low, high }) = sweep {
+        if let Some(Sweep { constant, low, high, .. }) = sweep {
             system.sweep = Some((scope.constant(model, low)?, scope.constant(model, high)?));
             let (name, zero) = (constant.name.clone(), Expr::literal(Number::ZERO.into()));
             let own = Expr::new(ExprKind::Slot(Slot::Variable(0), name.clone()), constant.span);
@@ -267,6 +267,11 @@ impl<'a> Builder<'a> {
                     .map_or_else(|| value.fingerprint() == first.fingerprint(), |own| Some(own) == first.as_literal())
             });
             self.system.constants.insert(name.clone(), agreed.then(|| first.clone()));
+        }
+        for (name, value) in
+            self.scopes[0].constants.iter().filter(|(name, _)| !self.model.constants.contains_key(*name))
+        {
+            self.system.constants.insert(name.clone(), Some(value.clone()));
         }
         check::built(&mut self.system)?;
         Ok(self.system)

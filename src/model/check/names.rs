@@ -59,22 +59,19 @@ pub fn names(model: &Model, broken: &[String], problems: &mut Vec<Problem>) {
         let mut locals = names.parameters(&definition.parameters);
         names.process(&definition.body, &mut locals, &mut Vec::new());
     }
-    model
-        .systems
-        .values()
-        .chain(model.checks.iter().flat_map(|query| query.systems()))
-        .for_each(|system| names.system(system, &mut Vec::new()));
+    model.systems.values().for_each(|system| names.system(system, &mut Vec::new()));
+    for query in &model.checks {
+        let mut swept: Vec<&Name> = query.sweep.iter().map(|sweep| &sweep.constant.name).collect();
+        query.systems().into_iter().for_each(|system| names.system(system, &mut swept));
+    }
     problems.append(&mut names.problems);
 }
 
 /// The same for a typed system expression.
 pub fn system_names(model: &Model, expr: &SystemExpr, sweep: Option<&Sweep>) -> Result<(), Vec<Problem>> {
     let mut names = Names::new(model, Some(expr));
-    names.system(expr, &mut Vec::new());
-    if let Some(Sweep { constant, low, high }) = sweep {
-        names.setting(&Setting::Constant(constant.clone(), low.clone()), &[]);
-        names.expr(high, Allowed::default());
-    }
+    names.system(expr, &mut sweep.iter().map(|sweep| &sweep.constant.name).collect());
+    sweep.into_iter().flat_map(|sweep| [&sweep.low, &sweep.high]).for_each(|end| names.expr(end, Allowed::default()));
     outcome(names.problems)
 }
 
@@ -299,7 +296,8 @@ impl<'a> Names<'a> {
                 ),
             },
             SystemExpr::Process(process, _) => self.process(process, indices, &mut Vec::new()),
-            SystemExpr::With(_, settings) => {
+            SystemExpr::With(inner, settings) => {
+                let mut new: Vec<&Name> = Vec::new();
                 let mut seen: FxHashSet<(&Name, bool)> = FxHashSet::default();
                 for setting in settings {
                     if !seen.insert((&setting.name().name, matches!(setting, Setting::Rename(..)))) {
@@ -308,8 +306,15 @@ impl<'a> Names<'a> {
                             format!("`{}` is set twice here", setting.name().name),
                         ));
                     }
-                    self.setting(setting, indices);
+                    match setting {
+                        Setting::Constant(name, value) if model.is_new_in(&name.name, || inner.to_string(), 0) => {
+                            self.expr(value, Allowed { own: indices, ..Allowed::default() });
+                            new.push(&name.name);
+                        }
+                        _ => self.setting(setting, indices),
+                    }
                 }
+                indices.extend(new);
             }
             SystemExpr::Copy(_, index) => self.expr(index, Allowed { own: indices, ..Allowed::default() }),
             SystemExpr::Family(_, range, _) => {

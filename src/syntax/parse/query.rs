@@ -109,8 +109,14 @@ impl<'a> Parser<'a> {
 
     fn sweep(&self, input: &'a str) -> Parsed<'a, Sweep> {
         let (rest, constant) = self.need("a constant", input, |rest| self.ident(rest))?;
-        let (rest, low) = self.operand(self.expect("[", self.expect("in", rest)?)?, Self::expr)?;
+        let rest = self.expect("in", rest)?;
+        let Some(rest) = after("[", rest) else {
+            let (rest, low) = self.need("`[a, b]` or `a..b`", rest, |rest| self.sum(rest))?;
+            let (rest, high) = self.operand(self.expect("..", rest)?, Self::sum)?;
+            return Ok((rest, Sweep { constant, low, high, is_whole: true }));
+        };
+        let (rest, low) = self.operand(rest, Self::expr)?;
         let (rest, high) = self.operand(self.expect(",", rest)?, Self::expr)?;
-        Ok((self.expect("]", rest)?, Sweep { constant, low, high }))
+        Ok((self.expect("]", rest)?, Sweep { constant, low, high, is_whole: false }))
     }
 }

@@ -57,6 +57,11 @@ pub fn is_name(text: &str) -> bool {
     word(text).is_ok_and(|(_, name)| name == text) && !RESERVED.contains(&text)
 }
 
+/// How often a name stands in a text as a word of its own.
+pub fn occurrences(text: &str, name: &str) -> usize {
+    text.split(|c: char| !continues_word(c)).filter(|word| word.nfc().eq(name.chars())).count()
+}
+
 /// What follows blanks and comments.
 pub fn skip(mut input: &str) -> &str {
     loop {

@@ -8,6 +8,7 @@ mod finite;
 mod partition;
 mod relation;
 mod simulation;
+mod swept;
 mod traces;
 
 pub use classes::{Classes, Member};
@@ -19,6 +20,7 @@ pub use explain::{distinguish, separates};
 pub use finite::{PairSearch, compare_finite, joined};
 pub use partition::Partition;
 pub use relation::Relation;
+pub use swept::related_values;
 pub use traces::{MAX_MODALITIES, Traces};
 
 use super::logic::Hml;

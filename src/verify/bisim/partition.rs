@@ -216,6 +216,12 @@ impl Partition {
         }
     }
 
+    /// For each unsplit block, the states of a set on each side that lie in it.
+    pub fn classes<'a>(&'a self, sets: &'a [States; 2]) -> impl Iterator<Item = [States; 2]> + 'a {
+        let leaves = self.blocks.iter().filter(|block| block.split.is_none());
+        leaves.map(|block| [0, 1].map(|side| sets[side].within(&of_side(side, &block.set))))
+    }
+
     pub fn leaf(&self, side: Side, location: Location, point: &[Number]) -> Option<usize> {
         let place = place(side, location);
         self.leaves.get(&place)?.iter().copied().find(|leaf| self.blocks[*leaf].set.contains(place, point))

@@ -5,8 +5,6 @@ mod silence;
 
 use std::sync::Arc;
 
-pub use search::{Mark, Search, plainly};
-
 use super::automaton::{Automaton, Counters};
 use super::bisim::{self, Comparison, MAX_MODALITIES};
 use super::discrete::{Approach, Lister, Listing, by_size};
@@ -19,6 +17,7 @@ use crate::lts::Lts;
 use crate::model::{Fault, Model, System};
 use crate::semantics::Action;
 use crate::syntax::{Preorder, SystemExpr};
+use search::{Mark, Search, plainly};
 
 const FIRST_FUEL: Fuel = 2_000_000;
 const COVERED: &str = "each trace of the left was followed on the right";

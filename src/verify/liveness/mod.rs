@@ -23,20 +23,13 @@ const LAST_REFINEMENT: Fuel = 8_000_000;
 /// So many ticks of the loop of a slice are followed, for the rest to come round too.
 const UNROLLED: usize = 400;
 
-fn shortfall(fault: Fault) -> Shortfall {
-    match fault {
-        Fault::Error(cause) => Shortfall { cause: format!("a step can fail: {cause}"), ..Shortfall::default() },
-        other => Shortfall { cause: other.to_string(), established: None, hopeful: Some(false) },
-    }
-}
-
 /// The methods take turns until the wait is known, or none can go on.
 fn pursue(system: &Arc<System>, promise: &Promise, known: &mut Standing) -> Result<(), Shortfall> {
     let (mut waiting, mut counting) = (Waiting::new(system, promise), Counting::new(system, promise));
     for (round, fuel) in budget::rounds(FIRST_FUEL) {
         waiting = waiting.and_then(|mut own| own.turn(known, round, fuel).map(|()| own));
         if let Err(fault @ Fault::Error(_)) = &waiting {
-            return Err(shortfall(fault.clone()));
+            return Err(fault.clone().into());
         }
         if known.is_settled() || (known.most.is_some() && fuel > LAST_REFINEMENT) {
             return Ok(());
@@ -56,7 +49,7 @@ fn pursue(system: &Arc<System>, promise: &Promise, known: &mut Standing) -> Resu
         is_starved |= !known.is_settled() && with_fuel(fuel, || counting.plainly(known)).is_none();
         match waiting.as_ref().err().filter(|_| !is_starved) {
             _ if known.is_settled() => return Ok(()),
-            Some(fault) => return Err(reason.unwrap_or_else(|| shortfall(fault.clone()))),
+            Some(fault) => return Err(reason.unwrap_or_else(|| fault.clone().into())),
             None => {}
         }
     }
@@ -97,8 +90,7 @@ pub fn check(system: &Arc<System>, promise: &Promise) -> (Standing, Option<Short
 
 pub fn as_whole(system: &Arc<System>, promise: &Promise) -> (Standing, Option<Shortfall>) {
     let mut known = Standing::default();
-    let ended = budget::stoppable(|| pursue(system, promise, &mut known))
-        .unwrap_or_else(|stopped| Err(Shortfall { cause: stopped.cause, established: None, hopeful: Some(true) }));
+    let ended = budget::stoppable(|| pursue(system, promise, &mut known)).unwrap_or_else(|stopped| Err(stopped.into()));
     (known, ended.err())
 }
 

@@ -222,7 +222,7 @@ impl<'a> Waiting<'a> {
     }
 
     /// Under a sweep, adds to the values that keep the promise and to those that break it.
-    pub fn sort(&mut self, [good, bad]: &mut [Intervals; 2], round: usize, fuel: Fuel) -> Result<(), Fault> {
+    pub fn sort(&mut self, [good, bad]: [&mut Intervals; 2], round: usize, fuel: Fuel) -> Result<(), Fault> {
         let Some((begun, is_all)) = with_fuel(OVERRUN * fuel, || self.triggered(fuel)).transpose()? else {
             return Ok(());
         };

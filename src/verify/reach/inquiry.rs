@@ -6,8 +6,8 @@ use super::knowledge::{Knowledge, Side};
 use super::portfolio::schedule;
 use super::problem::{Aim, Problem};
 use super::schedule::Schedule;
-use crate::budget::{self, Fuel};
-use crate::model::System;
+use crate::budget::{self, Fuel, Stopped};
+use crate::model::{Fault, System};
 use crate::number::Number;
 use crate::polyhedra::{Interval, Intervals};
 use crate::semantics::State;
@@ -33,6 +33,21 @@ pub struct Shortfall {
     pub established: Option<String>,
     /// Whether a higher limit on time or memory might change it. None if the model itself must change.
     pub hopeful: Option<bool>,
+}
+
+impl From<Stopped> for Shortfall {
+    fn from(stopped: Stopped) -> Shortfall {
+        Shortfall { cause: stopped.cause, established: None, hopeful: Some(true) }
+    }
+}
+
+impl From<Fault> for Shortfall {
+    fn from(fault: Fault) -> Shortfall {
+        match fault {
+            Fault::Error(cause) => Shortfall { cause: format!("a step can fail: {cause}"), ..Shortfall::default() },
+            other => Shortfall { cause: other.to_string(), established: None, hopeful: Some(false) },
+        }
+    }
 }
 
 /// The least and the greatest value of a measure, from outside and from inside.

@@ -1,25 +1,20 @@
 //! A query whose names are all resolved.
 
+mod real_sweep;
+mod sweep;
+
 use std::sync::Arc;
 
 use indexmap::IndexSet;
 
 use super::liveness::{self, Promise};
 use super::logic::Hml;
-use super::reach::{self, Finding};
-use super::values::Values;
-use super::{Answer, Goal, Run, Sorting, bisim, inclusion, satisfies, ticks, wording};
-use crate::budget;
+use super::{Answer, Goal, bisim, inclusion, reach, satisfies, ticks, wording};
 use crate::diagnostic::Error;
-use crate::model::{Bindings, Certain, Model, System, TIME};
+use crate::model::{Model, System, TIME};
 use crate::number::Number;
-use crate::polyhedra::Interval;
-use crate::syntax::{
-    Expr, ExprKind, Op, Preorder, Problem, Property, Query, QueryKind, Setting, Slot, Sweep, SystemExpr, Target,
-};
-
-/// An example for a sweep is a courtesy, and gets only this much.
-const EXAMPLE_FUEL: budget::Fuel = 10_000_000;
+use crate::syntax::{Expr, ExprKind, Op, Preorder, Problem, Property, Query, QueryKind, Slot, SystemExpr, Target};
+use crate::value::Name;
 
 #[derive(Debug, Clone)]
 pub struct Task {
@@ -56,7 +51,9 @@ fn constant<T>(system: &System, expr: &Expr, read: fn(&Number) -> Option<T>, rul
 impl Task {
     /// `typed` is the query's text if that is not in the model's file.
     pub fn new(model: &Arc<Model>, query: Query, typed: &str) -> Result<Task, Error> {
-        Task::prepare(model, query).map_err(|problems| model.explain(problems, typed))
+        let prepared =
+            if query.sweep.is_some() { Task::swept(model, query) } else { Task::prepare(model, query, None) };
+        prepared.map_err(|problems| model.explain(problems, typed))
     }
 
     pub fn parse(model: &Arc<Model>, typed: &str) -> Result<Task, Error> {
@@ -67,8 +64,15 @@ impl Task {
         )
     }
 
-    fn prepare(model: &Arc<Model>, query: Query) -> Result<Task, Vec<Problem>> {
-        let system = |expr: &SystemExpr| model.system(expr, query.sweep.as_ref());
+    /// The targets may use the `given` name for its value.
+    fn prepare(model: &Arc<Model>, query: Query, given: Option<(&Name, Expr)>) -> Result<Task, Vec<Problem>> {
+        let system = |expr: &SystemExpr| {
+            let mut system = model.system(expr, query.sweep.as_ref())?;
+            given.iter().for_each(|(name, value)| {
+                _ = Arc::make_mut(&mut system).constants.entry(Name::clone(name)).or_insert(Some(value.clone()))
+            });
+            Ok::<Arc<System>, Vec<Problem>>(system)
+        };
         let systems: Vec<Arc<System>> = query.systems().into_iter().map(system).collect::<Result<_, _>>()?;
         let (goal, warnings, formula, watched) =
             (Goal::default(), IndexSet::new(), Hml::constant(true), systems[0].clone());
@@ -133,13 +137,9 @@ impl Task {
 
     /// May run for ever, so it belongs under `budget::watched`.
     pub fn answer(&self) -> Answer {
-        let answer = match (&self.query.kind, &self.query.sweep) {
-            (QueryKind::Reach(expr, property), Some(sweep)) => {
-                self.sweep(expr, property, sweep).unwrap_or_else(Answer::unknown)
-            }
-            _ => self.once(),
-        };
-        Answer { warnings: self.warnings.clone(), ..answer }.of(&self.systems[0]).negated_if(self.query.negated)
+        let answer =
+            self.query.sweep.as_ref().map_or_else(|| self.once().of(&self.systems[0]), |sweep| self.sweep(sweep));
+        Answer { warnings: self.warnings.clone(), ..answer }.negated_if(self.query.negated)
     }
 
     fn promise(&self) -> Promise {
@@ -191,53 +191,6 @@ impl Task {
             }
             QueryKind::Satisfies(..) => satisfies::check(system, &self.formula),
         }
-    }
-
-    /// The values of the constant for which some run reaches the target are its range at the target.
-    fn sweep(&self, expr: &SystemExpr, property: &Property, sweep: &Sweep) -> Result<Answer, String> {
-        let (system, name) = (&self.watched, &sweep.constant.name);
-        let end = |end: &Expr| {
-            let real = Bindings::default().real(end, &mut Certain::default()).map_err(|fault| fault.to_string())?;
-            if real.is_rounded() {
-                Err(format!("the end `{end}` is not an exact number"))
-            } else {
-                Ok(real.number().clone())
-            }
-        };
-        let whole = system
-            .sweep
-            .as_ref()
-            .map_or(Ok(Interval::ALL), |(low, high)| Ok::<_, String>(Interval::closed(end(low)?, end(high)?)))?;
-        let measured = reach::sweep(system, &self.goal);
-        let (reaching, clear) = (measured.reached.clone(), measured.outer.gaps(&whole));
-        let open = Values::Reals(measured.outer.intersection(&reaching.gaps(&whole)));
-        let [good, bad] = if matches!(property, Property::Possibly(_)) { [reaching, clear] } else { [clear, reaching] }
-            .map(Values::Reals);
-        let mut answer =
-            wording::sweep(name, &whole.to_string(), Sorting { good, bad, open }, measured.shortfall.clone());
-        if system
-            .constants
-            .get(name)
-            .is_some_and(|value| value.as_ref().is_some_and(|value| !value.mentions(Slot::Variable(0))))
-        {
-            answer.summary += &format!(" (note that {expr} sets {name} itself, which wins)");
-        }
-        let good = measured.outer.gaps(&whole).hull().map_or(Number::ZERO, |good| good.shortest(&Number::ZERO));
-        let failing = measured.reached.parts().first().filter(|_| !matches!(property, Property::Possibly(_)));
-        let example = failing.map(|part| part.shortest(&good));
-        let run = example.and_then(|value| {
-            budget::stoppable(|| budget::with_fuel(EXAMPLE_FUEL, || self.example(expr, property, sweep, value)))
-                .ok()??
-        });
-        Ok(Answer { run, left_out: measured.left_out, ..answer })
-    }
-
-    fn example(&self, expr: &SystemExpr, property: &Property, sweep: &Sweep, value: Number) -> Option<Run> {
-        let setting = Setting::Constant(sweep.constant.clone(), Expr::literal(value.into()));
-        let plain = self.model.system(&SystemExpr::With(Box::new(expr.clone()), vec![setting]), None).ok()?;
-        let mut system = plain.clone();
-        let goal = Goal::new(&self.model, &mut system, Some(&sought(property)), None).ok()?;
-        if let (Finding::Found(run), _) = reach::find(&system, None, &goal) { Some(run.of(&plain, None)) } else { None }
     }
 }
 
