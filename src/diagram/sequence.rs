@@ -6,7 +6,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use crate::explore::{Exploration, Id, Part, Visit};
+use crate::explore::{Exploration, Id, Part, Visit, true_reading};
 use crate::model::System;
 use crate::semantics::{Action, Offer, State, Term};
 use crate::text::counted;
@@ -105,7 +105,12 @@ fn inherited(
     heirs.into()
 }
 
-fn message(offer: &Offer, owners: &Owners, value: Option<&Value>) -> Option<Event<Name>> {
+fn message(
+    system: &System,
+    (offer, state): (&Offer, &State),
+    owners: &Owners,
+    value: Option<&Value>,
+) -> Option<Event<Name>> {
     let part = |place: usize| owners.get(*offer.threads.get(place)?).cloned();
     let with_value = |name: &Name| {
         value.map_or(name.to_string(), |value| {
@@ -115,6 +120,12 @@ fn message(offer: &Offer, owners: &Owners, value: Option<&Value>) -> Option<Even
     let (from, to, text) = match &offer.action {
         Action::Read(sensor) => (PLANT.into(), part(0)?, with_value(sensor)),
         Action::Write(actuator) => (part(0)?, PLANT.into(), with_value(actuator)),
+        Action::Sniff(sensor) => (PLANT.into(), part(0)?, format!("sniff {}", with_value(sensor))),
+        Action::Forge(device) => {
+            let text = format!("forge {}{}", with_value(device), true_reading(system, state, &offer.action));
+            (part(0)?, part(1).unwrap_or(PLANT.into()), text)
+        }
+        Action::Drop(actuator) => (part(0)?, part(1)?, format!("drop {}", with_value(actuator))),
         Action::Handshake(channel) => (part(0)?, part(1)?, with_value(channel)),
         Action::Tau => (part(0)?, part(0)?, "τ".to_owned()),
         Action::Input(..) => (OUTSIDE.into(), part(0)?, offer.action.text(value.map(Value::brief))),
@@ -199,9 +210,9 @@ impl Lifelines {
                 (_, Some(action)) if action.is_tick() => {
                     slots.push(Slot { tick: Some((id, visit.ticks)), ..std::mem::take(&mut slot) })
                 }
-                (Some((_, (offer, ..))), _) => {
-                    slot.messages.extend(message(offer, &owners, visit.value.as_ref()).map(|event| (id, event)))
-                }
+                (Some((system, (offer, before, _))), _) => slot
+                    .messages
+                    .extend(message(system, (offer, before), &owners, visit.value.as_ref()).map(|event| (id, event))),
                 (None, action) => {
                     let silent = action.is_some_and(Action::is_silent);
                     let (from, to): (Name, Name) =

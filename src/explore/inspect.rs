@@ -2,8 +2,9 @@
 
 use crate::diagnostic::Error;
 use crate::model::{Bindings, Certain, Fault, Given, Locals, Model, NodeId, NodeKind, System};
+use crate::number::Number;
 use crate::polyhedra::{Interval, Intervals, Linear, Polyhedron};
-use crate::semantics::{Move, Rigour, State, Term, branches};
+use crate::semantics::{Action, Move, Rigour, State, Term, branches};
 use crate::syntax::{Expr, Ident, Problem};
 use crate::value::{Name, Value};
 
@@ -34,6 +35,24 @@ pub fn readings(system: &System, state: &State, sensor: usize) -> Option<(Interv
     let ranges: Option<Intervals> =
         cases.iter().map(|(piece, reading)| piece.range(&reading.as_ref().ok()?.form)).collect();
     Some((ranges?, approximate))
+}
+
+/// For a forged reading, what the sensor would have given, as in ` (really [9.9, 10.1])`. Otherwise nothing.
+pub fn true_reading(system: &System, state: &State, action: &Action) -> String {
+    let sensor = system.sensors.iter().position(|sensor| matches!(action, Action::Forge(own) if *own == sensor.name));
+    let text = |(values, _): (Intervals, bool)| match values.parts() {
+        [only] if only.as_point().is_some() => only.shortest(&Number::ZERO).brief(),
+        _ => values.render(Number::brief),
+    };
+    sensor
+        .and_then(|sensor| readings(system, state, sensor))
+        .map(|own| format!(" (really {})", text(own)))
+        .unwrap_or_default()
+}
+
+/// Whether some plant's `safe` is false.
+pub fn is_unsafe(system: &System, state: &State) -> bool {
+    !state.awaits_start && system.safes.iter().any(|safe| state.evaluate(safe) == Ok(Value::Bool(false)))
 }
 
 /// What midpoints decided on the last step into a state, or at the start, or now decide of its invariant.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::lts::StateId;
 use crate::model::{Fault, Given, System};
 use crate::polyhedra::Polyhedron;
-use crate::semantics::{Action, Fate, Knob, Label, Move, Outcome, State, outcomes};
+use crate::semantics::{Action, Fate, Knob, Label, Move, Offer, Outcome, State, outcomes};
 use crate::syntax::{Style, sorted_actions};
 use crate::value::Value;
 use crate::verify::Finite;
@@ -231,7 +231,14 @@ fn system_menu(system: &System, state: &State) -> Menu {
         };
         menu.blocked.push(blocked(&Action::Tick, broken.as_deref().unwrap_or(first)));
     }
-    menu.blocked
-        .extend(offers.restricted.iter().take(MAX_ROWS).map(|offer| blocked(&offer.action, "restricted, no partner")));
+    let reason = |offer: &Offer| match offer.action {
+        Action::Read(_) => "a forged reading takes its place",
+        Action::Write(_) => "an attack drops it",
+        Action::Forge(_) => "no other part reads now",
+        Action::Drop(_) => "no other part writes now",
+        _ => "restricted, no partner",
+    };
+    let held = offers.preempted.iter().chain(&offers.lurking).chain(&offers.restricted);
+    menu.blocked.extend(held.take(MAX_ROWS).map(|offer| blocked(&offer.action, reason(offer))));
     menu
 }

@@ -12,7 +12,7 @@ mod random;
 mod tree;
 
 pub use exploration::{Exploration, Stop, Visit};
-pub use inspect::{Watch, doubt, readings, safe_range};
+pub use inspect::{Watch, doubt, is_unsafe, readings, safe_range, true_reading};
 pub use machine::{Blocked, Machine, Menu, Position, Row, Taken};
 pub use outline::Entry;
 pub use part::Part;

@@ -10,15 +10,21 @@ const MAX_INERT: usize = 200;
 /// A reading whose value is never used, or a write that no other competes with. It must come before time can pass,
 /// and rules nothing out.
 fn inert_step(machine: &Machine, position: &Position) -> Option<Position> {
-    // In a choice, any step may rule another out.
-    let menu = position.state().is_none_or(|state| !state.process.has_choice()).then(|| machine.menu(position))?;
+    // In a choice or under attack, any step may rule another out.
+    let is_attacked = machine.system().is_some_and(|system| !system.program.preemptions().is_empty());
+    let menu = (!is_attacked && position.state().is_none_or(|state| !state.process.has_choice()))
+        .then(|| machine.menu(position))?;
     let is_alone = |action: &Action| menu.rows.iter().filter(|row| row.action == *action).count() == 1;
-    let writes = menu.rows.iter().any(|row| matches!(row.action, Action::Write(_)));
+    let writes = menu.rows.iter().any(|row| matches!(row.action, Action::Write(_) | Action::Forge(_)));
     let mut rows = menu.rows.iter().filter(|row| is_alone(&row.action));
     rows.find_map(|row| match &row.action {
         // A sensor may measure an actuator, and then a reading races with a write.
         Action::Read(_) if writes => None,
-        Action::Write(_) if menu.rows.iter().any(|other| matches!(other.action, Action::Read(_))) => None,
+        Action::Write(_)
+            if menu.rows.iter().any(|other| matches!(other.action, Action::Read(_) | Action::Forge(_))) =>
+        {
+            None
+        }
         Action::Read(_) | Action::Write(_) if row.has_one_result() => {
             machine.take(position, &row.usual_step()).ok().map(|taken| taken.next)
         }

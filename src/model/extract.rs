@@ -8,7 +8,7 @@ use super::system::{Actuator, Sensor, Variable};
 use super::uses::{Horizon, Use};
 use super::{Domain, Node, NodeId, NodeKind, Program, System, fold};
 use crate::number::Number;
-use crate::syntax::{Expr, ExprKind, Op, Prefix, Slot};
+use crate::syntax::{Device, Expr, ExprKind, Op, Prefix, Slot};
 use crate::value::{Name, Value};
 
 /// Processes under `||` and `\`.
@@ -65,7 +65,7 @@ impl Indices {
         match &mut node.kind {
             NodeKind::Nil => {}
             NodeKind::Prefix { prefix, device, then, timeout, .. } => {
-                let devices = if matches!(prefix, Prefix::Read(..)) { &self.sensors } else { &self.actuators };
+                let devices = if prefix.device() == Some(Device::Sensor) { &self.sensors } else { &self.actuators };
                 *device = devices.get_index_of(device).unwrap_or(usize::MAX);
                 [then].into_iter().chain(timeout).for_each(new);
             }
@@ -115,8 +115,8 @@ impl System {
         };
         for used in indices.nodes.iter().filter_map(|node| self.program[*node].kind.used()) {
             match used {
-                Use::Reads(sensor) => _ = indices.sensors.insert(sensor),
-                Use::Writes(actuator) => _ = indices.actuators.insert(actuator),
+                Use::Reads(sensor) | Use::Forges(sensor) => _ = indices.sensors.insert(sensor),
+                Use::Writes(actuator) | Use::Drops(actuator) => _ = indices.actuators.insert(actuator),
                 Use::Sends(_) | Use::Receives(_) | Use::Nothing => {}
             }
         }

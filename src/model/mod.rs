@@ -28,7 +28,7 @@ pub use extract::{Indices, Outline};
 pub use oracle::{Certain, Fault, Given, Oracle};
 pub use program::{Domain, Locals, Node, NodeId, NodeKind, Program};
 pub use shape::Shape;
-pub use system::{Sensor, System};
+pub use system::{Sensor, System, UNSAFE};
 pub use uses::{Horizon, Use};
 
 use crate::diagnostic::Error;
@@ -47,6 +47,7 @@ struct Plant {
     actuators: Vec<(Ident, Expr)>,
     sensors: Vec<SensorText>,
     invariant: Option<Expr>,
+    safe: Option<Expr>,
 }
 
 #[derive(Debug, Clone)]

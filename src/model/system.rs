@@ -9,6 +9,8 @@ use super::expand::{Functions, Site, index};
 use crate::syntax::{Expr, ExprKind, Ident, Op, Prefix, Problem, Slot, Subject};
 use crate::value::{Name, Value, member};
 
+pub const UNSAFE: &str = "unsafe";
+
 #[derive(Debug, Clone)]
 pub struct Variable {
     pub name: Name,
@@ -44,6 +46,8 @@ pub struct System {
     pub sensors: Vec<Sensor>,
     /// One for each plant that has one.
     pub invariants: Vec<Expr>,
+    /// The same for `safe`, which stops nothing.
+    pub safes: Vec<Expr>,
     pub program: Program,
     /// Whether its first step chooses where it starts.
     pub has_start: bool,
@@ -113,8 +117,17 @@ impl System {
                 Err(Problem::new(leaf.span, format!("`{name}` is a sensor, and has no single value"))
                     .help("name the variable that it measures"))
             }
+            None if &**name == UNSAFE && site == Site::InPlace => Ok(Expr { span: leaf.span, ..self.is_unsafe() }),
             None => Err(Problem::unknown("name", &Ident { name: name.clone(), span: leaf.span }, self.names())),
         }
+    }
+
+    /// The condition that some plant's `safe` is false.
+    pub fn is_unsafe(&self) -> Expr {
+        let broken = self.safes.iter().map(|safe| Expr::applied(Op::Not, vec![safe.clone()]));
+        broken
+            .reduce(|first, second| Expr::applied(Op::Or, vec![first, second]))
+            .unwrap_or(Expr::literal(Value::Bool(false)))
     }
 
     /// The same system with other ends for its swept constant.

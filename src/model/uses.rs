@@ -15,6 +15,9 @@ pub enum Use {
     /// By the index of the sensor or actuator.
     Reads(usize),
     Writes(usize),
+    /// These two take the place of other parts' reads and writes.
+    Forges(usize),
+    Drops(usize),
     /// A `tau`.
     Nothing,
 }
@@ -27,14 +30,33 @@ pub enum Horizon {
     Ever,
 }
 
+impl Use {
+    pub fn preempts(&self) -> bool {
+        matches!(self, Use::Forges(_) | Use::Drops(_))
+    }
+
+    /// What it may take the place of, or be pre-empted by.
+    pub fn counterpart(&self) -> Option<Use> {
+        match *self {
+            Use::Reads(sensor) => Some(Use::Forges(sensor)),
+            Use::Forges(sensor) => Some(Use::Reads(sensor)),
+            Use::Writes(actuator) => Some(Use::Drops(actuator)),
+            Use::Drops(actuator) => Some(Use::Writes(actuator)),
+            _ => None,
+        }
+    }
+}
+
 impl NodeKind {
     pub fn used(&self) -> Option<Use> {
         let NodeKind::Prefix { prefix, device, .. } = self else { return None };
         Some(match prefix {
             Prefix::Output(channel, _) => Use::Sends(channel.name.clone()),
             Prefix::Input(channel, _) => Use::Receives(channel.name.clone()),
-            Prefix::Read(..) => Use::Reads(*device),
-            Prefix::Write(..) => Use::Writes(*device),
+            Prefix::Read(..) | Prefix::Sniff(..) => Use::Reads(*device),
+            Prefix::Write(..) | Prefix::Force(..) => Use::Writes(*device),
+            Prefix::Forge(..) => Use::Forges(*device),
+            Prefix::Drop(..) => Use::Drops(*device),
             Prefix::Tau(_) => Use::Nothing,
         })
     }
@@ -73,6 +95,11 @@ impl Program {
             }
         }
         found
+    }
+
+    /// The attacks in it that take the place of other steps.
+    pub fn preemptions(&self) -> BTreeSet<Use> {
+        self.nodes().iter().filter_map(|node| node.kind.used()).filter(Use::preempts).collect()
     }
 
     pub fn uses(&self, from: NodeId, horizon: Horizon) -> BTreeSet<Use> {

@@ -3,7 +3,7 @@
 use super::{Action, Label, Move, Offer, State, Step, Term};
 use crate::model::{NodeKind, System};
 use crate::number::Number;
-use crate::syntax::Style;
+use crate::syntax::{Prefix, Style};
 use crate::value::Value;
 
 /// A tick moves every thread; more than these would only scroll away.
@@ -40,6 +40,16 @@ pub fn derivation(system: &System, state: &State, offer: &Offer, choices: &[Numb
         }
         Action::Read(sensor) => ("SensRead", format!("{value} is a possible reading of {sensor}; the system does τ")),
         Action::Write(actuator) => ("ActWrite", format!("{actuator} becomes {value}; the system does τ")),
+        Action::Sniff(sensor) => {
+            ("SensSniff", format!("{value} is a possible reading of the real {sensor}; the system does τ{BEYOND}"))
+        }
+        Action::Forge(sensor) if offer.threads.len() > 1 => {
+            ("SensForge", format!("the reader gets {value}, and {sensor} is not asked; the system does τ{BEYOND}"))
+        }
+        Action::Forge(actuator) => ("ActForge", format!("{actuator} becomes {value}; the system does τ{BEYOND}")),
+        Action::Drop(actuator) => {
+            ("ActDrop", format!("the attack gets {value}, and {actuator} keeps its value; the system does τ{BEYOND}"))
+        }
         Action::Handshake(_) | Action::Tau => ("Tau", "the system does the τ of its process".to_owned()),
         Action::Output(_) => ("Out", format!("the outside takes {label}")),
         Action::Input(..) | Action::Listed(_) => ("Inp", format!("the outside supplies {label}")),
@@ -79,9 +89,10 @@ fn explain(
                     match (prefix, ticks) {
                         (_, true) if timeout.is_some() => ("Timeout", format!("[{head}.P] Q ─tick→ Q")),
                         (_, true) => ("Timeout", format!("{head}.P ─tick→ {head}.P, still waiting")),
-                        (crate::syntax::Prefix::Tau(_), _) => ("Silent", format!("tau.P ─τ→ P{BEYOND}")),
-                        (crate::syntax::Prefix::Output(..), _) => ("Outp", format!("{head}.P ─{name}!{value}→ P")),
-                        (crate::syntax::Prefix::Write(..), _) => ("Write", format!("{head}.P ─{name}!{value}→ P")),
+                        (Prefix::Tau(_), _) => ("Silent", format!("tau.P ─τ→ P{BEYOND}")),
+                        (Prefix::Output(..), _) => ("Outp", format!("{head}.P ─{name}!{value}→ P")),
+                        (Prefix::Write(..), _) => ("Write", format!("{head}.P ─{name}!{value}→ P")),
+                        (Prefix::Forge(..) | Prefix::Force(..), _) => ("Forge", format!("{head}.P ─{name}!{value}→ P")),
                         (_, false) => {
                             let names: Vec<&str> = prefix.binders().iter().map(|binder| &*binder.name).collect();
                             let bound = if names.is_empty() {
@@ -89,7 +100,12 @@ fn explain(
                             } else {
                                 format!("{{{value}/{}}}", names.join(", "))
                             };
-                            let rule = if matches!(offer.action, Action::Read(_)) { "Read" } else { "Inpp" };
+                            let rule = match prefix {
+                                Prefix::Read(..) => "Read",
+                                Prefix::Sniff(..) => "Sniff",
+                                Prefix::Drop(..) => "Drop",
+                                _ => "Inpp",
+                            };
                             (rule, format!("{head}.P ─{name}?{value}→ P{bound}"))
                         }
                     }
@@ -119,6 +135,7 @@ fn explain(
                 parts.iter().map(|part| explain(system, part, offer, value, next, lines)).collect();
             let (rule, text) = match counts.iter().filter(|count| **count > 0).count() {
                 _ if ticks => ("TimePar", "every part ticks, and no two can meet"),
+                2 if offer.action.device().is_some() => ("Par", "the attack and its victim move together"),
                 2 => ("Com", "the output meets the input, which makes a τ"),
                 _ => ("Par", "the other parts stay as they are"),
             };

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::number::Number;
+use crate::syntax::Verb;
 use crate::value::{Name, Value};
 
 /// What a step does, apart from the real numbers that it chooses.
@@ -13,6 +14,11 @@ pub enum Action {
     Tick,
     Read(Name),
     Write(Name),
+    Sniff(Name),
+    /// A reading that an attack supplies, or an actuator that it sets.
+    Forge(Name),
+    /// A write that an attack takes.
+    Drop(Name),
     Handshake(Name),
     /// The prefix `tau`.
     Tau,
@@ -25,10 +31,27 @@ pub enum Action {
 
 impl Action {
     pub fn is_silent(&self) -> bool {
-        matches!(
-            self,
-            Action::Read(_) | Action::Write(_) | Action::Handshake(_) | Action::Tau | Action::Listed(Label::Tau)
-        )
+        matches!(self, Action::Handshake(_) | Action::Tau | Action::Listed(Label::Tau)) || self.device().is_some()
+    }
+
+    pub fn on_device(verb: Verb, device: Name) -> Action {
+        [Action::Read, Action::Write, Action::Sniff, Action::Forge, Action::Drop][verb as usize](device)
+    }
+
+    pub fn device(&self) -> Option<(Verb, &Name)> {
+        match self {
+            Action::Read(sensor) => Some((Verb::Read, sensor)),
+            Action::Write(actuator) => Some((Verb::Write, actuator)),
+            Action::Sniff(sensor) => Some((Verb::Sniff, sensor)),
+            Action::Forge(device) => Some((Verb::Forge, device)),
+            Action::Drop(actuator) => Some((Verb::Drop, actuator)),
+            _ => None,
+        }
+    }
+
+    /// Whether it gives this actuator a value.
+    pub fn sets(&self, actuator: &Name) -> bool {
+        matches!(self, Action::Write(own) | Action::Forge(own) if own == actuator)
     }
 
     /// Whether it gives the variables new values, with one choice for each.
@@ -54,6 +77,9 @@ impl Action {
             Action::Listed(label) => label.to_string(),
             Action::Read(sensor) => format!("read {sensor}{in_brackets}"),
             Action::Write(actuator) => format!("write {actuator}{in_brackets}"),
+            Action::Sniff(sensor) => format!("sniff {sensor}{in_brackets}"),
+            Action::Forge(device) => format!("forge {device}{in_brackets}"),
+            Action::Drop(actuator) => format!("drop {actuator}{in_brackets}"),
             Action::Handshake(channel) => format!("sync {channel}{in_brackets}"),
             Action::Output(channel) => format!("{channel}!{bare}"),
             Action::Input(channel, listed) => format!("{channel}?{}", listed.as_deref().unwrap_or(bare)),
@@ -124,7 +150,7 @@ impl Label {
             Action::Listed(label) => label.clone(),
             Action::Output(channel) => Label::Output(channel.clone(), value.cloned()),
             Action::Input(channel, _) => Label::Input(channel.clone(), value.cloned()),
-            Action::Read(_) | Action::Write(_) | Action::Handshake(_) | Action::Tau => Label::Tau,
+            _ => Label::Tau,
         }
     }
 }

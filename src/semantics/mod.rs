@@ -5,19 +5,22 @@ mod branches;
 mod derivation;
 mod label;
 mod notation;
+mod offers;
 mod outcomes;
 mod process_rules;
 mod readback;
 mod system_rules;
 mod term;
+mod zones;
 
 pub use branches::{Rigour, Splitter, branches, surely};
 pub use derivation::{Inference, derivation};
 pub use label::{Action, Label, Move};
+pub use offers::{Offer, Offers};
 pub use outcomes::{Fate, Knob, Outcome, outcomes};
-pub use process_rules::{Offer, Offers};
 pub use system_rules::{State, Step};
 pub use term::{Choice, Term, Thread};
+pub use zones::unsafe_zones;
 
 #[cfg(test)]
 mod tests;

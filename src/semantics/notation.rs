@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::{Action, Label, Move};
 use crate::number::Number;
-use crate::syntax::is_name;
+use crate::syntax::{Verb, is_name};
 use crate::value::family;
 
 impl fmt::Display for Move {
@@ -34,9 +34,10 @@ fn action(text: &str) -> Option<Action> {
     match (text.split_once('?'), text.strip_suffix('!'), text.split_once(' ')) {
         (Some((channel, value)), ..) => Some(Action::Input(name(channel)?, (!value.is_empty()).then(|| value.into()))),
         (_, Some(channel), _) => name(channel).map(Action::Output),
-        (.., Some(("read", sensor))) => name(sensor).map(Action::Read),
-        (.., Some(("write", actuator))) => name(actuator).map(Action::Write),
         (.., Some(("sync", channel))) => name(channel).map(Action::Handshake),
+        (.., Some((word, device))) => {
+            Some(Action::on_device(Verb::ALL.into_iter().find(|verb| verb.word() == word)?, name(device)?))
+        }
         _ => [Action::Start, Action::Tick, Action::Tau].into_iter().find(|action| action.text(None) == text),
     }
 }
@@ -99,7 +100,7 @@ mod tests {
 
     #[test]
     fn every_kind_of_move_reads_back() {
-        let text = r#"start with 2; tick; tau #2; sync up[0]; c[red][-1]?2; read s[1] with 1; tick with 0, -1/3; read with #2 with 0.1; read with; write a; sync c #3; c!; c?; c?-1/2; c? with 7; "a; ""b"" to 1" to 2; tau to 0"#;
+        let text = r#"start with 2; tick; tau #2; sync up[0]; c[red][-1]?2; read s[1] with 1; tick with 0, -1/3; read with #2 with 0.1; read with; write a; sniff s with 1; forge s #2; drop a; sync c #3; c!; c?; c?-1/2; c? with 7; "a; ""b"" to 1" to 2; tau to 0"#;
         assert_eq!(Move::list(&Move::parse_list(text).unwrap()), text);
         for wrong in ["tock", "tick with x", "read", "tick #0", "c!1"] {
             assert!(wrong.parse::<Move>().is_err(), "{wrong}");

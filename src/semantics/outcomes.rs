@@ -126,7 +126,7 @@ fn knob<'a>(
     let first = offsets.next().flatten();
     let offset = first.filter(|first| offsets.all(|offset| offset.as_ref() == Some(first)));
     match &offer.action {
-        Action::Read(sensor) => Knob { index, range, name: sensor.clone(), offset },
+        Action::Read(sensor) | Action::Sniff(sensor) => Knob { index, range, name: sensor.clone(), offset },
         Action::Input(channel, _) => Knob { index, range, name: channel.clone(), offset: Some(Number::ZERO.into()) },
         _ => Knob { index, range, name: system.variables[index].name.clone(), offset },
     }

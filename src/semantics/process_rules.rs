@@ -1,14 +1,12 @@
-//! Table 1 of the paper: the transitions of processes. (Silent), (Sum) and (TimeSum) go beyond it.
+//! Table 1 of the paper, as to where the transitions of a process lead. (TimeSum) goes beyond it.
 
 use std::sync::Arc;
 
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-
-use super::{Action, Choice, Term, Thread};
-use crate::model::{Bindings, Domain, Fault, Given, Locals, NodeId, NodeKind, Oracle, Program};
+use super::{Action, Choice, Offer, Term, Thread};
+use crate::model::{Bindings, Fault, Given, Locals, NodeId, NodeKind, Oracle, Program};
 use crate::number::Number;
-use crate::syntax::{Expr, Prefix};
-use crate::value::{Name, Real, Value, family, member};
+use crate::syntax::Expr;
+use crate::value::{Name, Real, Value, member};
 
 const MAX_THREADS: usize = 10_000;
 const MAX_DEPTH: usize = 500;
@@ -18,40 +16,7 @@ const MAX_OPEN_DELAY: i64 = 32;
 /// Up to here floating point holds every whole number.
 const LONGEST_DELAY: i64 = 1 << 53;
 
-/// A transition of the process, before its values are chosen.
-#[derive(Debug, Clone)]
-pub struct Offer {
-    pub action: Action,
-    /// Counts the earlier offers with the same action.
-    pub nth: usize,
-    /// The threads that move: none for a tick, the sender and then the receiver for a handshake.
-    pub threads: Vec<usize>,
-    /// How many transitions it stands for: copies of a thread make one offer, but each has its chance in a race.
-    pub copies: u32,
-    /// The value of an input from a list.
-    pub(super) listed: Option<Expr>,
-}
-
-#[derive(Debug, Clone, Default)]
-pub struct Offers {
-    pub enabled: Vec<Offer>,
-    /// Inputs and outputs that a restriction holds back while they have no partner.
-    pub restricted: Vec<Offer>,
-}
-
-/// A thread that is ready to send or receive.
-struct Port<'a> {
-    thread: usize,
-    channel: Name,
-    sends: bool,
-    domain: Option<&'a Domain>,
-}
-
 impl Offer {
-    pub(super) fn new(action: Action, threads: Vec<usize>) -> Offer {
-        Offer { action, nth: 0, threads, copies: 1, listed: None }
-    }
-
     /// For each thread after a step that was taken, the index of a thread of `before` that it comes from.
     /// `variables` are those after the step.
     pub fn ancestry(&self, program: &Program, before: &Term, variables: &[Real], value: Option<&Value>) -> Vec<usize> {
@@ -75,128 +40,6 @@ impl Term {
     /// What a node that needs no local value starts as. Midpoints decide.
     pub fn started(program: &Program, node: NodeId, variables: &[Real]) -> Result<Term, Fault> {
         Runner::new(program, variables, &mut Given(&[])).enter(node, Vec::new(), Vec::new())
-    }
-}
-
-impl Port<'_> {
-    fn offer(&self) -> Offer {
-        let channel = self.channel.clone();
-        Offer::new(if self.sends { Action::Output(channel) } else { Action::Input(channel, None) }, vec![self.thread])
-    }
-}
-
-impl Offers {
-    pub fn of(program: &Program, term: &Term) -> Offers {
-        let mut offers = Offers::default();
-        let mut copies: FxHashMap<usize, u32> = FxHashMap::default();
-        for port in offers.collect(program, term, &mut 0, &mut copies) {
-            let Some(Domain::Values(values)) = port.domain else {
-                offers.enabled.push(port.offer());
-                continue;
-            };
-            let texts: indexmap::IndexMap<Name, &Expr> =
-                values.iter().map(|value| (value.to_string().into(), value)).collect();
-            for (text, value) in texts {
-                let action = Action::Input(port.channel.clone(), Some(text));
-                offers.enabled.push(Offer { listed: Some(value.clone()), ..Offer::new(action, vec![port.thread]) });
-            }
-        }
-        let partnered: FxHashSet<usize> = offers.enabled.iter().flat_map(|offer| offer.threads.clone()).collect();
-        offers.restricted.retain(|offer| !partnered.contains(&offer.threads[0]));
-        // Maximal progress, of (TimePar) and of (Time): a read or a write is always a τ of the system.
-        if !offers.enabled.iter().any(|offer| offer.action.is_silent()) {
-            offers.enabled.push(Offer::new(Action::Tick, Vec::new()));
-        }
-        let mut counts: FxHashMap<Action, usize> =
-            FxHashMap::with_capacity_and_hasher(offers.enabled.len(), FxBuildHasher);
-        for offer in &mut offers.enabled {
-            let count = counts.entry(offer.action.clone()).or_default();
-            offer.nth = std::mem::replace(count, *count + 1);
-            offer.copies = offer.threads.iter().filter_map(|thread| copies.get(thread)).product();
-        }
-        offers
-    }
-
-    /// Adds the silent offers of a term whose first thread has the index `next`, and gives its open ports.
-    /// `copies` counts the threads that stand for several.
-    fn collect<'a>(
-        &mut self,
-        program: &'a Program,
-        term: &Term,
-        next: &mut usize,
-        copies: &mut FxHashMap<usize, u32>,
-    ) -> Vec<Port<'a>> {
-        match term {
-            // (Outp), (Inpp), (Write), (Read) and (Silent)
-            Term::Thread(own) => {
-                let thread = std::mem::replace(next, *next + 1);
-                let NodeKind::Prefix { prefix, domain, .. } = &program[own.node].kind else { return Vec::new() };
-                let name = own.channel.as_ref().unwrap_or(&prefix.subject().name);
-                match prefix {
-                    Prefix::Read(..) => self.enabled.push(Offer::new(Action::Read(name.clone()), vec![thread])),
-                    Prefix::Tau(_) => self.enabled.push(Offer::new(Action::Tau, vec![thread])),
-                    Prefix::Write(..) => self.enabled.push(Offer::new(Action::Write(name.clone()), vec![thread])),
-                    _ => {
-                        return vec![Port {
-                            thread,
-                            channel: name.clone(),
-                            sends: matches!(prefix, Prefix::Output(..)),
-                            domain: domain.as_ref(),
-                        }];
-                    }
-                }
-                Vec::new()
-            }
-            // (Sum): its operands never meet each other.
-            Term::Choice(choice) => {
-                let threads = choice.operands.iter().chain(&choice.timeout).cloned().map(Term::Thread);
-                threads.flat_map(|thread| self.collect(program, &thread, next, copies)).collect()
-            }
-            // (ChnRes)
-            Term::Restrict(inner, hidden) => {
-                let mut ports = self.collect(program, inner, next, copies);
-                self.restricted.extend(
-                    ports
-                        .extract_if(.., |port| hidden.iter().any(|own| **own == *family(&port.channel)))
-                        .map(|port| port.offer()),
-                );
-                ports
-            }
-            // (Par) and (Com)
-            Term::Parallel(parts) => {
-                let mut ports: Vec<Port<'a>> = Vec::new();
-                let mut waiting: FxHashMap<(Name, bool), Vec<usize>> = FxHashMap::default();
-                let mut firsts: FxHashMap<&Thread, usize> =
-                    FxHashMap::with_capacity_and_hasher(parts.len(), FxBuildHasher);
-                for part in parts.iter() {
-                    // A copy of a sibling adds nothing up to structural congruence. Threads that hold numbers are all
-                    // kept, so that an open state has the same offers as each state that it stands for.
-                    let plain = |thread: &Thread| thread.locals.iter().flatten().all(|value| value.real().is_none());
-                    let first = match part {
-                        Term::Thread(thread) if plain(thread) => *firsts.entry(thread).or_insert(*next),
-                        _ => *next,
-                    };
-                    if first != *next {
-                        *copies.entry(first).or_insert(1) += 1;
-                        *next += 1;
-                        continue;
-                    }
-                    let own = self.collect(program, part, next, copies);
-                    for port in &own {
-                        for partner in waiting.get(&(port.channel.clone(), !port.sends)).into_iter().flatten() {
-                            let threads =
-                                if port.sends { vec![port.thread, *partner] } else { vec![*partner, port.thread] };
-                            self.enabled.push(Offer::new(Action::Handshake(port.channel.clone()), threads));
-                        }
-                    }
-                    own.iter().for_each(|port| {
-                        waiting.entry((port.channel.clone(), port.sends)).or_default().push(port.thread)
-                    });
-                    ports.extend(own);
-                }
-                ports
-            }
-        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! Table 2 of the paper: the transitions of systems. (Start) goes beyond it.
+//! Table 2 of the paper: the transitions of systems. (Start) and the attacks go beyond it.
 
 use super::process_rules::Runner;
 use super::{Action, Move, Offer, Offers, Term};
@@ -141,8 +141,8 @@ impl State {
         };
         let bindings = Bindings { locals: &thread.locals, ..self.bindings() };
         let value = match (&offer.action, domain) {
-            // (SensRead)
-            (Action::Read(_), _) => Some(Value::Real(self.read_sensor(system, *device, oracle)?)),
+            // (SensRead) and (SensSniff)
+            (Action::Read(_) | Action::Sniff(_), _) => Some(Value::Real(self.read_sensor(system, *device, oracle)?)),
             // (Inp)
             (Action::Input(..), Some(Domain::Interval(low, high))) => {
                 let (low, high) = (bindings.real(low, oracle)?, bindings.real(high, oracle)?);
@@ -151,11 +151,13 @@ impl State {
                 }
                 Some(Value::Real(oracle.draw(0, &low, &high)?))
             }
-            // (Inp) from a list, (Out), (Tau) and (ActWrite)
+            // (Inp) from a list, (Out), (Tau), (ActWrite), (SensForge), (ActDrop) and (ActForge)
             _ => offer.listed.as_ref().or(prefix.payload()).map(|expr| bindings.value(expr, oracle)).transpose()?,
         };
         let mut actuators = self.actuators.clone();
-        if let (Action::Write(_), Some(written)) = (&offer.action, &value) {
+        if let (Action::Write(_), _, Some(written)) | (_, Prefix::Force(..), Some(written)) =
+            (&offer.action, prefix, &value)
+        {
             actuators[*device] = written.clone();
         }
         let process = Runner::new(&system.program, &self.variables, oracle).pass(

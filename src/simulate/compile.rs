@@ -149,7 +149,7 @@ impl Program {
         let named = |offer: &Offer| {
             value.filter(|value| {
                 value.parts().iter().all(|part| part.real().is_none())
-                    || (value.known().is_some() && matches!(offer.action, Action::Write(_)))
+                    || (value.known().is_some() && matches!(offer.action, Action::Write(_) | Action::Drop(_)))
             })
         };
         let event = offer.filter(|_| !ticks).map(|offer| Event {

@@ -47,6 +47,8 @@ pub struct Figure {
     pub x_label: String,
     pub y_label: String,
     pub series: Vec<Series>,
+    /// The heights that are unsafe.
+    pub danger: Vec<(f64, f64)>,
 }
 
 impl Figure {
@@ -121,6 +123,7 @@ impl Campaign {
                 let variables = &self.system(0).variables;
                 let Some(variable) = variables.get(item % variables.len().max(1)) else { return figure };
                 (figure.title, figure.y_label) = (format!("{} over time", variable.name), variable.name.to_string());
+                figure.danger = crate::semantics::unsafe_zones(self.system(0), item % variables.len());
                 for (system, runs) in gallery.runs.iter().enumerate() {
                     let Some(index) = self.system(system).variables.iter().position(|own| own.name == variable.name)
                     else {

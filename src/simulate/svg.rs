@@ -37,6 +37,14 @@ impl Figure {
             let mut mesh = chart.configure_mesh();
             mesh.disable_mesh().label_style((FONT, 15)).x_label_formatter(&number).y_label_formatter(&number);
             mesh.x_desc(printable(&self.x_label)).y_desc(printable(&self.y_label)).draw().ok()?;
+            let zones = self
+                .danger
+                .iter()
+                .map(|(from, to)| (from.max(y.0 - y_room), to.min(y.1 + y_room)))
+                .filter(|(from, to)| from < to);
+            chart
+                .draw_series(zones.map(|(from, to)| Rectangle::new([(x.0, from), (x.1, to)], RED.mix(0.12).filled())))
+                .ok()?;
             for series in &self.series {
                 let (colour, points) = (
                     COLOURS[series.colour % COLOURS.len()],

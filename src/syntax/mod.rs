@@ -18,11 +18,11 @@ pub use formula::{Formula, Modality, Observation};
 pub use multi_action::sorted_actions;
 pub use parse::{Parser, is_name, occurrences};
 pub use print::Style;
-pub use process::{Definition, Prefix, Process};
+pub use process::{Definition, Device, Prefix, Process};
 pub use query::{Equivalence, Preorder, Property, Query, QueryKind, Sweep};
 pub use span::{Ident, Problem, Span, closest};
 pub use system::{Setting, SystemDefinition, SystemExpr};
-pub use target::{Event, Target};
+pub use target::{Event, Target, Verb};
 
 #[cfg(test)]
 mod tests;

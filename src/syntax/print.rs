@@ -164,6 +164,11 @@ impl Prefix {
             Prefix::Input(channel, _) => format!("{channel}?{}", names(self.binders())),
             Prefix::Tau(_) => "tau".to_owned(),
             Prefix::Read(sensor, binder) => format!("read {sensor}({})", binder.name),
+            Prefix::Sniff(sensor, binder) => format!("sniff {sensor}({})", binder.name),
+            Prefix::Drop(actuator, binder) => format!("drop {actuator}({})", binder.name),
+            Prefix::Forge(device, value) | Prefix::Force(device, value) => {
+                format!("forge {device}({})", value.text(style))
+            }
             Prefix::Write(actuator, value) => format!("write {actuator}({})", value.text(style)),
         }
     }
@@ -318,9 +323,8 @@ impl fmt::Display for Target {
             Target::Event(Event::Tick) => f.write_str("tick"),
             Target::Event(Event::Output(channel, value)) => f.write_str(&on_channel(channel, '!', value, Style::Exact)),
             Target::Event(Event::Input(channel, value)) => f.write_str(&on_channel(channel, '?', value, Style::Exact)),
-            Target::Event(Event::Read(sensor)) => write!(f, "read {sensor}"),
-            Target::Event(Event::Write(actuator, None)) => write!(f, "write {actuator}"),
-            Target::Event(Event::Write(actuator, Some(value))) => write!(f, "write {actuator}({value})"),
+            Target::Event(Event::Device(verb, device, None)) => write!(f, "{} {device}", verb.word()),
+            Target::Event(Event::Device(verb, device, Some(value))) => write!(f, "{} {device}({value})", verb.word()),
         }
     }
 }

@@ -34,6 +34,18 @@ pub enum Prefix {
     Write(Subject, Expr),
     /// With the word itself.
     Tau(Subject),
+    Sniff(Subject, Ident),
+    /// `forge p(e)` as it is parsed. Once the system is built, `p` is a sensor.
+    Forge(Subject, Expr),
+    /// `forge a(e)` on an actuator.
+    Force(Subject, Expr),
+    Drop(Subject, Ident),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Device {
+    Sensor,
+    Actuator,
 }
 
 impl Process {
@@ -63,14 +75,28 @@ impl Prefix {
         | Prefix::Input(name, _)
         | Prefix::Read(name, _)
         | Prefix::Write(name, _)
+        | Prefix::Sniff(name, _)
+        | Prefix::Forge(name, _)
+        | Prefix::Force(name, _)
+        | Prefix::Drop(name, _)
         | Prefix::Tau(name)) = self;
         name
+    }
+
+    pub fn device(&self) -> Option<Device> {
+        match self {
+            Prefix::Read(..) | Prefix::Sniff(..) | Prefix::Forge(..) => Some(Device::Sensor),
+            Prefix::Write(..) | Prefix::Force(..) | Prefix::Drop(..) => Some(Device::Actuator),
+            Prefix::Output(..) | Prefix::Input(..) | Prefix::Tau(_) => None,
+        }
     }
 
     pub fn binders(&self) -> &[Ident] {
         match self {
             Prefix::Input(_, Some(binders)) => binders,
-            Prefix::Read(_, binder) => std::slice::from_ref(binder),
+            Prefix::Read(_, binder) | Prefix::Sniff(_, binder) | Prefix::Drop(_, binder) => {
+                std::slice::from_ref(binder)
+            }
             _ => &[],
         }
     }
@@ -83,7 +109,7 @@ impl Prefix {
     pub fn payload(&self) -> Option<&Expr> {
         match self {
             Prefix::Output(_, value) => value.as_ref(),
-            Prefix::Write(_, value) => Some(value),
+            Prefix::Write(_, value) | Prefix::Forge(_, value) | Prefix::Force(_, value) => Some(value),
             _ => None,
         }
     }
@@ -95,6 +121,10 @@ impl Prefix {
             Prefix::Input(_, binder) => Prefix::Input(subject, binder.clone()),
             Prefix::Read(_, binder) => Prefix::Read(subject, binder.clone()),
             Prefix::Write(_, value) => Prefix::Write(subject, payload(value)),
+            Prefix::Sniff(_, binder) => Prefix::Sniff(subject, binder.clone()),
+            Prefix::Forge(_, value) => Prefix::Forge(subject, payload(value)),
+            Prefix::Force(_, value) => Prefix::Force(subject, payload(value)),
+            Prefix::Drop(_, binder) => Prefix::Drop(subject, binder.clone()),
             Prefix::Tau(_) => self.clone(),
         }
     }

@@ -23,21 +23,43 @@ pub enum Event {
     Tick,
     Output(Subject, Option<Expr>),
     Input(Subject, Option<Expr>),
-    Read(Subject),
-    Write(Subject, Option<Expr>),
+    /// A reading has no value.
+    Device(Verb, Subject, Option<Expr>),
+}
+
+/// What can be done with a sensor or an actuator.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Verb {
+    Read,
+    Write,
+    Sniff,
+    Forge,
+    Drop,
+}
+
+impl Verb {
+    pub const ALL: [Verb; 5] = [Verb::Read, Verb::Write, Verb::Sniff, Verb::Forge, Verb::Drop];
+
+    pub fn word(self) -> &'static str {
+        ["read", "write", "sniff", "forge", "drop"][self as usize]
+    }
+
+    pub fn is_reading(self) -> bool {
+        matches!(self, Verb::Read | Verb::Sniff)
+    }
 }
 
 impl Event {
     pub fn value(&self) -> Option<&Expr> {
         match self {
-            Event::Output(_, value) | Event::Input(_, value) | Event::Write(_, value) => value.as_ref(),
-            Event::Tick | Event::Read(_) => None,
+            Event::Output(_, value) | Event::Input(_, value) | Event::Device(_, _, value) => value.as_ref(),
+            Event::Tick => None,
         }
     }
 
     pub fn with_value(&self, new: Option<Expr>) -> Event {
         let mut event = self.clone();
-        if let Event::Output(_, value) | Event::Input(_, value) | Event::Write(_, value) = &mut event {
+        if let Event::Output(_, value) | Event::Input(_, value) | Event::Device(_, _, value) = &mut event {
             *value = new;
         }
         event

@@ -9,8 +9,8 @@ use super::kit::{Context, Edited, IN_OVERLAY, Lane, Message, Overlay, Pane, Prom
 /// Typing ahead of a long job is kept up to here.
 const MAX_WAITING: usize = 4_096;
 
-const QUERY_WORDS: &str = "always never possibly eventually after within range bounds satisfies eager deadlock stuck time \
-    write read forall exists sum floor ceil";
+const QUERY_WORDS: &str = "always never possibly eventually after within range bounds satisfies eager tolerates deadlock stuck unsafe time \
+    write read sniff forge drop forall exists sum floor ceil";
 
 /// The key as the command table spells it.
 fn key_name(key: &KeyEvent) -> String {

@@ -2,23 +2,26 @@
 //!
 //! A silent step is urgent, so it comes before the next tick in every run. If nothing that the other threads can do
 //! until then depends on it or changes it, and the question cannot see it, it may as well come first. Silent steps
-//! form no cycle, so no other step is put off for ever.
+//! form no cycle, so no other step is put off for ever. An attack rules steps out as soon as it is on offer, so no step
+//! that may lead to one comes first.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
-use crate::model::{Horizon, NodeId, System, Use};
+use crate::model::{Horizon, NodeId, NodeKind, System, Use};
 use crate::semantics::{Action, Offer, State};
-use crate::syntax::{Event, Expr, Slot};
+use crate::syntax::{Event, Expr, Prefix, Slot};
 use crate::value::Name;
 
-/// What two steps can contend for. A sensor is no such thing, since no variable changes within a slot.
+/// What two steps can contend for. A sensor is such a thing only if it is forged, since no variable changes within a slot.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 enum Resource {
     Channel(Name),
     Actuator(usize),
+    Sensor(usize),
 }
 
 /// Resources, a bit for each.
@@ -49,6 +52,7 @@ pub struct Order {
     keeps_choices: bool,
     /// The prefixes whose steps never come first: in a choice a step rules others out, and the question may see them.
     held_back: FxHashSet<NodeId>,
+    preemptions: BTreeSet<Use>,
     resources: IndexSet<Resource>,
     /// By node.
     habits: Vec<Option<Habits>>,
@@ -70,6 +74,7 @@ impl Order {
             events,
             keeps_choices: false,
             held_back: system.program.operands().into_iter().map(|(node, _)| node).collect(),
+            preemptions: system.program.preemptions(),
             resources: IndexSet::new(),
             habits,
         }
@@ -94,11 +99,19 @@ impl Order {
         Resources(words)
     }
 
+    /// Whether a thread may come to pre-empt other steps in this time slot.
+    fn may_attack(&self, node: NodeId) -> bool {
+        !self.preemptions.is_empty() && self.system.program.uses(node, Horizon::Slot).iter().any(Use::preempts)
+    }
+
     fn learn(&mut self, node: NodeId) {
         let needs = |used: Use| match used {
             Use::Sends(channel) | Use::Receives(channel) => vec![Resource::Channel(channel)],
-            Use::Reads(_) | Use::Nothing => Vec::new(),
-            Use::Writes(actuator) => vec![Resource::Actuator(actuator)],
+            Use::Reads(sensor) | Use::Forges(sensor) if self.preemptions.contains(&Use::Forges(sensor)) => {
+                vec![Resource::Sensor(sensor)]
+            }
+            Use::Reads(_) | Use::Forges(_) | Use::Nothing => Vec::new(),
+            Use::Writes(actuator) | Use::Drops(actuator) => vec![Resource::Actuator(actuator)],
         };
         let ahead = self.system.program.uses(node, Horizon::Slot).into_iter().flat_map(needs).collect();
         let is_noisy = |sensor: usize| {
@@ -112,8 +125,12 @@ impl Order {
             Use::Reads(sensor) => !self.keeps_choices || !is_noisy(*sensor),
             Use::Writes(actuator) => !self.watched[*actuator],
             Use::Sends(_) | Use::Receives(_) | Use::Nothing => true,
+            Use::Forges(_) | Use::Drops(_) => false,
         };
         let rivals = self.system.program[node].kind.used().filter(may_come_first).map(needs);
+        if self.may_attack(node) {
+            self.held_back.insert(node);
+        }
         self.habits[node] = Some(Habits { ahead: self.set(ahead), rivals: rivals.map(|rivals| self.set(rivals)) });
     }
 
@@ -159,8 +176,13 @@ impl Order {
 
     /// Whether a thread's next step is a reading that goes unseen.
     pub fn is_free_reading(&self, node: NodeId) -> bool {
-        let Some(Use::Reads(sensor)) = self.system.program[node].kind.used() else { return false };
-        let action = Action::Read(self.system.sensors[sensor].name.clone());
-        !self.keeps_choices && !self.held_back.contains(&node) && !self.is_event(&action)
+        let NodeKind::Prefix { prefix: Prefix::Read(sensor, _), device, .. } = &self.system.program[node].kind else {
+            return false;
+        };
+        let is_attacked = self.preemptions.contains(&Use::Forges(*device)) || self.may_attack(node);
+        !self.keeps_choices
+            && !is_attacked
+            && !self.held_back.contains(&node)
+            && !self.is_event(&Action::Read(sensor.name.clone()))
     }
 }

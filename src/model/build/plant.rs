@@ -101,9 +101,9 @@ impl Builder<'_> {
             self.sensors.insert(sensor.name.clone(), self.system.sensors.len());
             self.system.sensors.push(sensor);
         }
-        if plant.invariant.is_some() {
-            let invariant = resolve(self, plant.invariant.as_ref(), 0);
-            self.system.invariants.push(invariant);
-        }
+        let [invariant, safe] =
+            [&plant.invariant, &plant.safe].map(|own| own.as_ref().map(|own| resolve(self, Some(own), 0)));
+        self.system.invariants.extend(invariant);
+        self.system.safes.extend(safe);
     }
 }

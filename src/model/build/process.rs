@@ -4,7 +4,7 @@ use super::{Builder, Pending, ScopeId, family};
 use crate::model::expand::index;
 use crate::model::program::Origin;
 use crate::model::{Domain, NodeId, NodeKind};
-use crate::syntax::{Expr, ExprKind, Ident, Prefix, Problem, Process, Range, Slot, Subject};
+use crate::syntax::{Device, Expr, ExprKind, Ident, Prefix, Problem, Process, Range, Slot, Subject};
 use crate::value::{Name, Value, member};
 
 /// What is bound around a process.
@@ -80,7 +80,7 @@ impl<'a> Builder<'a> {
     fn subject(&mut self, prefix: &Prefix, binders: &Binders, live: &mut Vec<usize>) -> Subject {
         let (text, scope) = (prefix.subject(), binders.scope);
         let indices: Vec<Expr> = text.indices.iter().map(|index| self.local(index, binders, live)).collect();
-        let is_device = matches!(prefix, Prefix::Read(..) | Prefix::Write(..));
+        let is_device = prefix.device().is_some();
         let known = indices.iter().zip(&text.indices).filter(|(own, _)| is_device || own.as_literal().is_some());
         let values: Result<Vec<Value>, Problem> = known.map(|(own, written)| index(own, written)).collect();
         let values = values.map_err(|problem| self.problems.push(problem)).unwrap_or_default();
@@ -210,7 +210,18 @@ impl<'a> Builder<'a> {
     ) -> NodeKind {
         let (scope, level) = (binders.scope, binders.locals.len());
         let subject = self.subject(text, binders, live);
-        let devices = if matches!(text, Prefix::Read(..)) { &self.sensors } else { &self.actuators };
+        let forced = match text {
+            Prefix::Forge(written, value) if self.actuators.contains_key(&subject.name) => {
+                Some(Prefix::Force(written.clone(), value.clone()))
+            }
+            _ => None,
+        };
+        if forced.is_some() && self.sensors.contains_key(&subject.name) {
+            let problem = Problem::new(subject.span, format!("`{}` is both a sensor and an actuator", subject.name));
+            self.problems.push(problem.help("rename one of them, so that `forge` can tell which is meant"));
+        }
+        let text = forced.as_ref().unwrap_or(text);
+        let devices = if text.device() == Some(Device::Sensor) { &self.sensors } else { &self.actuators };
         let device = devices.get(&subject.name).copied().unwrap_or(usize::MAX);
         // Each renaming keeps the declaration unless the new name has its own.
         let declared =

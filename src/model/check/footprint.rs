@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Meaning;
 use crate::budget;
 use crate::model::{Model, Plant};
-use crate::syntax::{Ident, Prefix, Problem, Process, Setting, Span, Subject, SystemExpr};
+use crate::syntax::{Device, Ident, Prefix, Problem, Process, Setting, Span, Subject, SystemExpr};
 use crate::value::{Name, family};
 
 const MAX_DEPTH: usize = 2_000;
@@ -19,13 +19,20 @@ enum Sort {
     Sensor,
     Actuator,
     Channel,
+    /// What is forged: a sensor or an actuator. No plant owns such a name.
+    Device,
 }
 
 impl Sort {
-    const ALL: [Sort; 4] = [Sort::Variable, Sort::Sensor, Sort::Actuator, Sort::Channel];
+    const ALL: [Sort; 5] = [Sort::Variable, Sort::Sensor, Sort::Actuator, Sort::Channel, Sort::Device];
 
     fn noun(self) -> &'static str {
-        ["variable", "sensor", "actuator", "channel"][self as usize]
+        ["variable", "sensor", "actuator", "channel", "sensor or actuator"][self as usize]
+    }
+
+    /// Whether a plant's name of the other sort will do for it.
+    fn accepts(self, other: Sort) -> bool {
+        self == other || (self == Sort::Device && matches!(other, Sort::Sensor | Sort::Actuator))
     }
 
     /// Variables and actuators stand in the same expressions, so they may not share a name either.
@@ -79,9 +86,12 @@ impl Footprint {
 
     /// The paper's well-formedness: each device that the process mentions is in the plant.
     fn well_formed(mut self) -> Checked {
-        self.used.retain(|key, _| !self.owned.contains_key(key));
+        let owns = |sort: Sort, name: &Name| {
+            Sort::ALL.into_iter().any(|own| sort.accepts(own) && self.owned.contains_key(&(own, name.clone())))
+        };
+        self.used.retain(|(sort, name), _| !owns(*sort, name));
         let missing = self.used.iter().filter(|((sort, _), _)| *sort != Sort::Channel).map(|((sort, name), span)| {
-            let known = self.owned.keys().filter(|(own, _)| own == sort).map(|(_, name)| name);
+            let known = self.owned.keys().filter(|(own, _)| sort.accepts(*own)).map(|(_, name)| name);
             let problem = Problem::unknown(sort.noun(), &Ident { name: name.clone(), span: *span }, known);
             let help = problem
                 .help
@@ -305,10 +315,13 @@ impl<'a> Footprints<'a> {
                 footprint.used.entry((sort, ident.name.clone())).or_insert(ident.span);
             };
             match process {
-                Process::Prefix { prefix: Prefix::Read(name, _), .. } => mention(Sort::Sensor, &marked(name)),
-                Process::Prefix { prefix: Prefix::Write(name, _), .. } => mention(Sort::Actuator, &marked(name)),
-                Process::Prefix { prefix: Prefix::Tau(_), .. } => {}
-                Process::Prefix { prefix, .. } => mention(Sort::Channel, prefix.subject()),
+                Process::Prefix { prefix, .. } => match (prefix, prefix.device()) {
+                    (Prefix::Tau(_), _) => {}
+                    (Prefix::Forge(name, _), _) => mention(Sort::Device, &marked(name)),
+                    (_, Some(Device::Sensor)) => mention(Sort::Sensor, &marked(prefix.subject())),
+                    (_, Some(Device::Actuator)) => mention(Sort::Actuator, &marked(prefix.subject())),
+                    (_, None) => mention(Sort::Channel, prefix.subject()),
+                },
                 Process::Restrict(_, channels) => channels.iter().for_each(|channel| mention(Sort::Channel, channel)),
                 Process::Fix(name, _) => fixes.push(&name.name),
                 Process::Call(name, _) if !fixes.contains(&&name.name) => {

@@ -216,7 +216,7 @@ impl<'a> Flow<'a> {
         let numbers =
             system.variables.iter().map(|one| &one.next).chain(system.sensors.iter().map(|one| &one.measures));
         numbers.for_each(|expr| self.need(expr, NUMBER, &[]));
-        system.invariants.iter().for_each(|expr| self.need(expr, TRUTH, &[]));
+        system.invariants.iter().chain(&system.safes).for_each(|expr| self.need(expr, TRUTH, &[]));
         for init in system.variables.iter().map(|one| &one.init).chain(system.actuators.iter().map(|one| &one.init)) {
             let closed = !init.any_leaf(|leaf| !matches!(leaf, ExprKind::Literal(_)));
             if let Some(Err(fault)) =
@@ -308,8 +308,14 @@ impl<'a> Flow<'a> {
     ) -> Cell {
         let subject = prefix.subject();
         let cell = match prefix {
-            Prefix::Read(..) | Prefix::Tau(_) => return Cell::Reading,
-            Prefix::Write(..) => Cell::Actuator(device),
+            Prefix::Read(..) | Prefix::Sniff(..) | Prefix::Tau(_) => return Cell::Reading,
+            // Without its plant, nothing says whether a sensor is forged.
+            Prefix::Forge(..) if device == usize::MAX => return Cell::Reading,
+            Prefix::Forge(_, value) => {
+                self.need(value, NUMBER, locals);
+                return Cell::Reading;
+            }
+            Prefix::Write(..) | Prefix::Force(..) | Prefix::Drop(..) => Cell::Actuator(device),
             _ => Cell::Channel(subject.name.clone(), position),
         };
         let widths: Vec<usize> = match domain {
@@ -335,7 +341,8 @@ impl<'a> Flow<'a> {
             (None, Some(payload)) => self.kinds(&component(payload, position), locals),
             (None, None) => 0,
         };
-        if let (Prefix::Write(_, payload), Some(&wanted)) = (prefix, self.needs.get(&device))
+        if let (Prefix::Write(_, payload) | Prefix::Force(_, payload), Some(&wanted)) =
+            (prefix, self.needs.get(&device))
             && arriving != 0
             && arriving & wanted == 0
         {

@@ -15,7 +15,7 @@ pub use names::{names, setting, system_names};
 
 use super::{Model, NodeKind, Plant, System, build};
 use crate::budget;
-use crate::syntax::{Definition, Prefix, Problem, SystemExpr};
+use crate::syntax::{Definition, Device, Prefix, Problem, SystemExpr};
 use crate::text::counted;
 use crate::value::Name;
 
@@ -133,12 +133,12 @@ pub fn inputs(system: &System) -> Result<(), Vec<Problem>> {
 /// The device of a copy can be looked for only once its index is known.
 pub fn devices(system: &System) -> Result<(), Vec<Problem>> {
     let missing = system.program.nodes().iter().filter_map(|node| match &node.kind {
-        NodeKind::Prefix { prefix: Prefix::Read(name, _), device: usize::MAX, .. } => {
-            Some(Problem::unknown("sensor", name, system.sensors.iter().map(|own| &own.name)))
-        }
-        NodeKind::Prefix { prefix: Prefix::Write(name, _), device: usize::MAX, .. } => {
-            Some(Problem::unknown("actuator", name, system.actuators.iter().map(|own| &own.name)))
-        }
+        NodeKind::Prefix { prefix, device: usize::MAX, .. } => Some(match prefix.device()? {
+            Device::Sensor => Problem::unknown("sensor", prefix.subject(), system.sensors.iter().map(|own| &own.name)),
+            Device::Actuator => {
+                Problem::unknown("actuator", prefix.subject(), system.actuators.iter().map(|own| &own.name))
+            }
+        }),
         _ => None,
     });
     outcome(missing.take(1).collect())

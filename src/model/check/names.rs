@@ -4,7 +4,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Meaning, outcome};
 use crate::model::{Domain, Model, Plant};
-use crate::syntax::{Expr, ExprKind, FunctionDefinition, Ident, Prefix, Problem, Process, Setting, Sweep, SystemExpr};
+use crate::syntax::{
+    Device, Expr, ExprKind, FunctionDefinition, Ident, Prefix, Problem, Process, Setting, Sweep, SystemExpr,
+};
 use crate::text::counted;
 use crate::value::Name;
 
@@ -112,6 +114,12 @@ impl<'a> Names<'a> {
         }
     }
 
+    fn device(&mut self, what: &str, name: &Ident, known: FxHashSet<&Name>) {
+        if !known.contains(&name.name) {
+            self.unknown(what, name, known);
+        }
+    }
+
     fn expr(&mut self, expr: &Expr, allowed: Allowed<'_>) {
         let model = self.model;
         self.problems.extend(expr.member().map(|member| {
@@ -211,7 +219,7 @@ impl<'a> Names<'a> {
             self.expr(&sensor.measures, Allowed { noise: true, ..observing });
             sensor.error.iter().for_each(|expr| self.expr(expr, observing));
         }
-        plant.invariant.iter().for_each(|expr| self.expr(expr, observing));
+        plant.invariant.iter().chain(&plant.safe).for_each(|expr| self.expr(expr, observing));
     }
 
     fn process<'p>(&mut self, process: &'p Process, locals: &mut Vec<&'p Name>, fixes: &mut Vec<&'p Name>) {
@@ -235,12 +243,14 @@ impl<'a> Names<'a> {
             }
             Process::Prefix { prefix, .. } => {
                 prefix.subject().indices.iter().chain(prefix.payload()).for_each(|expr| self.expr(expr, allowed));
-                match prefix {
-                    Prefix::Read(name, _) if !self.sensors.contains(&name.name) => {
-                        self.unknown("sensor", name, self.sensors.clone())
+                let (name, all) = (prefix.subject(), || self.sensors.union(&self.actuators).copied().collect());
+                match (prefix, prefix.device()) {
+                    (Prefix::Forge(..), _) => self.device("sensor or actuator", name, all()),
+                    (_, Some(Device::Sensor)) if !self.sensors.contains(&name.name) => {
+                        self.device("sensor", name, self.sensors.clone())
                     }
-                    Prefix::Write(name, _) if !self.actuators.contains(&name.name) => {
-                        self.unknown("actuator", name, self.actuators.clone())
+                    (_, Some(Device::Actuator)) if !self.actuators.contains(&name.name) => {
+                        self.device("actuator", name, self.actuators.clone())
                     }
                     _ => self.problems.extend(super::mixed_channel(prefix, &mut self.carries)),
                 }

@@ -145,13 +145,14 @@ impl Reader {
 
     fn plant(&mut self, node: &Node) -> Plant {
         let mut plant = Plant::default();
-        for (key, node) in self.record(node, &["variables", "actuators", "sensors", "invariant"]) {
+        for (key, node) in self.record(node, &["variables", "actuators", "sensors", "invariant", "safe"]) {
             match key {
                 "variables" => {
                     plant.variables = self.named(node, Reader::variable).into_iter().map(|(_, one)| one).collect()
                 }
                 "actuators" => plant.actuators = self.named(node, |reader, _, value| reader.expr(value)),
                 "sensors" => plant.sensors = self.named(node, Reader::sensor).into_iter().map(|(_, one)| one).collect(),
+                "safe" => plant.safe = self.expr(node),
                 _ => plant.invariant = self.expr(node),
             }
         }

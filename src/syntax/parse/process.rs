@@ -6,7 +6,7 @@ use nom::multi::separated_list1;
 
 use super::token::{after, sign, skip};
 use super::{Parsed, Parser, absent, fail};
-use crate::syntax::{Definition, Ident, Prefix, Process, Span};
+use crate::syntax::{Definition, Expr, Ident, Prefix, Process, Span, Subject};
 
 impl<'a> Parser<'a> {
     pub(super) fn definition(&self, input: &'a str) -> Parsed<'a, Definition> {
@@ -102,7 +102,7 @@ impl<'a> Parser<'a> {
     }
 
     /// The `^k` of `tick^k`.
-    fn repeat(&self, input: &'a str) -> Parsed<'a, Option<crate::syntax::Expr>> {
+    fn repeat(&self, input: &'a str) -> Parsed<'a, Option<Expr>> {
         let Some(rest) = after("^", input) else { return Ok((input, None)) };
         self.need("a number of ticks", rest, |rest| self.value(rest)).map(|(rest, count)| (rest, Some(count)))
     }
@@ -130,12 +130,19 @@ impl<'a> Parser<'a> {
             return Ok((rest, Prefix::Input(name, binder)));
         }
         let (rest, device) = self.channel(rest)?;
+        let receiving = |prefix: fn(Subject, Ident) -> Prefix| {
+            self.binder(rest).map(|(rest, binder)| (rest, prefix(device.clone(), binder)))
+        };
+        let giving = |prefix: fn(Subject, Expr) -> Prefix| {
+            let (rest, value) = self.operand(self.expect("(", rest)?, Self::expr)?;
+            Ok((self.expect(")", rest)?, prefix(device.clone(), value)))
+        };
         match &*name.name {
-            "read" => self.binder(rest).map(|(rest, binder)| (rest, Prefix::Read(device, binder))),
-            "write" => {
-                let (rest, value) = self.operand(self.expect("(", rest)?, Self::expr)?;
-                Ok((self.expect(")", rest)?, Prefix::Write(device, value)))
-            }
+            "read" => receiving(Prefix::Read),
+            "sniff" => receiving(Prefix::Sniff),
+            "drop" => receiving(Prefix::Drop),
+            "write" => giving(Prefix::Write),
+            "forge" => giving(Prefix::Forge),
             _ => absent(),
         }
     }

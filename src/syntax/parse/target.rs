@@ -6,7 +6,7 @@ use nom::multi::separated_list1;
 
 use super::token::{after, sign, skip, starts_clause, word};
 use super::{Parsed, Parser, absent};
-use crate::syntax::{Event, Expr, Subject, Target};
+use crate::syntax::{Event, Expr, Subject, Target, Verb};
 
 const TARGET: &str = "a target: `deadlock`, a condition, an event or a process";
 
@@ -65,15 +65,15 @@ impl<'a> Parser<'a> {
         if let (rest, Some((output, channel, value))) = opt(|input| self.channel_event(input)).parse(input)? {
             return Ok((rest, if output { Event::Output(channel, value) } else { Event::Input(channel, value) }));
         }
-        let (rest, (verb, device)) = (word, |rest| self.channel(rest)).parse(input)?;
-        match (verb, after("(", rest)) {
-            ("read", _) => Ok((rest, Event::Read(device))),
-            ("write", None) => Ok((rest, Event::Write(device, None))),
-            ("write", Some(rest)) => {
-                let (rest, value) = self.operand(rest, Self::expr)?;
-                Ok((self.expect(")", rest)?, Event::Write(device, Some(value))))
-            }
-            _ => absent(),
-        }
+        let (rest, own) = word(input)?;
+        let Some(verb) = Verb::ALL.into_iter().find(|verb| verb.word() == own && !starts_clause(rest)) else {
+            return absent();
+        };
+        let (rest, device) = self.channel(rest)?;
+        let Some(rest) = after("(", rest).filter(|_| !verb.is_reading()) else {
+            return Ok((rest, Event::Device(verb, device, None)));
+        };
+        let (rest, value) = self.operand(rest, Self::expr)?;
+        Ok((self.expect(")", rest)?, Event::Device(verb, device, Some(value))))
     }
 }

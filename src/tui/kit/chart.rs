@@ -9,7 +9,7 @@ use ratatui::widgets::canvas::{Canvas, Line, Points};
 
 use super::painter::Painter;
 use super::screen::Text;
-use super::theme::DIM;
+use super::theme::{BAD, DIM};
 
 pub struct Series {
     pub points: Vec<(f64, f64)>,
@@ -40,6 +40,8 @@ pub struct Chart<'a> {
     pub series: &'a [Series],
     /// Shaded behind the series: an interval for each whole `x` from 0.
     pub band: &'a [(f64, f64)],
+    /// Shaded as unsafe: these heights everywhere, and all heights at these whole `x`.
+    pub danger: (&'a [(f64, f64)], &'a [u64]),
 }
 
 impl Painter<'_> {
@@ -94,8 +96,14 @@ impl Painter<'_> {
             let x = chart.x.0 + (chart.x.1 - chart.x.0) * f64::from(at.x - field.x) / f64::from(field.width.max(2) - 1);
             let top = high - each * f64::from(at.y - field.y);
             let inside = chart.band.get(x.round() as usize).is_some_and(|(from, to)| *from <= top && *to >= top - each);
-            if inside && matches!(self.buffer[at].symbol(), " " | "\u{2800}") {
-                self.buffer[at].set_char('░').set_style(DIM);
+            // A row stands for the height of the dots in it, which run from the first row to the last.
+            let height = high - (high - low) * f64::from(at.y - field.y) / f64::from(field.height.max(2) - 1);
+            let is_unsafe = chart.danger.0.iter().any(|(from, to)| (*from..=*to).contains(&height))
+                || chart.danger.1.contains(&(x.round() as u64));
+            match matches!(self.buffer[at].symbol(), " " | "\u{2800}") {
+                true if is_unsafe => _ = self.buffer[at].set_char('╱').set_style(BAD),
+                true if inside => _ = self.buffer[at].set_char('░').set_style(DIM),
+                _ => {}
             }
         }
     }

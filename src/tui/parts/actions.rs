@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::explore::{Machine, Part, Picker, Position, Row};
+use crate::explore::{Machine, Part, Picker, Position, Row, true_reading};
 use crate::number::Number;
 use crate::semantics::{Fate, Knob, Term};
 use crate::tui::kit::theme::{ACCENT, BAD, BOLD, DIM, FOCUS, PLAIN, SELECTED};
@@ -99,7 +99,11 @@ pub fn action_lines(
         let (sequel, bad) = sequel(row, machine, position);
         let mut head = Text::new(if chosen { "▸ " } else { "  " }, FOCUS);
         head.spans.extend(verdict(index).into_iter().flat_map(|mark| mark.spans));
-        let head = head.and(heading(row), if chosen { SELECTED } else { PLAIN }).target(Target::Row(menu, index));
+        let truth =
+            machine.system().zip(position.state()).map(|(system, state)| true_reading(system, state, &row.action));
+        let head = head
+            .and(heading(row) + &truth.unwrap_or_default(), if chosen { SELECTED } else { PLAIN })
+            .target(Target::Row(menu, index));
         let (style, first) = (if bad { BAD } else { DIM }, lines.len());
         // What follows tells the rows apart, so it gets a line of its own before it is cut to nothing.
         if head.width() + sequel.chars().count().min(if bad { usize::MAX } else { 14 }) < width {

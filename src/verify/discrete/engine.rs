@@ -92,6 +92,8 @@ pub struct Engine {
     /// By two sitters: their handshake; and, for two equal threads, whether the first stands for both.
     handshakes: FxHashMap<(Sitter, Sitter), Option<RuleId>>,
     copies: FxHashMap<(Sitter, Sitter), bool>,
+    /// Where attacks make a thread's offers depend on all others, the rules by their actions and sitters.
+    contested: Option<FxHashMap<(Action, Vec<Sitter>), RuleId>>,
     /// By rule and environment.
     physical: FxHashMap<(RuleId, u32), usize>,
     /// By environment.
@@ -120,6 +122,7 @@ impl Engine {
             habits,
             handshakes,
             copies,
+            contested: (!system.program.preemptions().is_empty()).then(FxHashMap::default),
             physical,
             alive,
             scratch,
@@ -158,11 +161,7 @@ impl Engine {
     }
 
     fn add_rule(&mut self, offer: Offer) -> RuleId {
-        self.rules.push(Rule {
-            is_physical: matches!(offer.action, Action::Read(_) | Action::Write(_)),
-            offer,
-            outcomes: None,
-        });
+        self.rules.push(Rule { is_physical: offer.action.device().is_some(), offer, outcomes: None });
         self.rules.len() - 1
     }
 
@@ -240,6 +239,26 @@ impl Engine {
         let speaks = |rule: &RuleId| matches!(self.rules[*rule].offer.action, Action::Output(_));
         let tick = (offers.is_empty() && !(self.system.is_eager && visible.iter().any(speaks))).then_some(TICK);
         offers.extend(visible.iter().copied().chain(tick));
+        if self.contested.is_some() {
+            *offers = self
+                .unpack(state)
+                .offers(&self.system)
+                .enabled
+                .into_iter()
+                .map(|offer| self.contested(offer, sitters))
+                .collect();
+        }
+    }
+
+    /// The rule for an offer of a whole state.
+    fn contested(&mut self, offer: Offer, sitters: &[Sitter]) -> RuleId {
+        let key = (offer.action.clone(), offer.threads.iter().map(|seat| sitters[*seat]).collect());
+        let known =
+            (offer.action == Action::Tick).then_some(TICK).or_else(|| self.contested.as_ref()?.get(&key).copied());
+        known.unwrap_or_else(|| {
+            let rule = self.add_rule(offer);
+            *self.contested.get_or_insert_default().entry(key).or_insert(rule)
+        })
     }
 
     fn results(&mut self, state: &[u32], rule: RuleId) -> usize {

@@ -89,8 +89,8 @@ impl Sampler for Exactly {
             {
                 (step.next, count) = (step.next.fire(system, &next, &mut Shifted(oracle, count))?.next, count + 1);
             }
-            let shows_open =
-                !matches!(offer.action, Action::Read(_)) && step.value.as_ref().is_some_and(|value| value.is_open());
+            let shows_open = !matches!(offer.action, Action::Read(_) | Action::Sniff(_))
+                && step.value.as_ref().is_some_and(|value| value.is_open());
             if step.next.is_open() || shows_open { Err(not_discrete()) } else { Ok((step, count)) }
         };
         let way = |(choices, result): (Polyhedron, Result<(Step, usize), Fault>)| {

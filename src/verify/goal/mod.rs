@@ -50,9 +50,10 @@ impl Event {
         match (self, action) {
             (Event::Tick, Action::Tick) => true,
             (Event::Output(wanted, _), Action::Output(name) | Action::Handshake(name))
-            | (Event::Input(wanted, _), Action::Input(name, _) | Action::Handshake(name))
-            | (Event::Read(wanted), Action::Read(name))
-            | (Event::Write(wanted, _), Action::Write(name)) => wanted.name == *name || *wanted.name == *family(name),
+            | (Event::Input(wanted, _), Action::Input(name, _) | Action::Handshake(name)) => {
+                wanted.name == *name || *wanted.name == *family(name)
+            }
+            (Event::Device(verb, wanted, _), _) => action.device() == Some((*verb, &wanted.name)),
             _ => false,
         }
     }

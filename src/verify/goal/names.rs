@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Goal;
 use crate::model::{Model, NodeKind, System, TIME};
-use crate::syntax::{Comparison, Event, Expr, ExprKind, Ident, Op, Prefix, Problem, Shorthand, Subject, Target};
+use crate::syntax::{Comparison, Event, Expr, ExprKind, Ident, Op, Prefix, Problem, Shorthand, Subject, Target, Verb};
 use crate::text::counted;
 use crate::value::{Name, Value, family};
 
@@ -49,13 +49,16 @@ fn resolve_event(model: &Model, system: &System, event: &Event) -> Result<Event,
         Event::Tick => Event::Tick,
         Event::Output(channel, value) => Event::Output(system.subject(channel)?, resolve(value)?),
         Event::Input(channel, value) => Event::Input(system.subject(channel)?, resolve(value)?),
-        Event::Read(name) => {
-            Event::Read(device("sensor", name, system.sensors.iter().map(|one| &*one.name).collect())?)
+        Event::Device(verb, name, value) => {
+            let sensors = system.sensors.iter().map(|one| &*one.name);
+            let actuators = system.actuators.iter().map(|one| &*one.name);
+            let name = match verb {
+                Verb::Read | Verb::Sniff => device("sensor", name, sensors.collect()),
+                Verb::Write | Verb::Drop => device("actuator", name, actuators.collect()),
+                Verb::Forge => device("sensor or actuator", name, sensors.chain(actuators).collect()),
+            };
+            Event::Device(*verb, name?, resolve(value)?)
         }
-        Event::Write(name, value) => Event::Write(
-            device("actuator", name, system.actuators.iter().map(|one| &*one.name).collect())?,
-            resolve(value)?,
-        ),
     })
 }
 
@@ -189,7 +192,7 @@ impl Goal {
             Event::Input(channel, value) | Event::Output(channel, value) => {
                 stray_symbol(system, &channel.name, value.as_ref()?.as_literal())
             }
-            Event::Write(actuator, value) => match value.as_ref()?.as_literal()? {
+            Event::Device(Verb::Write, actuator, value) => match value.as_ref()?.as_literal()? {
                 Value::Symbol(symbol) if !system.may_hold(&actuator.name, symbol) => {
                     Some(format!("in {}, `{}` is never set to `{symbol}`", system.name, actuator.name))
                 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::model::{Horizon, NodeId, NodeKind, Outline, System, Use};
 use crate::semantics::{State, Term};
-use crate::syntax::{Event, Expr, ExprKind, Op, Slot};
+use crate::syntax::{Event, Expr, ExprKind, Op, Slot, Verb};
 use crate::value::{Name, family};
 
 const MAX_STRANDS: usize = 10_000;
@@ -39,8 +39,8 @@ pub struct Network {
     pub strands: Vec<Strand>,
     /// The strands that receive on each link, and those that send.
     pub links: BTreeMap<Link, [Vec<usize>; 2]>,
-    /// The strands that write each actuator.
-    writers: Vec<Vec<usize>>,
+    /// The strands that use a device in each way.
+    users: BTreeMap<Use, Vec<usize>>,
     /// The conjuncts of the invariants, each with what it mentions.
     pub invariants: Vec<(Expr, Items)>,
     /// Whether some step, anywhere, may meet a value of the wrong kind.
@@ -162,18 +162,17 @@ impl Network {
             Some(state) => survey.term(&state.process)?,
             None => survey.node(system.program.root)?,
         };
-        let (mut links, mut writers) =
-            (BTreeMap::<Link, [Vec<usize>; 2]>::new(), vec![Vec::new(); system.actuators.len()]);
+        let (mut links, mut users) = (BTreeMap::<Link, [Vec<usize>; 2]>::new(), BTreeMap::<Use, Vec<usize>>::new());
         for (index, strand) in survey.strands.iter().enumerate() {
             strand
                 .ports
                 .iter()
                 .for_each(|(link, sends)| links.entry(link.clone()).or_default()[usize::from(*sends)].push(index));
-            strand.uses.iter().for_each(|used| {
-                if let Use::Writes(actuator) = used {
-                    writers[*actuator].push(index)
-                }
-            });
+            strand
+                .uses
+                .iter()
+                .filter(|used| used.counterpart().is_some())
+                .for_each(|used| users.entry(used.clone()).or_default().push(index));
         }
         let mut network = Network {
             system: system.clone(),
@@ -181,7 +180,7 @@ impl Network {
             outline,
             strands: survey.strands,
             links,
-            writers,
+            users,
             invariants: Vec::new(),
             is_loose: system.may_mistake_kinds(),
         };
@@ -214,19 +213,20 @@ impl Network {
     }
 
     fn sensors(&self, strand: usize) -> impl Iterator<Item = &crate::model::Sensor> {
-        self.strands[strand]
-            .uses
-            .iter()
-            .filter_map(|used| if let Use::Reads(sensor) = used { Some(&self.system.sensors[*sensor]) } else { None })
+        self.strands[strand].uses.iter().filter_map(|used| {
+            if let Use::Reads(sensor) | Use::Forges(sensor) = used { Some(&self.system.sensors[*sensor]) } else { None }
+        })
     }
 
-    /// What an item depends on directly through the plant.
+    /// What an item depends on directly through the plant. An attack and its victims depend on each other.
     pub fn physical_needs(&self, item: Item) -> Items {
         match item {
             Item::Variable(index) => {
                 self.mentioned([&self.system.variables[index].next, &self.system.variables[index].uncertainty])
             }
-            Item::Actuator(index) => self.writers[index].iter().copied().map(Item::Strand).collect(),
+            Item::Actuator(index) => {
+                self.users.get(&Use::Writes(index)).into_iter().flatten().copied().map(Item::Strand).collect()
+            }
             Item::Strand(index) => {
                 // The noise in a sensor is its own.
                 let slots =
@@ -235,7 +235,9 @@ impl Network {
                     .filter(|slot| !matches!(slot, Slot::Noise(_)))
                     .map(|slot| Expr::slot(slot, &"".into()))
                     .collect();
-                self.mentioned(&shared)
+                let counterparts =
+                    self.strands[index].uses.iter().filter_map(|used| self.users.get(&used.counterpart()?));
+                self.mentioned(&shared).into_iter().chain(counterparts.flatten().copied().map(Item::Strand)).collect()
             }
         }
     }
@@ -298,8 +300,14 @@ impl Network {
             (Event::Output(wanted, _), Use::Sends(channel)) | (Event::Input(wanted, _), Use::Receives(channel)) => {
                 family(&wanted.name) == &**channel
             }
-            (Event::Read(wanted), Use::Reads(sensor)) => wanted.name == self.system.sensors[*sensor].name,
-            (Event::Write(wanted, _), Use::Writes(actuator)) => wanted.name == self.system.actuators[*actuator].name,
+            (Event::Device(Verb::Read | Verb::Sniff, wanted, _), Use::Reads(sensor))
+            | (Event::Device(Verb::Forge, wanted, _), Use::Forges(sensor)) => {
+                wanted.name == self.system.sensors[*sensor].name
+            }
+            (Event::Device(Verb::Write | Verb::Forge, wanted, _), Use::Writes(actuator))
+            | (Event::Device(Verb::Drop, wanted, _), Use::Drops(actuator)) => {
+                wanted.name == self.system.actuators[*actuator].name
+            }
             _ => false,
         };
         (0..self.strands.len()).filter(move |index| self.strands[*index].uses.iter().any(is_it)).map(Item::Strand)

@@ -178,15 +178,14 @@ impl Pass<'_> {
     }
 
     fn written(&self, trail: &Trail) -> Vec<bool> {
-        let wrote =
-            |name| trail.strides.iter().any(|stride| matches!(&stride.action, Action::Write(own) if own == name));
+        let wrote = |name| trail.strides.iter().any(|stride| stride.action.sets(name));
         self.system.actuators.iter().map(|actuator| wrote(&actuator.name)).collect()
     }
 
     fn look_for_goal(&self, walk: &mut Walk, trail: &Trail, state: &State) -> Result<(), Halt> {
         // Within a slot only the start or a write changes the environment.
         let changed = trail.strides.last().is_none_or(|last| {
-            let is_written = |index: usize| last.action == Action::Write(self.system.actuators[index].name.clone());
+            let is_written = |index: usize| last.action.sets(&self.system.actuators[index].name);
             let mut written = (0..state.actuators.len()).filter(|index| is_written(*index));
             last.action == Action::Start
                 || written.any(|index| self.goal.expressions().any(|expr| expr.mentions(Name::Actuator(index))))

@@ -96,11 +96,14 @@ impl Explore {
                 None => Text::new(format!(" {text}: not in this system"), DIM),
             });
         }
-        for invariant in &system.invariants {
+        for (noun, invariant) in [(" invariant ", &system.invariants), (" safe ", &system.safes)]
+            .into_iter()
+            .flat_map(|(noun, all)| all.iter().map(move |own| (noun, own)))
+        {
             let (mark, style) =
                 if state.evaluate(invariant) == Ok(Value::Bool(true)) { (" ✓", GOOD) } else { (" ✗", BAD) };
             let condition = invariant.text(Style::Brief).replace("<=", "≤").replace(">=", "≥");
-            lines.push(Text::new(mark, style).and(" invariant ", DIM).and(condition, PLAIN));
+            lines.push(Text::new(mark, style).and(noun, DIM).and(condition, PLAIN));
         }
         lines
     }

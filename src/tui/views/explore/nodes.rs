@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 
 use super::{Explore, HISTORY};
 use crate::diagnostic::Error;
-use crate::explore::Id;
+use crate::explore::{self, Id};
 use crate::syntax::Preorder;
 use crate::tui::kit::theme::{BAD, BOLD, DIM, PLAIN};
 use crate::tui::kit::{Context, Outcome, Overlay, Painter, Request, Text};
@@ -79,17 +79,22 @@ impl Explore {
             let line =
                 Text::new(format!("t={} ", visit.ticks), DIM).and(visit.text(), if silent { PLAIN } else { BOLD });
             let Some(position) = &visit.position else { return line.and("  does not apply", BAD) };
-            if machine.system().is_none() {
+            let Some((system, state)) = machine.system().zip(position.state()) else {
                 return Text::new(visit.text(), if silent { PLAIN } else { BOLD })
                     .and(format!(" → {}", machine.term(position)), DIM);
-            }
+            };
+            let line = line.and(
+                visit.step.as_ref().map(|step| explore::true_reading(system, state, &step.action)).unwrap_or_default(),
+                DIM,
+            );
             let timed = visit.step.as_ref().map_or(!position.awaits_start(), |step| step.action.moves_plant());
-            let count = machine.system().map_or(0, |system| system.variables.len()).min(if timed { 3 } else { 0 });
+            let count = system.variables.len().min(if timed { 3 } else { 0 });
             machine
                 .values(position)
                 .iter()
                 .take(count)
                 .fold(line, |line, (name, value)| line.and(format!("  {name} {}", value.brief()), PLAIN))
+                .and(if timed && explore::is_unsafe(system, state) { "  unsafe" } else { "" }, BAD)
         });
     }
 }

@@ -3,8 +3,9 @@
 use ratatui::layout::{Constraint, Layout, Rect};
 
 use super::{Explore, PLOT};
-use crate::explore::Id;
-use crate::semantics::Action;
+use crate::explore::{self, Id, Position};
+use crate::semantics::{Action, unsafe_zones};
+use crate::syntax::{ExprKind, Slot};
 use crate::tui::kit::Painter;
 use crate::tui::kit::chart::{Chart, Series};
 use crate::tui::kit::theme::{ACCENT, DIM};
@@ -26,14 +27,23 @@ impl Explore {
         let past: Vec<Id> =
             tree.ancestors(tree.current()).take_while(|id| tree[*id].value.ticks >= first).take(4_000).collect();
 
+        let is_unsafe = |id: &&Id| {
+            tree[**id]
+                .value
+                .position
+                .as_ref()
+                .and_then(Position::state)
+                .is_some_and(|state| explore::is_unsafe(system, state))
+        };
+        let unsafe_ticks: Vec<u64> =
+            past.iter().chain(&future).filter(is_unsafe).map(|id| tree[*id].value.ticks).collect();
         let rooms = Layout::vertical(vec![Constraint::Fill(1); count]).split(area);
         for (room, (name, watch)) in rooms.iter().zip(all.iter().cycle().skip(self.series)) {
             let point = |id: &Id| {
                 let visit = &tree[*id].value;
-                let moved = visit
-                    .step
-                    .as_ref()
-                    .is_none_or(|step| !step.action.is_silent() || matches!(step.action, Action::Write(_)));
+                let moved = visit.step.as_ref().is_none_or(|step| {
+                    !step.action.is_silent() || matches!(step.action, Action::Write(_) | Action::Forge(_))
+                });
                 let state = visit.position.as_ref().filter(|_| moved || *id == tree.current())?.state()?;
                 (!state.awaits_start).then_some(())?;
                 let height = match watch.value(system, state)?.ok()? {
@@ -53,10 +63,22 @@ impl Explore {
             let title = band.map_or(name.clone(), |_| {
                 format!("{name}, ░ {}", if is_exact { "reachable" } else { "proved bounds" })
             });
-            let inner = painter.frame(PLOT, &title, *room);
+            let zones = if let ExprKind::Slot(Slot::Variable(index), _) = *watch.expr.kind {
+                unsafe_zones(system, index)
+            } else {
+                Vec::new()
+            };
+            let danger = (zones.as_slice(), if zones.is_empty() { unsafe_ticks.as_slice() } else { &[] });
+            let legend = if unsafe_ticks.is_empty() && zones.is_empty() { "" } else { ", ╱ unsafe" };
+            let inner = painter.frame(PLOT, &(title + legend), *room);
             painter.chart(
                 inner,
-                &Chart { x: (first as f64, last as f64), series: &series, band: band.map_or(&[], |band| &band.ranges) },
+                &Chart {
+                    x: (first as f64, last as f64),
+                    series: &series,
+                    band: band.map_or(&[], |band| &band.ranges),
+                    danger,
+                },
             );
             painter
                 .footnote(inner, &format!("t = {first} to {last}{}", if all.len() > count { " · p next" } else { "" }));

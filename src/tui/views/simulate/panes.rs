@@ -123,8 +123,15 @@ impl Simulate {
         };
         // Signs cannot share a cell, so the bounds go under the samples.
         figure.series.sort_by_key(|series| series.mark != Mark::Dashes && sign(series).is_some());
-        painter
-            .chart(field, &Chart { x, series: &figure.series.iter().map(drawn).collect::<Vec<Series>>(), band: &[] });
+        painter.chart(
+            field,
+            &Chart {
+                x,
+                series: &figure.series.iter().map(drawn).collect::<Vec<Series>>(),
+                band: &[],
+                danger: (&figure.danger, &[]),
+            },
+        );
         painter.footnote(inner, &format!("{} from {} to {}", figure.x_label, digits(x.0, 4), digits(x.1, 4)));
     }
 }

@@ -88,7 +88,7 @@ impl Lockstep {
         match event {
             Event::Tick => true,
             Event::Input(channel, _) | Event::Output(channel, _) => self.values.contains_key(&channel.name),
-            Event::Read(_) | Event::Write(..) => false,
+            Event::Device(..) => false,
         }
     }
 
