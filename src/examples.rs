@@ -24,6 +24,7 @@ pub const ALL: &[Example] = examples![
     "motor.yaml",
     "cruise.yaml",
     "pi_tank.yaml",
+    "guarded_engine.yaml",
     "philosophers.yaml",
     "fleet.yaml",
     "puzzle-1-timeout.yaml",

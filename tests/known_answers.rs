@@ -89,6 +89,11 @@ fn many_parts() {
 }
 
 #[test]
+fn time_order_and_attacks() {
+    ["time", "order", "attack"].into_iter().flat_map(rows).for_each(|row| drop(check(&row)));
+}
+
+#[test]
 fn sweeps() {
     rows("solve").iter().for_each(|row| drop(check(row)));
 }

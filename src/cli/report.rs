@@ -106,8 +106,11 @@ fn as_json(query: &str, answer: &Answer) -> Json {
         None => {}
     }
     answer.ticks.into_iter().for_each(|ticks| drop(put("ticks", json!(ticks))));
-    for Exhibit { key, run, .. } in &answer.exhibits {
-        put(key, json!({"ticks": run.ticks(), "trace": trace(run)}));
+    for Exhibit { key, verdict, summary, range, run } in &answer.exhibits {
+        let mut part = json!({"verdict": verdict.to_string(), "summary": summary});
+        range.iter().for_each(|range| part["range"] = json!(range.to_string()));
+        run.iter().for_each(|run| (part["ticks"], part["trace"]) = (json!(run.ticks()), trace(run)));
+        put(key, part);
     }
     Json::Object(object)
 }

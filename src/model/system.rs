@@ -140,6 +140,10 @@ impl System {
         if self.has_start { self.clone() } else { Arc::new(System { has_start: true, ..System::clone(self) }) }
     }
 
+    pub fn eager(&self) -> Arc<System> {
+        Arc::new(System { is_eager: true, ..self.clone() })
+    }
+
     /// Two systems that are to be compared: if one chooses its start, both do.
     pub fn aligned(systems: [&Arc<System>; 2]) -> [Arc<System>; 2] {
         let chooses = systems.iter().any(|system| system.has_start);

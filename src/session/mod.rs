@@ -88,8 +88,15 @@ impl Session {
                 for run in runs.iter().rev() {
                     exploration.jump(0);
                     exploration.follow(run).map_err(|fault| Error::new(fault.to_string()))?;
+                    let part = answer
+                        .exhibits
+                        .iter()
+                        .find(|part| answer.exhibits.len() > 1 && part.run.iter().any(|own| std::ptr::eq(own, *run)));
                     if run.lap.is_none() {
-                        exploration.tree.set_note(exploration.tree.current(), Some(answer.summary.clone()));
+                        exploration.tree.set_note(
+                            exploration.tree.current(),
+                            Some(part.map_or(&answer.summary, |part| &part.summary).clone()),
+                        );
                     }
                 }
                 Ok(session)

@@ -23,6 +23,8 @@ pub enum QueryKind {
     /// With the target after `after`.
     Eventually(SystemExpr, Option<Target>, Target),
     Related(SystemExpr, SystemExpr, Preorder),
+    /// `M tolerates A`, as `M || A` and `M`.
+    Tolerates(SystemExpr, SystemExpr),
     Satisfies(SystemExpr, Formula),
 }
 
@@ -99,7 +101,7 @@ impl Query {
             | QueryKind::Bounds(system, ..)
             | QueryKind::Eventually(system, ..)
             | QueryKind::Satisfies(system, _) => vec![system],
-            QueryKind::Related(left, right, _) => vec![left, right],
+            QueryKind::Related(left, right, _) | QueryKind::Tolerates(left, right) => vec![left, right],
         }
     }
 
@@ -112,7 +114,7 @@ impl Query {
             | QueryKind::Satisfies(system, _) => {
                 vec![system]
             }
-            QueryKind::Related(left, right, _) => vec![left, right],
+            QueryKind::Related(left, right, _) | QueryKind::Tolerates(left, right) => vec![left, right],
         }
     }
 }

@@ -51,14 +51,16 @@ pub struct Sorting {
     pub open: Values,
 }
 
-/// A run that shows one part of an answer.
+/// One part of an answer.
 #[derive(Debug, Clone)]
 pub struct Exhibit {
-    /// Its name in JSON and in commands.
+    /// Its name in JSON.
     pub key: &'static str,
-    /// As in "the slowest run".
-    pub title: &'static str,
-    pub run: Run,
+    /// Whether what its key says is so.
+    pub verdict: Verdict,
+    pub summary: String,
+    pub range: Option<Values>,
+    pub run: Option<Run>,
 }
 
 #[derive(Debug, Clone)]
@@ -118,14 +120,14 @@ impl Answer {
     /// Every run that it has, the most telling first.
     pub fn runs(&self) -> impl Iterator<Item = &Run> {
         let ends = self.bounds.iter().flat_map(|bounds| bounds.runs.iter().rev().flatten());
-        self.run.iter().chain(self.exhibits.iter().map(|exhibit| &exhibit.run)).chain(ends)
+        self.run.iter().chain(self.exhibits.iter().flat_map(|exhibit| &exhibit.run)).chain(ends)
     }
 
     /// With its runs as those of the plain system.
     pub fn of(mut self, plain: &Arc<System>) -> Answer {
         let ends = self.bounds.iter_mut().flat_map(|bounds| &mut bounds.runs);
         let exhibits = self.exhibits.iter_mut().map(|exhibit| &mut exhibit.run);
-        for run in ends.chain([&mut self.run]).flatten().chain(exhibits) {
+        for run in ends.chain([&mut self.run]).chain(exhibits).flatten() {
             if !Arc::ptr_eq(&run.system, plain) {
                 *run = run.clone().of(plain, None);
             }
@@ -160,13 +162,12 @@ impl Answer {
         let mut text = self.summary.clone();
         text.extend(self.warnings.iter().map(|warning| format!("\nwarning: {warning}")));
         text.extend(self.left_out.iter().map(|left_out| format!("\n{left_out}")));
-        if let Some(run) = &self.run {
+        text.extend(self.exhibits.iter().map(|exhibit| format!("\n{}", exhibit.summary)));
+        if let Some(run) = self.runs().next().filter(|_| self.bounds.is_none()) {
             if self.is_sweep() {
                 text += &format!("\nfor example, {} fails {}", run.system.name, run.timing());
             }
             text += &format!("\n{}", aligned(&run.table(show)));
-        } else if let [Exhibit { title, run, .. }] = self.exhibits.as_slice() {
-            text += &format!("\n{title}:\n{}", aligned(&run.table(show)));
         }
         for (end, run) in ["least", "greatest"].iter().zip(self.bounds.iter().flat_map(|bounds| &bounds.runs)) {
             text.extend(run.iter().map(|run| format!("\nthe run to the {end} takes {}", counted(run.ticks(), "tick"))));

@@ -173,10 +173,17 @@ pub fn eventually(
         _ if least == Some(most) => ", and some run takes that long".to_owned(),
         other => format!(", though perhaps sooner{}", other.map(|own| format!("; {own}")).unwrap_or_default()),
     };
-    let title = if least == Some(most) { "the slowest run" } else { "the slowest run that was found" };
+    let title = if least == Some(most) { "the slowest run:" } else { "the slowest run that was found:" };
+    let exhibit = |(_, run): (usize, Run)| Exhibit {
+        key: "slowest",
+        verdict: Verdict::Holds,
+        summary: title.to_owned(),
+        range: None,
+        run: Some(run),
+    };
     Answer {
         ticks: Some(most).filter(|most| least == Some(*most) || *most == 0),
-        exhibits: known.slowest.map(|(_, run)| Exhibit { key: "slowest", title, run }).into_iter().collect(),
+        exhibits: known.slowest.map(exhibit).into_iter().collect(),
         ..Answer::new(
             Verdict::Holds,
             format!("{after}every run meets {goal} within {}{slowest}", counted(most, "tick")),

@@ -38,7 +38,7 @@ impl<'a> Parser<'a> {
         }
         let (rest, sweep) = self.clause("for", rest, |rest| self.sweep(rest))?;
         match (&kind, &horizon, &sweep) {
-            (QueryKind::Related(..) | QueryKind::Satisfies(..), Some(horizon), _) => {
+            (QueryKind::Related(..) | QueryKind::Tolerates(..) | QueryKind::Satisfies(..), Some(horizon), _) => {
                 fail(Problem::new(horizon.span, "`within` goes with a question about runs or values"))
             }
             (QueryKind::Range(..) | QueryKind::Bounds(..), _, Some(sweep)) => {
@@ -66,12 +66,17 @@ impl<'a> Parser<'a> {
                 return Ok((rest, QueryKind::Related(system, other, preorder)));
             }
         }
+        if let Some(next) = after("tolerates", rest) {
+            let (end, attack) = self.need("an attack: a process", next, |next| self.system(next))?;
+            let attacked = SystemExpr::Parallel(Box::new(system.clone()), Box::new(attack), self.span(rest, next));
+            return Ok((end, QueryKind::Tolerates(attacked, system)));
+        }
         if matches!(&system, SystemExpr::Name(name) if PROPERTIES.contains(&&*name.name)) && after(":", rest).is_none()
         {
             let problem = Problem::new(system.span(), "a query starts with a system");
             return fail(problem.help("for example `Eng : never deadlock`"));
         }
-        let (rest, ()) = self.need("`:`, `~~`, `~`, `<~` or `<=`", rest, sign(":"))?;
+        let (rest, ()) = self.need("`:`, `~~`, `~`, `<~`, `<=` or `tolerates`", rest, sign(":"))?;
         let (rest, kind) = self.need(
             "`always`, `never`, `possibly`, `eventually`, `after`, `range`, `bounds` or `satisfies`",
             rest,

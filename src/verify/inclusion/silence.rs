@@ -11,7 +11,7 @@ use crate::verify::reach::{Finding, find};
 use crate::verify::{Goal, Run};
 
 /// The channels on which a system may meet the outside, each with whether it sends.
-fn ports(system: &System) -> indexmap::IndexSet<(Name, bool)> {
+pub fn ports(system: &System) -> indexmap::IndexSet<(Name, bool)> {
     let port = |kind: &NodeKind| match kind {
         NodeKind::Prefix { prefix, .. } => Some((prefix.subject().name.clone(), matches!(prefix, Prefix::Output(..)))),
         _ => None,
@@ -19,7 +19,7 @@ fn ports(system: &System) -> indexmap::IndexSet<(Name, bool)> {
     system.channels().keys().flat_map(|channel| system.program.unrestricted(channel)).filter_map(port).collect()
 }
 
-fn event((channel, sends): &(Name, bool)) -> Goal {
+pub fn event((channel, sends): &(Name, bool)) -> Goal {
     Goal::at(Target::Event(if *sends { Event::Output } else { Event::Input }(Ident::from(channel).into(), None)))
 }
 

@@ -100,9 +100,7 @@ pub fn neglected_output(system: &Arc<System>, promise: &Promise, run: &Run) -> O
     let ticking = states.zip(&run.steps).filter(|(_, (step, _))| step.action == Action::Tick);
     let offers = ticking.flat_map(|(state, _)| state.offers(system).enabled);
     let output = offers.filter(|offer| matches!(offer.action, Action::Output(_))).last()?;
-    let mut eager = System::clone(system);
-    eager.is_eager = true;
     let (known, ..) =
-        budget::stoppable(|| with_fuel(2 * LAST_REFINEMENT, || check(&Arc::new(eager), promise))).ok()??;
+        budget::stoppable(|| with_fuel(2 * LAST_REFINEMENT, || check(&system.eager(), promise))).ok()??;
     (known.is_idle || known.most.is_some()).then(|| output.action.text(None))
 }

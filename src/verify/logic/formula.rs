@@ -129,6 +129,15 @@ impl Hml {
         self.subformulas().into_iter().filter(|own| !matches!(own, Hml::Junction(..))).count()
     }
 
+    /// For the formula of a trace: whether a condition is the last thing in it.
+    pub fn ends_in_state(&self) -> bool {
+        match self {
+            Hml::Junction(_, parts) => parts.last().is_some_and(Hml::ends_in_state),
+            Hml::Modal(modal) => modal.then.ends_in_state(),
+            other => matches!(other, Hml::State(..)),
+        }
+    }
+
     /// In all its modalities together.
     pub fn ticks(&self) -> usize {
         let own =

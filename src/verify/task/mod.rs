@@ -7,13 +7,16 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
+use super::inclusion::tolerance;
 use super::liveness::{self, Promise};
 use super::logic::Hml;
 use super::{Answer, Goal, bisim, inclusion, reach, satisfies, ticks, wording};
 use crate::diagnostic::Error;
-use crate::model::{Model, System, TIME};
+use crate::model::{Model, System, TIME, UNSAFE};
 use crate::number::Number;
-use crate::syntax::{Expr, ExprKind, Op, Preorder, Problem, Property, Query, QueryKind, Slot, SystemExpr, Target};
+use crate::syntax::{
+    Expr, ExprKind, Op, Preorder, Problem, Property, Query, QueryKind, Slot, SystemExpr, Target,
+};
 use crate::value::Name;
 
 #[derive(Debug, Clone)]
@@ -28,6 +31,8 @@ pub struct Task {
     formula: Hml,
     tolerance: Option<Number>,
     warnings: IndexSet<String>,
+    /// It is for one value of a sweep, so only its verdict and its run count.
+    is_instance: bool,
 }
 
 /// What a property looks for.
@@ -85,6 +90,7 @@ impl Task {
             formula,
             trigger: None,
             tolerance: None,
+            is_instance: given.is_some(),
             warnings,
         };
         task.resolve().map(|()| task)
@@ -116,7 +122,7 @@ impl Task {
                 self.trigger = trigger.as_ref().map(|own| Goal::new(model, watched, Some(own), None)).transpose()?;
                 Goal::new(model, watched, Some(target), None)?
             }
-            QueryKind::Related(..) => Goal::default(),
+            QueryKind::Related(..) | QueryKind::Tolerates(..) => Goal::default(),
         };
         // A search for a run counts its ticks anyway.
         self.goal = match horizon {
@@ -132,6 +138,10 @@ impl Task {
                 Some(constant(plain, to, |own| Some(own.clone()), "`to` takes an exact constant from 0 up")?);
         }
         self.warnings.extend(goals().flat_map(|goal| goal.warnings(plain)));
+        let is_ours = || plain.names().all(|own| &**own != UNSAFE) && model.is_new_in(&UNSAFE.into(), || query.text.clone(), 0);
+        if plain.safes.is_empty() && (matches!(query.kind, QueryKind::Tolerates(..)) || is_ours()) {
+            self.warnings.insert("no plant says what is `safe`, so no state is unsafe".to_owned());
+        }
         Ok(())
     }
 
@@ -189,6 +199,8 @@ impl Task {
                 answer.summary.extend(remark.map(|remark| format!(" ({remark})")));
                 answer
             }
+            QueryKind::Tolerates(..) if self.is_instance => tolerance::verdict([system, &self.systems[1]]),
+            QueryKind::Tolerates(..) => tolerance::report([system, &self.systems[1]]),
             QueryKind::Satisfies(..) => satisfies::check(system, &self.formula),
         }
     }

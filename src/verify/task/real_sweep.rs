@@ -7,7 +7,7 @@ use crate::number::Number;
 use crate::polyhedra::{Interval, Intervals};
 use crate::semantics::Label;
 use crate::syntax::{Preorder, Property, QueryKind, Sweep};
-use crate::verify::inclusion::Comparing;
+use crate::verify::inclusion::{Comparing, Mark, tolerance};
 use crate::verify::liveness::Waiting;
 use crate::verify::logic::Hml;
 use crate::verify::reach::{self, Shortfall};
@@ -64,6 +64,7 @@ impl Task {
             }
             QueryKind::Eventually(..) => self.by_waiting(whole, &mut sorted),
             QueryKind::Related(.., preorder) => self.by_comparing(*preorder, sweep, whole, &mut sorted),
+            QueryKind::Tolerates(..) => self.by_comparing(Preorder::Traces, sweep, whole, &mut sorted),
             _ => satisfies::values(&self.watched, &self.formula).map(|good| sorted.complete(whole, &good)),
         });
         let shortfall = match ended {
@@ -153,8 +154,10 @@ impl Task {
         sorted: &mut Sorted,
     ) -> Result<(), Fault> {
         let systems = [&self.systems[0], &self.systems[1]];
-        let mut comparing = (preorder == Preorder::Traces).then(|| Comparing::new(systems, &[])).transpose()?;
-        let (mut tried, mut refines): (Vec<Number>, bool) = (Vec::new(), true);
+        let is_marked = matches!(self.query.kind, QueryKind::Tolerates(..));
+        let marks: Vec<Mark> = tolerance::marks(systems).into_iter().filter(|_| is_marked).collect();
+        let mut comparing = (preorder == Preorder::Traces).then(|| Comparing::new(systems, &marks)).transpose()?;
+        let (mut tried, mut refines): (Vec<Number>, bool) = (Vec::new(), !is_marked);
         for (round, fuel) in budget::rounds(4 * FIRST_FUEL) {
             with_fuel(2 * fuel, || self.by_samples(preorder, sweep, whole, round, (sorted, &mut tried)));
             let open = sorted.open(whole);

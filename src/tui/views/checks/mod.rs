@@ -45,6 +45,7 @@ impl View for Checks {
     fn commands(&self) -> Vec<Group> {
         let own = vec![
             command(("show", ""), &["Enter"], "open the answer's run in Explore, or its game", Self::open_answer).bar("⏎", "open"),
+            command(("part", "[NAME]"), &[], "open the run of one part of a report: first, unsafe, deadlock or stealthy", Self::open_part),
             command(("least", ""), &["<"], "open the run to the least value of some bounds", Self::open_least),
             command(("greatest", ""), &[">"], "open the run to the greatest value", Self::open_greatest),
             command(("weaker", ""), &["w"], "ask which weaker relations hold between the two systems", Self::weaken),

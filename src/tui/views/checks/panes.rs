@@ -8,7 +8,7 @@ use crate::number::Number;
 use crate::tui::kit::theme::{ACCENT, BAD, CHANGED, DIM, FOCUS, GOOD, PLAIN, SELECTED};
 use crate::tui::kit::{Painter, Target, Text, framed};
 use crate::value::Value;
-use crate::verify::{ON_REQUEST, Verdict};
+use crate::verify::{Answer, ON_REQUEST, Verdict};
 
 fn badge(check: &Check, running: bool) -> (&'static str, Style) {
     match check.result.as_ref().map(|result| result.as_ref().map(|answer| answer.verdict)) {
@@ -19,6 +19,21 @@ fn badge(check: &Check, running: bool) -> (&'static str, Style) {
         None if running => ("… working", ACCENT),
         None => ("  waiting", DIM),
     }
+}
+
+/// What Enter does with an answer.
+fn hint(check: &Check, answer: &Answer) -> Option<&'static str> {
+    let (is_game, runs) = (check.question.query().is_some_and(|query| query.game().is_some()), answer.runs().count());
+    Some(match runs {
+        _ if is_game && answer.formula.is_some() => {
+            "⏎ opens the game on these two; w asks which weaker relations hold."
+        }
+        _ if is_game => "⏎ opens the game on these two.",
+        0 if answer.path.is_empty() => return None,
+        _ if answer.bounds.is_some() => "⏎ or > opens the run to the greatest value, and < that to the least.",
+        0 | 1 => "⏎ opens this run in Explore.",
+        _ => "⏎ opens the run of any part in Explore.",
+    })
 }
 
 impl Checks {
@@ -60,22 +75,7 @@ impl Checks {
                     false => answer.details(4, Value::brief).replace(ON_REQUEST, "; c lists them"),
                 };
                 let mut lines = painter.wrapped(&details, width, PLAIN);
-                let is_game = check.question.query().is_some_and(|query| query.game().is_some());
-                let opens = is_game
-                    .then_some(if answer.formula.is_some() {
-                        "the game on these two, and w asks the weaker relations"
-                    } else {
-                        "the game on these two"
-                    })
-                    .or((answer.run.is_some() || !answer.exhibits.is_empty() || !answer.path.is_empty())
-                        .then_some("this run in Explore"));
-                let has_ends = answer.bounds.iter().any(|bounds| bounds.runs.iter().any(Option::is_some));
-                let ends =
-                    has_ends.then(|| "⏎ or > opens the run to the greatest value, and < that to the least.".to_owned());
-                lines.splice(
-                    0..0,
-                    opens.map(|what| format!("⏎ opens {what}.")).or(ends).map(|hint| Text::new(hint, ACCENT)),
-                );
+                lines.splice(0..0, hint(check, answer).map(|hint| Text::new(hint, ACCENT)));
                 lines
             }
             Some(Err(error)) => painter.error_lines(error, width),

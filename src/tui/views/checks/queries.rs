@@ -8,7 +8,7 @@ use crate::model::Model;
 use crate::semantics::Move;
 use crate::session::Question;
 use crate::syntax::{Preorder, QueryKind};
-use crate::tui::kit::{Change, Context, Outcome, Prompt, Request};
+use crate::tui::kit::{Change, Choice, Context, Outcome, Overlay, Prompt, Request};
 use crate::verify::{Answer, Run};
 
 /// A query about `.aut` files is about the first.
@@ -173,6 +173,9 @@ impl Checks {
         if !answer.path.is_empty() {
             return open_path(cx, &answer.path);
         }
+        if answer.bounds.is_none() && answer.runs().count() > 1 {
+            return self.open_part(cx, "");
+        }
         let run = answer.runs().next();
         open_run(cx, run.ok_or_else(|| Error::new("No single run decides this query, so there is none to open."))?)
     }
@@ -183,6 +186,30 @@ impl Checks {
 
     pub fn open_greatest(&mut self, cx: &mut Context, _: &str) -> Outcome {
         open_run(cx, self.run_to_end(1)?)
+    }
+
+    /// With no name, the parts that have a run are listed.
+    pub fn open_part(&mut self, cx: &mut Context, key: &str) -> Outcome {
+        let answer = self.selected_answer()?;
+        let own = answer.run.iter().map(|run| ("first", &answer.summary, run));
+        let parts: Vec<(&str, &String, &Run)> = own
+            .chain(answer.exhibits.iter().filter_map(|part| Some((part.key, &part.summary, part.run.as_ref()?))))
+            .collect();
+        if let Some((.., run)) = parts.iter().find(|(own, ..)| *own == key) {
+            return open_run(cx, run);
+        }
+        let choice = |(key, summary, _): &(&str, &String, &Run)| Choice {
+            label: String::clone(summary),
+            detail: String::new(),
+            command: format!("part {key}"),
+        };
+        parts.first().ok_or_else(|| Error::new("No part of this answer has a run."))?;
+        cx.show(Overlay::Chooser {
+            title: "Which run?".to_owned(),
+            choices: parts.iter().map(choice).collect(),
+            selected: 0,
+        });
+        Ok(())
     }
 
     fn selected_answer(&self) -> Result<&Answer, Error> {
