@@ -5,13 +5,14 @@
 
 use std::sync::Arc;
 
-use super::Goal;
 use super::automaton::{Automaton, Counters};
 use super::reach::{self, Finding, Obstacle, Shortfall};
 use super::space::{Set, Space, States, Wave};
 use super::values::Wholes;
+use super::{Goal, Run};
 use crate::budget::{self, Fuel, with_fuel};
-use crate::model::{Fault, System};
+use crate::model::{Certain, Fault, System};
+use crate::semantics::Move;
 use crate::syntax::{Comparison, Expr, Op, Target};
 
 const FIRST_FUEL: Fuel = 1_000_000;
@@ -27,6 +28,21 @@ struct Timeline<'a> {
     growth: Option<(usize, usize)>,
     /// Why the sets of states cannot be followed.
     obstacle: Option<Obstacle>,
+}
+
+/// The ticks of a run without noise that comes back to the initial state, if it does so soon.
+fn idle_lap(system: &Arc<System>) -> Option<usize> {
+    let mut run = Run::along(system, &[]).ok().filter(|run| !run.start.is_rounded())?;
+    while run.ticks() < RECENT {
+        let offer = run.end().offers(system).enabled.pop()?;
+        let step = Move::new(offer.action, offer.nth, Vec::new());
+        let result = run.end().take(system, &step, &mut Certain::default()).ok()?;
+        run.steps.push((step, result));
+        if *run.end() == run.start {
+            return Some(run.ticks()).filter(|ticks| *ticks > 0);
+        }
+    }
+    None
 }
 
 impl Timeline<'_> {
@@ -139,6 +155,7 @@ impl Timeline<'_> {
     }
 
     fn settle(&mut self) -> Result<Wholes, Shortfall> {
+        self.growth = idle_lap(self.system).map(|period| (0, period));
         for (_, fuel) in budget::rounds(FIRST_FUEL) {
             match self.obstacle.is_none().then(|| with_fuel(fuel, || self.by_sets())).flatten() {
                 Some(Ok(all)) => return Ok(all),

@@ -10,6 +10,7 @@ use super::path::{End, Path, Slot, Slots};
 use super::places::{FEW_VALUES, Places};
 use super::trace::{Table, Trail};
 use crate::model::{Fault, Oracle, System};
+use crate::number::Number;
 use crate::polyhedra::{Dim, Interval, Polyhedron};
 use crate::semantics::{Action, State};
 use crate::syntax::{Expr, Slot as Name};
@@ -124,16 +125,44 @@ impl Pass<'_> {
         }
         walk.pending.extend(starts);
         all.push(Slot { paths: self.paths(walk, true)?, ..Slot::default() });
+        let turning_times = self.system.turning_times(self.goal.expressions());
         while let Some((state, places)) = self.states.get_index(all.len() - 1) {
             let (state, places) = (state.clone(), places.clone());
-            let mut walk = self.walk(places.len());
-            walk.pending.push_back((Trail::within(self.starts.clone()), state));
-            all.push(Slot { places, within: self.starts.clone(), paths: self.paths(walk, false)? });
+            let paths = match turning_times.as_ref().and_then(|times| self.as_a_tick_before(&state, times, &all)) {
+                Some(paths) => paths,
+                None => {
+                    let mut walk = self.walk(places.len());
+                    walk.pending.push_back((Trail::within(self.starts.clone()), state));
+                    self.paths(walk, false)?
+                }
+            };
+            all.push(Slot { places, within: self.starts.clone(), paths });
             if self.states.len() > MAX_SLOTS {
                 return Err(Halt::TooLarge);
             }
         }
         Ok(Slots { all, places: self.places.count() })
+    }
+
+    /// The paths of a slot that differs from an earlier one only in a clock that nothing looks at just now.
+    fn as_a_tick_before(&mut self, state: &State, turning_times: &[Number], all: &[Slot]) -> Option<Vec<Path>> {
+        let clock = self.system.clock?;
+        let shifted = |state: &State, ticks: i64| {
+            let mut state = state.clone();
+            state.variables[clock] = (state.variables[clock].known()? + &Number::from(ticks)).into();
+            Some(state)
+        };
+        let (earlier, now) = (shifted(state, -1)?, state.variables[clock].number());
+        turning_times.iter().all(|time| time > now || time < earlier.variables[clock].number()).then_some(())?;
+        let mut paths: Vec<Path> = all.get(self.states.get_index_of(&earlier)? + 1)?.paths.clone();
+        crate::budget::spend(paths.len());
+        for path in &mut paths {
+            if let End::Tick(target, _) = &mut path.end {
+                let (next, places) = self.states.get_index(*target - 1)?;
+                *target = self.states.insert_full(shifted(next, 1)?, places.clone()).0 + 1;
+            }
+        }
+        Some(paths)
     }
 
     fn walk(&mut self, dims: usize) -> Walk {
