@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use super::automaton::{Automaton, Counters};
 use super::goal::{check_channel, stray_symbol};
 use super::logic::{Hml, Vocabulary};
-use super::reach::Universe;
+use super::reach::{self, Slice, Universe};
 use super::space::{Finite, Set, Space, States};
 use super::{Answer, Goal, Run, Verdict};
 use crate::budget::{self, Fuel, with_fuel};
@@ -15,7 +15,7 @@ use crate::lts::Lts;
 use crate::model::{Fault, Model, System};
 use crate::polyhedra::Intervals;
 use crate::semantics::{Action, Label, Move};
-use crate::syntax::{Expr, Formula, Ident, Observation, Problem, Span, Target};
+use crate::syntax::{Event, Expr, Formula, Ident, Observation, Problem, Span, Target};
 
 const FIRST_FUEL: Fuel = 1_000_000;
 /// What the run gets once a formula that looks at all states is decided.
@@ -172,7 +172,35 @@ impl Reading {
     }
 }
 
+/// The part of a system that a formula looks at. A strong modality sees the silent steps of every part, and under
+/// `eager` any part's output holds a tick up.
+fn slice(system: &Arc<System>, formula: &Hml) -> Option<Slice> {
+    let mut events: Vec<Goal> = Vec::new();
+    for own in formula.subformulas() {
+        let Hml::Modal(modal) = own else { continue };
+        let event = match &modal.label {
+            _ if !modal.weak || system.is_eager => return None,
+            Label::Output(channel, _) => Event::Output(Ident::from(channel).into(), None),
+            Label::Input(channel, _) => Event::Input(Ident::from(channel).into(), None),
+            _ => continue,
+        };
+        events.push(Goal::at(Target::Event(event)));
+    }
+    reach::slice(system, &formula.goals().chain(&events).collect::<Vec<&Goal>>())
+}
+
 pub fn check(system: &Arc<System>, formula: &Hml) -> Answer {
+    let slice = looks_everywhere(formula).then(|| slice(system, formula)).flatten();
+    let own = |slice: &Slice| formula.translated(&|label| Some(label.clone()), &|goal| slice.part.goal(goal));
+    let Some((slice, formula)) = slice.and_then(|slice| own(&slice).map(|formula| (slice, formula))) else {
+        return as_whole(system, formula);
+    };
+    let answer = as_whole(&slice.part.system, &formula);
+    let lift = |run: &Run| budget::stoppable(|| Run::along(system, &slice.lifted(run.moves())?).ok()).ok().flatten();
+    Answer { run: answer.run.as_ref().and_then(lift), left_out: slice.left_out(), ..answer }
+}
+
+fn as_whole(system: &Arc<System>, formula: &Hml) -> Answer {
     let mut reading = match Reading::new(system, formula) {
         Ok(reading) => reading,
         Err(fault) => return answer(Err(fault)),

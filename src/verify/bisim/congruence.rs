@@ -117,7 +117,8 @@ fn listed(facts: &[String]) -> String {
     }
 }
 
-fn bisimilar(
+/// Decides `~~` or `~`. The text says what congruence allowed to leave out.
+pub fn bisimilar(
     model: &Model,
     exprs: [&SystemExpr; 2],
     systems: [&Arc<System>; 2],
@@ -195,18 +196,4 @@ pub fn unless_bisimilar<T>(
         }
     }
     Ok(other())
-}
-
-/// Decides a bisimilarity or a simulation. The text says what congruence allowed to leave out.
-pub fn compare(
-    model: &Model,
-    exprs: [&SystemExpr; 2],
-    systems: [&Arc<System>; 2],
-    preorder: Preorder,
-) -> (Comparison, Option<String>) {
-    if preorder.sides() == 2 {
-        return bisimilar(model, exprs, systems, preorder, true);
-    }
-    let simulated = unless_bisimilar(model, exprs, systems, || as_wholes(systems, preorder, true));
-    (simulated.unwrap_or_else(|how| Comparison::Equal(how, Vec::new())), None)
 }

@@ -12,7 +12,7 @@ mod swept;
 mod traces;
 
 pub use classes::{Classes, Member};
-pub use congruence::{compare, unless_bisimilar};
+pub use congruence::{bisimilar, unless_bisimilar};
 #[cfg(test)]
 pub use decide::by_sets;
 pub use decide::{Contest, Ruling, as_wholes, is_wide, settled};

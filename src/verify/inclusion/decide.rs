@@ -18,6 +18,7 @@ use crate::verify::space::States;
 use crate::verify::{Answer, Run, Verdict};
 
 const FIRST_FUEL: Fuel = 2_000_000;
+const SILENCE_FUEL: Fuel = 15_000_000;
 const COVERED: &str = "each trace of the left was followed on the right";
 const SAMPLED: &str =
     "a label has a continuum of values; no trace with sampled ones differs, but no simulation proves it";
@@ -92,16 +93,9 @@ pub fn by_sets(systems: [&Arc<System>; 2], marks: &[Mark]) -> Answer {
             return Answer::unknown(format!("a step can fail: {cause}"));
         }
         match tries_silence.then(|| with_fuel(fuel, || silence::by_silence(systems, marks))).flatten() {
-            Some(Some(Ok(()))) => {
-                return Answer::new(Verdict::Holds, "the left only ticks, and the right can tick for ever");
-            }
-            Some(Some(Err((run, what)))) => {
-                let summary =
-                    format!("{} reaches {what} {}; {} never does", systems[0].name, run.timing(), systems[1].name);
-                (fallback, tries_silence) =
-                    (Some(Answer { run: Some(run), ..Answer::new(Verdict::Fails, summary) }), false);
-            }
-            done => tries_silence &= done.is_none(),
+            Some(Some(answer)) if answer.verdict == Verdict::Holds => return answer,
+            Some(answer) => (fallback, tries_silence) = (answer, false),
+            None => {}
         }
         let is_final =
             |answer: &mut Answer| comparing.is_err() || round > 1 || answer.run.iter().all(|run| run.shortest);
@@ -142,7 +136,18 @@ fn as_wholes(systems: [&Arc<System>; 2]) -> Answer {
     }
 }
 
-pub fn check(model: &Model, exprs: [&SystemExpr; 2], systems: [&Arc<System>; 2]) -> Answer {
-    bisim::unless_bisimilar(model, exprs, systems, || as_wholes(systems))
-        .unwrap_or_else(|how| Answer::new(Verdict::Holds, how))
+/// Decides `<=` or `<~`.
+pub fn check(model: &Model, exprs: [&SystemExpr; 2], systems: [&Arc<System>; 2], preorder: Preorder) -> Answer {
+    // Single questions about a system of many parts are asked of each part alone, and sets of states are not.
+    let is_wide = systems.iter().any(|system| bisim::is_wide(system));
+    let by_parts = is_wide.then(|| with_fuel(SILENCE_FUEL, || silence::by_silence(systems, &[]))?).flatten();
+    if let Some(answer) = by_parts.filter(|answer| answer.run.iter().all(|run| run.shortest)) {
+        return answer;
+    }
+    let names = systems.map(|system| &*system.name);
+    let wholes = || match preorder {
+        Preorder::Traces => as_wholes(systems),
+        _ => Answer::of_comparison(bisim::as_wholes(systems, preorder, true), names),
+    };
+    bisim::unless_bisimilar(model, exprs, systems, wholes).unwrap_or_else(|how| Answer::new(Verdict::Holds, how))
 }

@@ -1,4 +1,4 @@
-//! `<=` and `tolerates`: whether every weak trace of one system is one of another.
+//! `<=`, `<~` and `tolerates`: whether one system does only what another allows.
 
 mod decide;
 mod search;

@@ -5,10 +5,13 @@ use std::sync::Arc;
 
 use super::search::Mark;
 use crate::model::{NodeKind, System};
+use crate::semantics::Label;
 use crate::syntax::{Event, Ident, Prefix, Target};
 use crate::value::Name;
+use crate::verify::bisim::MAX_MODALITIES;
+use crate::verify::logic::Hml;
 use crate::verify::reach::{Finding, find};
-use crate::verify::{Goal, Run};
+use crate::verify::{Answer, Goal, Run, Verdict};
 
 /// The channels on which a system may meet the outside, each with whether it sends.
 pub fn ports(system: &System) -> indexmap::IndexSet<(Name, bool)> {
@@ -27,9 +30,19 @@ pub fn never(system: &Arc<System>, goal: &Goal) -> bool {
     matches!(find(system, None, goal).0, Finding::Unreachable(_))
 }
 
-/// Whether the inclusion holds, or a run to something that the right never shows, with that thing. None if neither is
-/// proved. It may search for ever.
-pub fn by_silence([left, right]: [&Arc<System>; 2], marks: &[Mark]) -> Option<Result<(), (Run, String)>> {
+/// A run to something that the right never shows, with the formula of its trace.
+fn refutation([left, right]: [&Arc<System>; 2], run: Run, what: &str) -> Answer {
+    let summary = format!("{} reaches {what} {}; {} never does", left.name, run.timing(), right.name);
+    let labels: Vec<Label> =
+        run.all_steps().map(|(step, result)| Label::of(&step.action, result.value.as_ref())).collect();
+    let trace = labels.into_iter().rfold(Hml::constant(true), |rest, label| Hml::modal(true, true, label, rest));
+    let formula =
+        Some(trace).filter(|trace| run.event.is_some() && !run.is_rounded() && trace.size() <= MAX_MODALITIES);
+    Answer { formula, run: Some(run), ..Answer::new(Verdict::Fails, summary) }
+}
+
+/// Where this holds the right even simulates the left. None if nothing is proved. It may search for ever.
+pub fn by_silence([left, right]: [&Arc<System>; 2], marks: &[Mark]) -> Option<Answer> {
     let (own, others) = (ports(left), ports(right));
     let of_marks =
         marks.iter().map(|mark| (mark[0].goal.clone(), Some(mark[1].goal.clone()), mark[0].written.to_string()));
@@ -52,7 +65,7 @@ pub fn by_silence([left, right]: [&Arc<System>; 2], marks: &[Mark]) -> Option<Re
     let is_all = is_all && (!right.is_eager || others.is_empty()) && never(right, &Goal::at(Target::Deadlock));
     let is_shortest = is_all && shown.iter().all(|(run, _)| run.shortest);
     match shown.into_iter().min_by_key(|(run, _)| run.ticks()) {
-        Some((run, what)) => Some(Err((Run { shortest: is_shortest, ..run }, what))),
-        None => is_all.then_some(Ok(())),
+        Some((run, what)) => Some(refutation([left, right], Run { shortest: is_shortest, ..run }, &what)),
+        None => is_all.then(|| Answer::new(Verdict::Holds, "the left only ticks, and the right can tick for ever")),
     }
 }

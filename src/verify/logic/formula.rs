@@ -89,15 +89,21 @@ impl Hml {
 
     /// None if a label has no counterpart.
     pub fn relabelled(&self, new: &impl Fn(&Label) -> Option<Label>) -> Option<Hml> {
+        self.translated(new, &Goal::clone)
+    }
+
+    /// In the words of another system.
+    pub fn translated(&self, label: &impl Fn(&Label) -> Option<Label>, goal: &impl Fn(&Goal) -> Goal) -> Option<Hml> {
+        let own = |inner: &Hml| inner.translated(label, goal);
         Some(match self {
-            Hml::Junction(all, parts) => {
-                Hml::Junction(*all, parts.iter().map(|part| part.relabelled(new)).collect::<Option<_>>()?)
-            }
+            Hml::Junction(all, parts) => Hml::Junction(*all, parts.iter().map(own).collect::<Option<_>>()?),
             Hml::Modal(modal) => {
-                Hml::Modal(Modal { label: new(&modal.label)?, then: modal.then.relabelled(new)?, ..**modal }.into())
+                Hml::Modal(Modal { label: label(&modal.label)?, then: own(&modal.then)?, ..**modal }.into())
             }
-            Hml::Ever(possibly, inner) => Hml::Ever(*possibly, inner.relabelled(new)?.into()),
-            Hml::State(..) => self.clone(),
+            Hml::Ever(possibly, inner) => Hml::Ever(*possibly, own(inner)?.into()),
+            Hml::State(truth, own) => {
+                Hml::State(*truth, Condition { written: own.written.clone(), goal: goal(&own.goal) }.into())
+            }
         })
     }
 

@@ -14,9 +14,7 @@ use super::{Answer, Goal, bisim, inclusion, reach, satisfies, ticks, wording};
 use crate::diagnostic::Error;
 use crate::model::{Model, System, TIME, UNSAFE};
 use crate::number::Number;
-use crate::syntax::{
-    Expr, ExprKind, Op, Preorder, Problem, Property, Query, QueryKind, Slot, SystemExpr, Target,
-};
+use crate::syntax::{Expr, ExprKind, Op, Preorder, Problem, Property, Query, QueryKind, Slot, SystemExpr, Target};
 use crate::value::Name;
 
 #[derive(Debug, Clone)]
@@ -138,7 +136,8 @@ impl Task {
                 Some(constant(plain, to, |own| Some(own.clone()), "`to` takes an exact constant from 0 up")?);
         }
         self.warnings.extend(goals().flat_map(|goal| goal.warnings(plain)));
-        let is_ours = || plain.names().all(|own| &**own != UNSAFE) && model.is_new_in(&UNSAFE.into(), || query.text.clone(), 0);
+        let is_ours =
+            || plain.names().all(|own| &**own != UNSAFE) && model.is_new_in(&UNSAFE.into(), || query.text.clone(), 0);
         if plain.safes.is_empty() && (matches!(query.kind, QueryKind::Tolerates(..)) || is_ours()) {
             self.warnings.insert("no plant says what is `safe`, so no state is unsafe".to_owned());
         }
@@ -189,12 +188,12 @@ impl Task {
                 }));
                 Answer { left_out, ..answer }
             }
-            QueryKind::Related(left, right, Preorder::Traces) => {
-                inclusion::check(&self.model, [left, right], [system, &self.systems[1]])
+            QueryKind::Related(left, right, preorder @ (Preorder::Traces | Preorder::Simulation)) => {
+                inclusion::check(&self.model, [left, right], [system, &self.systems[1]], *preorder)
             }
             QueryKind::Related(left, right, preorder) => {
                 let (comparison, remark) =
-                    bisim::compare(&self.model, [left, right], [system, &self.systems[1]], *preorder);
+                    bisim::bisimilar(&self.model, [left, right], [system, &self.systems[1]], *preorder, true);
                 let mut answer = Answer::of_comparison(comparison, [&system.name, &self.systems[1].name]);
                 answer.summary.extend(remark.map(|remark| format!(" ({remark})")));
                 answer
