@@ -19,7 +19,8 @@ const FUEL: u64 = 300_000;
 
 const FRAGMENTS: &str = "( ) [ ] { } < > << >> [[ ]] . , ; : ! ? \\ || ++ >< ~~ ~ -> = == ^ * / - # \" ' & | % \n \t \u{0} é 温 \u{202e} \
     0 1 -1 0.5 1/0 1/3 1e999 1e-999 4294967296 9223372036854775807 18446744073709551616 nil tick tick^0. fix if then else not \
-    true noise sqrt(-1) ln(0) min( abs( read write tau at for in deadlock null <<: &a *a --- with to left";
+    true noise sqrt(-1) ln(0) min( abs( read write tau at for in deadlock null <<: &a *a --- with to left + .. @ => let sum forall time within eventually after \
+    eager always possibly <= <~ tolerates sniff forge drop unsafe stuck";
 
 /// One of the texts after a few edits. Whole words are edited most, so that many results still parse.
 fn damaged(texts: Vec<String>) -> impl Strategy<Value = String> {
@@ -85,7 +86,7 @@ fn ask(subject: &Subject, question: &Question) {
     }
 }
 
-const QUERIES: [&str; 7] = [
+const QUERIES: [&str; 14] = [
     "Eng : always 0 <= temp <= 11.5 or cool == on",
     "not EngHat[delta = 0.3] : possibly warning!ID",
     "Eng : range max(temp, 3) / 2 at write cool(on)",
@@ -93,6 +94,13 @@ const QUERIES: [&str; 7] = [
     "(Eng || warning?x.tick^2.nil) \\ {warning} ~~ Env[temp -> t] >< Ctrl",
     "EngL ++ EngR ~ fix X. [alarm!.tick.X] X",
     "EngHat : satisfies <<tick^2>>([tau]false or not <warning!ID>true)",
+    "eager Eng : after write cool(off) or temp > 3 eventually Cooling within 12",
+    "Eng : range time at write cool(on) and time % 2 == 0 within 30",
+    "Eng : bounds temp at Ctrl to 0.1",
+    "Eng : satisfies always ({cool == off} or possibly <<tick>>{temp < 9})",
+    "(++ i in 1..2 : Eng@i) <= Eng[power = p] for p in [0.5, 2]",
+    "EngHat <~ Eng || tau.warning!ID.nil + a?.nil",
+    "Eng tolerates tick^n.sniff st(x).[forge st(x - 2).nil + drop cool(v).nil] nil for n in 0..3",
 ];
 
 const AUT: [&str; 2] = [

@@ -91,6 +91,35 @@ fn aut_files_are_compared_reduced_and_checked() {
 }
 
 #[test]
+fn aut_files_are_compared_by_traces_and_by_simulation() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("late.aut"), "des (0,3,3)\n(0,a,1)\n(1,b,2)\n(1,c,2)\n").unwrap();
+    std::fs::write(folder.path().join("early.aut"), "des (0,4,4)\n(0,a,1)\n(0,a,2)\n(1,b,3)\n(2,c,3)\n").unwrap();
+    let compare = |left, right, flag| run_in(folder.path(), &["compare", left, right, flag], b"");
+    assert_eq!(compare("late.aut", "early.aut", "--traces").status, 0);
+    assert_eq!(compare("early.aut", "late.aut", "--simulation").status, 0);
+    let lost = compare("late.aut", "early.aut", "--simulation");
+    assert!(lost.status == 1 && lost.out.contains("<<a>>(<<"), "{}", lost.out);
+}
+
+#[test]
+fn json_gives_each_part_of_a_report_and_the_loop_of_a_run() {
+    let queries = [
+        "Sys tolerates Freeze",
+        "Sys : eventually cool == on",
+        "Frozen : eventually alarm! or deadlock within 3",
+        "nil : eventually deadlock",
+    ];
+    let done = run(&[&["check", "models/guarded_engine.yaml", "--json"], &queries[..]].concat());
+    let lines: Vec<serde_json::Value> = done.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_eq!((&lines[0]["ticks"], &lines[0]["deadlock"]["range"]), (&13.into(), &"36..84".into()));
+    assert_eq!((&lines[0]["stealthy"]["verdict"], &lines[0]["unsafe"]["ticks"]), (&"holds".into(), &13.into()));
+    assert_eq!((&lines[1]["ticks"], &lines[1]["slowest"]["ticks"]), (&17.into(), &17.into()));
+    assert_eq!((&lines[2]["verdict"], &lines[2]["loop"]), (&"fails".into(), &serde_json::Value::Null));
+    assert_eq!(lines[3]["loop"], 0);
+}
+
+#[test]
 fn completions_and_the_man_page_cover_the_commands() {
     assert!(run(&["completions", "bash"]).out.contains("--first-run"));
     let page = run(&["man"]).out;

@@ -6,15 +6,14 @@ use crate::explore::{Dice, Machine, Menu, Picker, dice};
 use crate::model::Model;
 use crate::number::Number;
 use crate::semantics::Move;
-use crate::syntax::Equivalence;
+use crate::syntax::Preorder;
 use crate::testing::{case, generate, load, seeded};
 use crate::verify::Finite;
 
 fn between(model: &Model, query: &str) -> Game {
-    let (left, right) = query.split_once('~').unwrap();
-    let equivalence = if right.starts_with('~') { Equivalence::Weak } else { Equivalence::Strong };
-    let machines = [left, right.trim_start_matches('~')].map(|system| Machine::Ccps(model.open(system).unwrap()));
-    Game::new(machines, Default::default(), equivalence, Role::Both).unwrap()
+    let (names, preorder) = Model::parser(query).whole_query().unwrap().game().unwrap();
+    let machines = names.map(|name| Machine::Ccps(model.open(&name).unwrap()));
+    Game::new(machines, Default::default(), preorder, Role::Both).unwrap()
 }
 
 /// Any row, with values at the ends of their intervals, at odd fractions of them, or anywhere.
@@ -41,6 +40,7 @@ fn random_play(game: &Game, dice: &mut Dice) -> Option<Play> {
         let first = dice.random_range(0..2);
         return [first, 1 - first]
             .into_iter()
+            .filter(|side| *side < game.preorder.sides())
             .find_map(|side| Some(Play { side, steps: vec![awkward(game.attack_menu(game.board(), side), dice)?] }));
     };
     let machine = &game.machines[start.side];
@@ -99,20 +99,19 @@ fn the_computer_wins_every_known_row_from_its_winning_side() {
 }
 
 proptest! {
-    #![proptest_config(seeded(60))]
+    #![proptest_config(seeded(90))]
 
     #[test]
-    fn the_computer_wins_on_generated_models(text in generate::model(), query in prop::sample::select(vec!["M ~~ N", "M ~~ N", "M ~ N"])) {
+    fn the_computer_wins_on_generated_models(text in generate::model(), query in prop::sample::select(vec!["M ~~ N", "M ~~ N", "M ~ N", "M <~ N", "N <~ M"])) {
         let model = std::sync::Arc::new(load(&text));
         let verdict = crate::verify::Task::parse(&model, query).unwrap().answer().verdict;
         prop_assert_eq!(computer_wins(&between(&model, query), 3, 15), verdict == crate::verify::Verdict::Holds);
     }
 
     #[test]
-    fn the_computer_wins_on_finite_systems(left in crate::lts::tests::any_lts(6), right in crate::lts::tests::any_lts(6), weak: bool) {
-        let equivalence = if weak { Equivalence::Weak } else { Equivalence::Strong };
-        let equal = crate::lts::tests::naively_bisimilar(&left, &right, equivalence);
-        let game = Game::new([left, right].map(|lts| Machine::Finite(String::new(), Finite(lts.into()))), Default::default(), equivalence, Role::Both);
+    fn the_computer_wins_on_finite_systems(left in crate::lts::tests::any_lts(6), right in crate::lts::tests::any_lts(6), preorder in prop::sample::select(vec![Preorder::Weak, Preorder::Strong, Preorder::Simulation])) {
+        let equal = crate::verify::compare_files([left.clone(), right.clone()], ["", ""], preorder).verdict == crate::verify::Verdict::Holds;
+        let game = Game::new([left, right].map(|lts| Machine::Finite(String::new(), Finite(lts.into()))), Default::default(), preorder, Role::Both);
         prop_assert_eq!(computer_wins(&game.unwrap(), 3, 15), equal);
     }
 }

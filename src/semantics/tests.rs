@@ -167,3 +167,23 @@ fn a_derivation_names_the_papers_rules() {
     let rules: Vec<_> = derivation(&system, &state, offer, &[], &step).iter().map(|line| line.rule).collect();
     assert_eq!(rules, ["Outp", "Inpp", "Com", "ChnRes", "Tau"]);
 }
+
+const DEVICES: &str =
+    "plants: {E: {variables: {x: {init: 5, next: a}}, actuators: {a: 0}, sensors: {s: {measures: x}}}}";
+
+#[test]
+fn a_forged_reading_takes_the_place_of_the_real_one_but_not_of_a_sniff() {
+    let seen = |process: &str, count| offered(DEVICES, &format!("E >< ({process})"), count).unwrap();
+    assert_eq!(seen("read s(v).out!v.nil || forge s(9).nil", 2), ["forge s(9)", "out!9 tick"]);
+    assert_eq!(seen("sniff s(v).out!v.nil || forge s(9).nil", 2), ["sniff s(5)", "out!5 tick"]);
+    assert_eq!(seen("tick.read s(v).nil || forge s(9).nil", 2), ["tick", "forge s(9)"]);
+    assert_eq!(seen("tick.read s(v).nil || [forge s(9).nil] nil", 2), ["tick", "read s(0)"]);
+}
+
+#[test]
+fn a_dropped_command_does_not_arrive_and_a_forged_one_cannot_be_dropped() {
+    let seen =
+        |process: &str, count| offered(DEVICES, &format!("E >< ({process} || tick.read s(v).nil)"), count).unwrap();
+    assert_eq!(seen("write a(7).nil || drop a(w).nil", 3), ["drop a(7)", "tick", "read s(0)"]);
+    assert_eq!(seen("forge a(7).nil || drop a(w).nil", 3), ["forge a(7)", "tick", "read s(7)"]);
+}

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::explore::dice;
-use crate::syntax::Equivalence;
+use crate::syntax::Preorder;
 use crate::testing::{case, generate, load, seeded};
 
 fn reopened(text: &str) -> Result<Session, Error> {
@@ -36,9 +36,9 @@ fn act(session: &mut Session, kind: u8, pick: u64, text: &str) {
         6 => {
             let (tree, own) = (&session.exploration().tree, session.exploration().machine.name());
             let origin = tree.path(tree.current()).into_iter().filter_map(|id| tree[id].value.step.clone()).collect();
-            let equivalence = if pick.is_multiple_of(2) { Equivalence::Weak } else { Equivalence::Strong };
+            let preorder = [Preorder::Weak, Preorder::Strong, Preorder::Simulation][pick as usize % 3];
             let game =
-                session.subject.game([own, name], [origin, Vec::new()], equivalence, Role::NAMED[pick as usize % 4].1);
+                session.subject.game([own, name], [origin, Vec::new()], preorder, Role::NAMED[pick as usize % 4].1);
             assert!(game.as_ref().err().is_none_or(|error| error.to_string().contains("yet to choose its start")));
             session.games.extend(game);
         }

@@ -8,7 +8,7 @@ use proptest::sample::select;
 fn body(names: &'static [&'static str], devices: bool) -> BoxedStrategy<String> {
     let leaf = prop_oneof![1 => Just("nil".to_owned()), 5 => select(names).prop_map(|name| format!("tick.{name}"))];
     leaf.prop_recursive(3, 8, 2, move |p| {
-        let prefix = || select(vec!["p!", "p?", "q!", "f[1]?", "m!(1, on)", "c!on", "c!off", "c?v"]);
+        let prefix = || select(vec!["p!", "p?", "q!", "f[1]?", "m!(1, on)", "c!on", "m?(i, j)", "c!off", "c?v"]);
         let operand = || prop_oneof![3 => prefix(), 1 => select(if devices { vec!["tau", "write a(on)", "read s(w)"] } else { vec!["tau"] })];
         let pure = prop_oneof![
             p.clone().prop_map(|p| format!("tick.{p}")),
@@ -38,7 +38,25 @@ fn body(names: &'static [&'static str], devices: bool) -> BoxedStrategy<String> 
     .boxed()
 }
 
-/// A model with the systems `M` and `N`, which are often alike, and the device-free process `T`.
+/// An attack on the sensor `s` and the actuator `a`, which recurs to `Z`.
+pub fn attack() -> impl Strategy<Value = String> {
+    let leaf = select(vec!["nil", "tick.Z", "tick^2.Z"]).prop_map(str::to_owned);
+    leaf.prop_recursive(2, 3, 2, |p| {
+        let prefix =
+            || select(vec!["forge s(0)", "forge s(3)", "drop a(w)", "drop a(w)", "forge a(on)", "forge a(off)"]);
+        prop_oneof![
+            p.clone().prop_map(|p| format!("tick.{p}")),
+            (prefix(), p.clone()).prop_map(|(pi, p)| format!("{pi}.{p}")),
+            (prefix(), p.clone()).prop_map(|(pi, p)| format!("[{pi}.{p}] Z")),
+            (prefix(), p.clone(), prefix(), p.clone())
+                .prop_map(|(pi, p, rho, q)| format!("[{pi}.{p} + {rho}.{q}] nil")),
+            p.clone().prop_map(|p| format!("sniff s(r).[forge s(r - 1).{p}] Z")),
+            (p.clone(), p).prop_map(|(p, q)| format!("sniff s(r).(if r >= 2 then {p} else {q})")),
+        ]
+    })
+}
+
+/// A model with the systems `M` and `N`, which are often alike, the device-free process `T` and the attack `Z`.
 pub fn model() -> impl Strategy<Value = String> {
     let init = select(vec!["0", "1", "2", "0", "1", "2", "[0, 1]", "[k, 2]"]);
     let plant = (init, 0..2, 0..2, -1..=1, -2..=1, select(vec!["-1 <= x <= 4", "-2 < x < 5", "-3 <= x < 3 or x == 4"]));
@@ -52,19 +70,22 @@ pub fn model() -> impl Strategy<Value = String> {
         "M \\ {p}",
         "(M || T) \\ {p, c}",
         "(M || q?.nil) \\ {q}",
+        "(M || (|| i in 0..1 : f[i]?.f[1 - i]!.nil)) \\ {f}",
+        "M || Z",
+        "M || Z",
     ]);
     let shape = (select(vec![false, false, true]), select(vec!["u", "u", "u", "[0, u]", "[1, 1 + u]"]));
     let (controller, tester) = (|| body(&["A", "B"], true), body(&["T"], false));
-    (plant, shape, controller(), controller(), tester, other).prop_map(
-        |((init, u, e, k, drop, invariant), (clamp, noise), a, b, t, other)| {
+    (plant, shape, controller(), controller(), tester, attack(), other).prop_map(
+        |((init, u, e, k, drop, invariant), (clamp, noise), a, b, t, z, other)| {
             let next = format!("x + (if a == on then {drop} else k) + noise");
             let next = if clamp { format!("max(0, min(3, {next}))") } else { next };
             format!(
-                "symbols: [on, off]\nconstants: {{u: {u}, e: {e}, k: {k}}}\nchannels: {{c: [on, off]}}\n\
+                "symbols: [on, off]\nconstants: {{u: {u}, e: {e}, k: {k}}}\nchannels: {{c: [on, off], m: [[1, on], [2, off]]}}\n\
              functions: |\n  near(v, n) = exists i in 1..n : ceil(v) == i;\nplants:\n  E:\n    \
              variables: {{x: {{init: {init}, uncertainty: {noise}, next: '{next}'}}}}\n    actuators: {{a: off}}\n    \
-             sensors: {{s: {{measures: x, error: e}}}}\n    invariant: {invariant}\n\
-             processes: |\n  A = {a};\n  B = {b};\n  T = {t};\nsystems: |\n  M = E >< A;\n  N = {other};\n"
+             sensors: {{s: {{measures: x, error: e}}}}\n    invariant: {invariant}\n    safe: x < 3\n\
+             processes: |\n  A = {a};\n  B = {b};\n  T = {t};\n  Z = {z};\nsystems: |\n  M = E >< A;\n  N = {other};\n"
             )
         },
     )

@@ -55,7 +55,7 @@ fn plant(noisy: bool) -> impl Strategy<Value = String> {
     (next, measures, invariant, init, noise(), noise()).prop_map(|(next, measures, invariant, init, uncertainty, error)| {
         format!(
             "{{variables: {{x: {{init: {init}, uncertainty: {uncertainty}, next: '{next}'}}}}, actuators: {{a: off}}, \
-             sensors: {{s: {{measures: '{measures}', error: {error}}}}}, invariant: {invariant}}}"
+             sensors: {{s: {{measures: '{measures}', error: {error}}}}}, invariant: {invariant}, safe: x < 2}}"
         )
     })
 }
@@ -64,7 +64,7 @@ fn plant(noisy: bool) -> impl Strategy<Value = String> {
 /// `R` is often like it. Without `noisy` both have finitely many states.
 pub fn model(noisy: bool) -> impl Strategy<Value = String> {
     let monitor = || body(&["p?", "p!", "q?", "alarm!", "f[1]?", "c?v", "c!off"], false);
-    let first = select(vec!["E >< A", "E >< A", "E >< (A || C)"]);
+    let first = select(vec!["E >< A", "E >< A", "E >< (A || C)", "(E >< A) || Z"]);
     let second =
         select(vec!["F >< B", "F >< B", "E >< A", r"(E >< A) \ {p, q}", "(F >< B) \\ {p, c}", "F >< (B || C)"]);
     let third = select(vec!["", "", " ++ Fuse", " ++ Fuse[life = 2]", " ++ Gamble"]);
@@ -72,14 +72,22 @@ pub fn model(noisy: bool) -> impl Strategy<Value = String> {
         "Two",
         "Two \\ {p, q, c}",
         "Two || T",
+        "(Two || Z) \\ {p, q, c}",
         "(Two || T) \\ {p, c}",
         "((Two || T) \\ {p} || U || U) \\ {c, q}",
     ]);
     let other =
         select(vec!["S[k = 0]", "S || (q!.nil || q?.nil) \\ {q}", "S \\ {alarm}", "S \\ {q}", "S || U \\ {p, q, c}"]);
-    let processes = [controller().boxed(), controller().boxed(), controller().boxed(), monitor(), monitor()];
+    let processes = [
+        controller().boxed(),
+        controller().boxed(),
+        controller().boxed(),
+        monitor(),
+        monitor(),
+        super::generate::attack().boxed(),
+    ];
     (plant(noisy), plant(noisy), processes, (first, second, third, whole, other)).prop_map(move |(e, f, processes, systems)| {
-        let named = ["A", "B", "C", "T", "U"].iter().zip(processes);
+        let named = ["A", "B", "C", "T", "U", "Z"].iter().zip(processes);
         let processes: String = named.map(|(name, body)| format!("  {name} = {};\n", body.replace("Me", name))).collect();
         let (first, second, third, whole, other) = systems;
         format!(

@@ -88,3 +88,24 @@ fn answers_speak_of_deadlocks_and_list_classes_on_request() {
     app.keys(":Eng ~~ EngBar⏎").shows("class 1 of 1  Eng").shows("c lists them");
     assert!(!app.keys("c").text().contains("c lists them"));
 }
+
+#[test]
+fn each_part_of_a_report_opens_as_a_branch() {
+    let mut app = open("guarded_engine", None);
+    assert_snapshot!("report", app.keys("3↓↓↓").shows("deadlocked: at the ticks 36..84").text());
+    app.keys("⏎").shows("Which run?").keys("↓↓⏎").shows("t = 36").keys("3:part unsafe⏎").shows("t = 13");
+    assert_snapshot!("forged", app.text());
+}
+
+#[test]
+fn weaker_relations_are_one_key_away() {
+    let mut app = open("puzzle-8", None);
+    app.keys("3").shows("w asks which weaker").keys("w");
+    app.shows("✗ fails    Late <~ Early").shows("✓ holds    Early <~ Late").shows("✓ holds    Late <= Early");
+}
+
+#[test]
+fn a_run_that_loops_is_marked_in_the_history() {
+    open("first", None).keys(":Kettle : eventually temp > 90⏎⏎").shows("t = 4");
+    open("first", None).keys(":fix X.tick^2.whistle!.X : eventually deadlock⏎⏎").shows("loop");
+}

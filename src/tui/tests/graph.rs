@@ -29,7 +29,8 @@ fn the_graph_of_each_puzzle() {
         let mut app = open(puzzle.name, None);
         let alone = both_sizes(app.keys("5"));
         let in_the_game = both_sizes(app.keys("2⏎v"));
-        assert_snapshot!(&puzzle.name[..8], format!("{alone}\n\n{in_the_game}"));
+        let number = puzzle.name.split('-').nth(1).unwrap();
+        assert_snapshot!(format!("puzzle-{number}"), format!("{alone}\n\n{in_the_game}"));
     }
 }
 

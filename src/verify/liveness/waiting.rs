@@ -20,6 +20,9 @@ const STAY: usize = 8;
 /// One slot may take this many turns' fuel.
 const OVERRUN: Fuel = 4;
 
+/// Steps, each with the single state that it leads to.
+type Path = Vec<(Move, States)>;
+
 pub struct Waiting<'a> {
     promise: &'a Promise,
     space: Automaton,
@@ -73,7 +76,7 @@ impl<'a> Waiting<'a> {
     }
 
     /// The moves to where a route begins, and its own steps.
-    fn walk(&mut self, begun: &Triggered, route: &Route<States>) -> Option<(Vec<Move>, States, Vec<(Move, States)>)> {
+    fn walk(&mut self, begun: &Triggered, route: &Route<States>) -> Option<(Vec<Move>, States, Path)> {
         let (moves, start) = match self.promise.trigger {
             Some(_) => begun.lead_in(&mut self.space, &self.reached.0, &route.from)?,
             None => (Vec::new(), self.initial.clone()),

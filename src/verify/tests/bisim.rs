@@ -3,11 +3,11 @@ use proptest::prelude::*;
 use super::naive::Explicit;
 use super::*;
 use crate::lts::tests::{any_lts, listed, naive_classes, naively_bisimilar};
-use crate::syntax::Equivalence;
+use crate::syntax::Preorder;
 use crate::testing::{case, generate, seeded};
-use crate::verify::bisim::{Comparison, Contest};
+use crate::verify::bisim::{Comparison, Contest, compare_finite};
 
-const KINDS: [(&str, Equivalence); 2] = [("~~", Equivalence::Weak), ("~", Equivalence::Strong)];
+const KINDS: [Preorder; 2] = [Preorder::Weak, Preorder::Strong];
 
 /// The verdict, once any formula has been printed, parsed again and checked on both sides.
 #[track_caller]
@@ -28,14 +28,17 @@ proptest! {
     fn verdicts_classes_and_formulas_agree_with_an_explicit_checker(text in generate::model()) {
         let model = model(&text);
         let [left, right] = ["M", "N"].map(|name| Explicit::new(&model, name));
-        for (sign, equivalence) in KINDS {
-            let (answer, equal) = (compared(&model, "M", sign, "N"), naively_bisimilar(&left.lts, &right.lts, equivalence));
-            prop_assert_eq!(answer.verdict, Verdict::of(equal), "{} {}", sign, answer.summary);
+        for preorder in KINDS {
+            let answer = compared(&model, "M", preorder.sign(), "N");
+            prop_assert_eq!(answer.verdict, Verdict::of(left.is_related(&right, preorder)), "{:?} {}", preorder, answer.summary);
             if let Some(formula) = answer.formula {
-                prop_assert!(left.satisfies(&formula)[0] && !right.satisfies(&formula)[0], "{}", formula);
+                prop_assert!(left.satisfies(&formula) && !right.satisfies(&formula), "{}", formula);
             }
-            let classes = Classes::new(&right.system, equivalence == Equivalence::Weak).unwrap();
-            let naive = naive_classes(right.lts.states(), &listed(&right.lts, 0), equivalence);
+            if right.system.has_start {
+                continue;
+            }
+            let classes = Classes::new(&right.system, preorder.is_weak()).unwrap();
+            let naive = naive_classes(right.lts.states(), &listed(&right.lts, 0), preorder.equivalence());
             let pairs: std::collections::BTreeSet<_> = right.states.iter().map(|state| classes.class_of(state).unwrap()).zip(&naive).collect();
             prop_assert_eq!((classes.lts.states(), pairs.len()), (naive.iter().max().unwrap() + 1, classes.lts.states()));
         }
@@ -45,12 +48,13 @@ proptest! {
     fn the_relation_over_pairs_agrees_with_an_explicit_checker(text in generate::model()) {
         let model = model(&text);
         let [left, right] = ["M", "N"].map(|name| Explicit::new(&model, name));
-        for (_, equivalence) in KINDS {
-            let mut contest = Contest::new([&left.system, &right.system], [&left.states[0], &right.states[0]], equivalence == Equivalence::Weak, Counters::Soon, false).unwrap();
+        prop_assume!(left.system.has_start == right.system.has_start);
+        for preorder in [Preorder::Weak, Preorder::Strong, Preorder::Simulation] {
+            let mut contest = Contest::new([&left.system, &right.system], [&left.states[0], &right.states[0]], preorder, Counters::Soon, false).unwrap();
             contest.settle().unwrap();
             let Some(mut relation) = contest.relation() else { continue };
             while relation.rounds(contest.starts.each_ref()).is_none() && relation.deepen() {}
-            prop_assert_eq!(relation.rounds(contest.starts.each_ref()).is_none(), naively_bisimilar(&left.lts, &right.lts, equivalence));
+            prop_assert_eq!(relation.rounds(contest.starts.each_ref()).is_none(), left.is_related(&right, preorder));
         }
     }
 }
@@ -60,14 +64,13 @@ proptest! {
 
     #[test]
     fn theorem_2_holds_and_the_compositional_route_agrees_with_the_product(text in generate::model(), context in prop::sample::select(vec![
-        "X || T", "(X || T) \\ {p, c}", "X \\ {q}", "(X ++ (E >< B)[x -> y, a -> b, s -> t, u = 0]) \\ {p}",
+        "X || T", "X || Z", "(X || T) \\ {p, c}", "X \\ {q}", "(X ++ (E >< B)[x -> y, a -> b, s -> t, u = 0]) \\ {p}",
     ])) {
         let model = model(&text);
         let [left, right] = ["M", "N"].map(|name| context.replace('X', name));
         let [product_left, product_right] = [&left, &right].map(|whole| Explicit::new(&model, whole).lts);
-        let equal = crate::verify::compare_finite([product_left, product_right], Equivalence::Weak);
-        let equal = matches!(equal, Comparison::Equal(..));
-        prop_assert!(equal || ask(&model, "M ~~ N").verdict == Verdict::Fails, "Theorem 2");
+        let equal = matches!(compare_finite([product_left, product_right], Preorder::Weak), Comparison::Equal(..));
+        prop_assert!(equal || context.contains('Z') || ask(&model, "M ~~ N").verdict == Verdict::Fails, "Theorem 2");
         prop_assert_eq!(compared(&model, &left, "~~", &right).verdict, Verdict::of(equal));
     }
 }
@@ -77,13 +80,13 @@ proptest! {
 
     #[test]
     fn finite_systems_get_the_naive_verdict_and_a_true_formula(left in any_lts(7), right in any_lts(7)) {
-        for (_, equivalence) in KINDS {
-            match compare_finite([left.clone(), right.clone()], equivalence) {
+        for preorder in KINDS {
+            match compare_finite([left.clone(), right.clone()], preorder) {
                 Comparison::Different(Some(formula)) => {
-                    let holds = |lts: &crate::lts::Lts| super::naive::satisfies(lts, &formula)[lts.initial as usize];
+                    let holds = |lts: &crate::lts::Lts| super::naive::satisfies(lts, &formula, &|_| Vec::new())[lts.initial as usize];
                     prop_assert!(holds(&left) && !holds(&right), "{}", formula);
                 }
-                other => prop_assert!(matches!(other, Comparison::Equal(..)) && naively_bisimilar(&left, &right, equivalence)),
+                other => prop_assert!(matches!(other, Comparison::Equal(..)) && naively_bisimilar(&left, &right, preorder.equivalence())),
             }
         }
     }

@@ -158,6 +158,7 @@ fn a_sweep_sees_what_is_only_reached_in_the_limit() {
 fn a_swept_gain_is_sorted_into_good_bad_and_open() {
     let answer = ask(&model(MASS), "G : always p >= -1 for k in [1, 3]");
     let Sorting { good, bad, open } = answer.sorting.unwrap();
+    let [good, bad, open] = [good, bad, open].map(Values::reals);
     assert!(
         good.includes(&Interval::closed(1.into(), number("2.2")))
             && bad.includes(&Interval::closed(number("2.3"), 3.into()))

@@ -10,9 +10,9 @@ use crate::budget::{Fuel, with_fuel};
 use crate::lts::Lts;
 use crate::number::Number;
 use crate::semantics::Label;
-use crate::syntax::Equivalence;
+use crate::syntax::Preorder;
 use crate::testing::{case, generate, networks, seeded};
-use crate::verify::bisim::{Comparison, by_sets};
+use crate::verify::bisim::{Comparison, by_sets, compare_finite};
 use crate::verify::order::Order;
 
 fn is_equal(comparison: Comparison) -> bool {
@@ -45,14 +45,14 @@ proptest! {
         let whole = Explicit::new(&model(&text), "S");
         let mut lister = Lister::exact(&whole.system, Some(Order::for_weak_bisimilarity(&whole.system)), None).unwrap();
         prop_assert!(lister.grow(Fuel::MAX).unwrap());
-        prop_assert!(is_equal(compare_finite([Lts::clone(&lister.finish().lts), whole.lts], Equivalence::Weak)));
+        prop_assert!(is_equal(compare_finite([Lts::clone(&lister.finish().lts), whole.lts], Preorder::Weak)));
     }
 
     #[test]
     fn weak_bisimilarity_is_the_same_in_one_order(text in networks::model(true)) {
         let model = model(&text);
         let [left, right] = ["S", "R"].map(|name| model.open(name).unwrap());
-        let verdict = |in_order| with_fuel(1_500_000, || is_equal(by_sets([&left, &right], true, in_order, false)));
+        let verdict = |in_order| with_fuel(1_500_000, || is_equal(by_sets([&left, &right], Preorder::Weak, in_order, false)));
         prop_assert!(verdict(true).zip(verdict(false)).is_none_or(|(one, all)| one == all));
     }
 }

@@ -8,9 +8,11 @@ mod bisim;
 mod loops;
 mod many;
 mod naive;
+mod order;
 mod reach;
 mod rounding;
 mod targets;
+mod time;
 
 /// With fuel for some seconds, so that a search which does not end fails the test.
 fn ask(model: &Arc<Model>, query: &str) -> Answer {

@@ -1,41 +1,59 @@
 //! An explicit-state checker over a grid. It shares the rules and the grid with the verifier, and nothing else.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, HashSet, VecDeque};
 
 use indexmap::IndexSet;
 
+use crate::lts::tests::{listed, naive_classes};
 use crate::lts::{Builder, Lts};
 use crate::model::{Given, Model, System};
 use crate::number::Number;
 use crate::semantics::{Label, State};
+use crate::syntax::Preorder;
 use crate::verify::discrete::Sampler;
 use crate::verify::grid::Grid;
 use crate::verify::logic::Hml;
+
+/// Those that `Explicit::meeting` knows, for a system with the variable `x`, the actuator `a` and the sensor `s`.
+pub const TARGETS: [&str; 10] =
+    ["x >= 2", "x < 1", "x == 1", "a == on", "unsafe", "deadlock", "tick", "read s", "write a", "write a(on)"];
 
 pub struct Explicit {
     pub system: std::sync::Arc<System>,
     pub lts: Lts,
     pub states: Vec<State>,
+    /// For each state its steps, by what they do with and without the value.
+    pub steps: Vec<Vec<([String; 2], usize)>>,
 }
 
 impl Explicit {
     pub fn new(model: &Model, system: &str) -> Explicit {
         let system = model.open(system).unwrap();
         let mut states: IndexSet<State> = [State::initial(&system, &mut Given(&[])).unwrap()].into();
-        let mut builder = Builder::default();
+        let (mut builder, mut steps) = (Builder::default(), Vec::new());
         for from in 0.. {
             let Some(state) = states.get_index(from).cloned() else { break };
+            steps.push(Vec::new());
             for offer in
                 state.offers(&system).enabled.iter().filter(|_| state.invariant(&system, &mut Given(&[])).unwrap())
             {
                 for way in Grid(Number::ratio(1, 2)).ways(&system, &state, offer, None) {
                     let step = way.unwrap().step;
                     let label = builder.label(&Label::of(&offer.action, step.value.as_ref()).to_string());
-                    builder.add(from as u32, label, states.insert_full(step.next).0 as u32);
+                    let to = states.insert_full(step.next).0;
+                    builder.add(from as u32, label, to as u32);
+                    steps[from]
+                        .push(([None, step.value.map(|own| own.to_string())].map(|own| offer.action.text(own)), to));
                 }
             }
         }
-        Explicit { system, lts: builder.finish(states.len(), 0), states: states.into_iter().collect() }
+        Explicit { system, lts: builder.finish(states.len(), 0), states: states.into_iter().collect(), steps }
+    }
+
+    /// Only its steps and its initial state mean anything.
+    pub fn of_file(any: &Model, lts: &Lts) -> Explicit {
+        let Explicit { system, states, .. } = Explicit::new(any, "nil");
+        Explicit { system, lts: lts.clone(), states: vec![states[0].clone(); lts.states()], steps: Vec::new() }
     }
 
     /// The fewest ticks to a state that `wanted` accepts.
@@ -57,42 +75,192 @@ impl Explicit {
         }
         None
     }
-}
 
-impl Explicit {
-    pub fn satisfies(&self, formula: &Hml) -> Vec<bool> {
-        satisfies(&self.lts, formula)
+    pub fn starts(&self) -> BTreeSet<usize> {
+        if self.states[0].awaits_start {
+            self.steps[0].iter().map(|step| step.1).collect()
+        } else {
+            [self.lts.initial as usize].into()
+        }
+    }
+
+    /// For each state, whether it meets one of `TARGETS`.
+    pub fn meeting(&self, target: &str) -> Vec<bool> {
+        let x = self.system.variables.iter().position(|variable| &*variable.name == "x").unwrap();
+        let meets = |(state, steps): (&State, &Vec<([String; 2], usize)>)| match target {
+            _ if state.awaits_start => false,
+            "x >= 2" => *state.variables[x].number() >= 2.into(),
+            "x < 1" => *state.variables[x].number() < 1.into(),
+            "x == 1" => *state.variables[x].number() == 1.into(),
+            "a == on" => state.actuators[0].to_string() == "on",
+            "unsafe" => self.system.safes.iter().any(|safe| !state.bindings().truth(safe, &mut Given(&[])).unwrap()),
+            "deadlock" => steps.is_empty(),
+            event => steps.iter().any(|(texts, _)| texts.iter().any(|text| text == event)),
+        };
+        self.states.iter().zip(&self.steps).map(meets).collect()
+    }
+
+    /// The states that steps of some kinds lead to, in any number.
+    fn closure(&self, mut set: BTreeSet<usize>, follows: impl Fn(&str) -> bool) -> BTreeSet<usize> {
+        let mut pending: Vec<usize> = set.iter().copied().collect();
+        while let Some(state) = pending.pop() {
+            let next = self.lts.from(state as u32).filter(|(label, _)| follows(&self.lts.labels[*label as usize]));
+            pending.extend(next.map(|(_, to)| to as usize).filter(|to| set.insert(*to)));
+        }
+        set
+    }
+
+    fn after(&self, set: &BTreeSet<usize>, label: &str) -> BTreeSet<usize> {
+        let steps = set.iter().flat_map(|state| self.lts.from(*state as u32));
+        steps.filter(|(own, _)| &*self.lts.labels[*own as usize] == label).map(|(_, to)| to as usize).collect()
+    }
+
+    fn weakly_after(&self, set: &BTreeSet<usize>, label: &str) -> BTreeSet<usize> {
+        let before = self.closure(set.clone(), |own| own == "tau");
+        if label == "tau" { before } else { self.closure(self.after(&before, label), |own| own == "tau") }
+    }
+
+    /// The states of each tick.
+    pub fn by_tick(&self) -> impl Iterator<Item = BTreeSet<usize>> {
+        let whole = |set| self.closure(set, |label| label != "tick");
+        std::iter::successors(Some(whole(self.starts())), move |now| Some(whole(self.after(now, "tick"))))
+    }
+
+    /// For each state, the most ticks before a run meets the goal. None if one never does.
+    pub fn longest_waits(&self, goal: &[bool]) -> Vec<Option<usize>> {
+        let mut waits: Vec<Option<usize>> = goal.iter().map(|met| met.then_some(0)).collect();
+        loop {
+            let wait = |state: usize| {
+                let each =
+                    self.steps[state].iter().map(|(texts, to)| Some(waits[*to]? + usize::from(texts[0] == "tick")));
+                waits[state].or_else(|| each.collect::<Option<Vec<usize>>>()?.into_iter().max())
+            };
+            let more: Vec<Option<usize>> = (0..goal.len()).map(wait).collect();
+            if std::mem::replace(&mut waits, more) == waits {
+                return waits;
+            }
+        }
+    }
+
+    /// The fewest ticks in a weak trace that the other lacks. To meet one of the `marks` counts as a label.
+    pub fn trace_beyond(&self, other: &Explicit, marks: &[&str]) -> Option<usize> {
+        let marks: Vec<[Vec<bool>; 2]> = marks.iter().map(|mark| [self, other].map(|own| own.meeting(mark))).collect();
+        let start = [self, other].map(|own| own.weakly_after(&own.starts(), "tau"));
+        let (mut queue, mut done) = (VecDeque::from([(start, 0)]), HashSet::new());
+        while let Some(([left, right], ticks)) = queue.pop_front() {
+            if left.is_empty() || !done.insert([left.clone(), right.clone()]) {
+                continue;
+            } else if right.is_empty() {
+                return Some(ticks);
+            }
+            for label in self.lts.labels.iter() {
+                let next = [self.weakly_after(&left, label), other.weakly_after(&right, label)];
+                if &**label == "tick" { queue.push_back((next, ticks + 1)) } else { queue.push_front((next, ticks)) }
+            }
+            for mark in &marks {
+                let marked = |side: usize, own: &Explicit, set: &BTreeSet<usize>| {
+                    own.weakly_after(&set.iter().copied().filter(|state| mark[side][*state]).collect(), "tau")
+                };
+                queue.push_front(([marked(0, self, &left), marked(1, other, &right)], ticks));
+            }
+        }
+        None
+    }
+
+    /// For each of its states, those of the other that weakly simulate it.
+    fn simulation(&self, other: &Explicit) -> Vec<BTreeSet<usize>> {
+        let all = 0..other.states.len();
+        let answers = |label: &str| all.clone().map(|state| other.weakly_after(&[state].into(), label)).collect();
+        let answers: Vec<Vec<BTreeSet<usize>>> = self.lts.labels.iter().map(|label| answers(label)).collect();
+        let mut related: Vec<BTreeSet<usize>> = vec![all.clone().collect(); self.states.len()];
+        loop {
+            let before = related.clone();
+            for (from, label, to) in self.lts.all() {
+                let ends = related[to as usize].clone();
+                related[from as usize].retain(|own| !answers[label as usize][*own].is_disjoint(&ends));
+            }
+            if before == related {
+                return related;
+            }
+        }
+    }
+
+    pub fn is_related(&self, other: &Explicit, preorder: Preorder) -> bool {
+        match preorder {
+            Preorder::Traces => self.trace_beyond(other, &[]).is_none(),
+            Preorder::Simulation => {
+                let related = self.simulation(other);
+                self.starts().iter().all(|start| !related[*start].is_disjoint(&other.starts()))
+            }
+            _ => {
+                let (offset, equivalence) = (self.states.len(), preorder.equivalence());
+                let steps = [listed(&self.lts, 0), listed(&other.lts, offset)].concat();
+                let class = naive_classes(offset + other.states.len(), &steps, equivalence);
+                let [left, right] = [(self, 0), (other, offset)].map(|(own, offset)| {
+                    own.starts().iter().map(|start| class[offset + start]).collect::<BTreeSet<_>>()
+                });
+                left == right
+            }
+        }
+    }
+
+    /// Whether each initial state does.
+    pub fn satisfies(&self, formula: &Hml) -> bool {
+        let holds = satisfies(&self.lts, formula, &|target| self.meeting(target));
+        match formula {
+            _ if formula.chooses_start() && self.states[0].awaits_start => holds[0],
+            Hml::Modal(modal) if modal.label == Label::Start => self.satisfies(&modal.then),
+            _ => self.starts().iter().all(|start| holds[*start]),
+        }
+    }
+
+    /// The states in which a wait after the target begins.
+    pub fn triggered(&self, target: &str) -> BTreeSet<usize> {
+        let steps = self.steps.iter().flatten().filter(|(texts, _)| texts.iter().any(|text| text == target));
+        let is_event = target == "tick" || target.starts_with("read") || target.starts_with("write");
+        let meeting = self.meeting(target);
+        if is_event {
+            steps.map(|step| step.1).collect()
+        } else {
+            (0..meeting.len()).filter(|at| meeting[*at]).collect()
+        }
     }
 }
 
 /// For each state, by the definition.
-pub fn satisfies(lts: &Lts, formula: &Hml) -> Vec<bool> {
+pub fn satisfies(lts: &Lts, formula: &Hml, meeting: &dyn Fn(&str) -> Vec<bool>) -> Vec<bool> {
     let states = || 0..lts.states() as u32;
-    let some = |label: &str, to: &[bool]| -> Vec<bool> {
-        states()
-            .map(|state| lts.from(state).any(|(own, next)| &*lts.labels[own as usize] == label && to[next as usize]))
-            .collect()
+    let some = |label: Option<&str>, to: &[bool]| -> Vec<bool> {
+        let is_meant = |own: u32| label.is_none_or(|label| &*lts.labels[own as usize] == label);
+        states().map(|state| lts.from(state).any(|(own, next)| is_meant(own) && to[next as usize])).collect()
     };
-    let silently = |mut to: Vec<bool>| loop {
-        let more: Vec<bool> = some("tau", &to).iter().zip(&to).map(|(a, b)| *a || *b).collect();
+    let many = |label: Option<&str>, mut to: Vec<bool>| loop {
+        let more: Vec<bool> = some(label, &to).iter().zip(&to).map(|(a, b)| *a || *b).collect();
         if std::mem::replace(&mut to, more) == to {
             return to;
         }
     };
+    let like = |truth: bool, all: Vec<bool>| all.into_iter().map(|holds| holds == truth).collect::<Vec<bool>>();
     match formula {
         Hml::Junction(all, parts) => {
-            parts.iter().map(|part| satisfies(lts, part)).fold(vec![*all; lts.states()], |a, b| {
+            parts.iter().map(|part| satisfies(lts, part, meeting)).fold(vec![*all; lts.states()], |a, b| {
                 a.iter().zip(b).map(|(a, b)| if *all { *a && b } else { *a || b }).collect()
             })
         }
         Hml::Modal(modal) => {
-            let flip = |all: Vec<bool>| all.into_iter().map(|holds| holds == modal.possibly).collect::<Vec<bool>>();
-            let (after, label) = (flip(satisfies(lts, &modal.rest())), modal.label.to_string());
-            flip(match modal.weak {
-                true if label == "tau" => silently(after),
-                true => silently(some(&label, &silently(after))),
-                false => some(&label, &after),
-            })
+            let (after, label) =
+                (like(modal.possibly, satisfies(lts, &modal.rest(), meeting)), modal.label.to_string());
+            let silently = |to| many(Some("tau"), to);
+            like(
+                modal.possibly,
+                match modal.weak {
+                    true if label == "tau" => silently(after),
+                    true => silently(some(Some(&label), &silently(after))),
+                    false => some(Some(&label), &after),
+                },
+            )
         }
+        Hml::Ever(possibly, inner) => like(*possibly, many(None, like(*possibly, satisfies(lts, inner, meeting)))),
+        Hml::State(truth, condition) => like(*truth, meeting(&condition.written.to_string())),
     }
 }

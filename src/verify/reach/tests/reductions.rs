@@ -11,7 +11,7 @@ use crate::verify::reach::explicit::Explicit;
 use crate::verify::reach::lockstep::Lockstep;
 use crate::verify::reach::portfolio;
 
-const TARGETS: [&str; 26] = [
+const TARGETS: [&str; 31] = [
     "x >= 2",
     "x < 0",
     "x >= 2 and y <= 0",
@@ -38,6 +38,11 @@ const TARGETS: [&str; 26] = [
     "A and b == on",
     "not A and x >= 1",
     "A",
+    "unsafe",
+    "forge s",
+    "drop a or sniff s",
+    "time >= 3 and x >= 2",
+    "time % 2 == 1 and write b",
 ];
 
 /// The fewest ticks to the goal, or else the values there. None if the methods do not get that far.
@@ -73,6 +78,9 @@ fn asked(model: &Model, system: &Arc<System>, from: Option<&State>, target: &str
     let (mut system, parse) = (system.clone(), |measure| Model::parser(measure).whole_expr().unwrap());
     let target = Model::parser(target).whole_target().unwrap();
     let goal = Goal::new(model, &mut system, Some(&target), measure.map(parse).as_ref()).unwrap();
+    if system.clock.is_some() {
+        Arc::make_mut(&mut system).stop_clock(goal.expressions());
+    }
     Problem::new(&system, from, &goal, if measure.is_some() { Aim::Values } else { Aim::Run })
 }
 
@@ -84,9 +92,9 @@ proptest! {
     #![proptest_config(seeded(150))]
 
     #[test]
-    fn the_fewest_ticks_are_the_same(text in networks(), target in select(&TARGETS[..])) {
+    fn the_fewest_ticks_are_the_same(text in networks(), target in select(&TARGETS[..]), name in select(vec!["S", "S", "eager S"])) {
         let model = load(&text);
-        let system = model.open("S").unwrap();
+        let system = model.open(name).unwrap();
         same_with_each_reduction(|| asked(&model, &system, None, target, None))?;
     }
 
@@ -102,7 +110,7 @@ proptest! {
     #![proptest_config(seeded(60))]
 
     #[test]
-    fn the_fewest_ticks_from_a_later_state_are_the_same(text in networks(), target in select(&TARGETS[..]), steps in 1..9_usize) {
+    fn the_fewest_ticks_from_a_later_state_are_the_same(text in networks(), target in select(&TARGETS[..29]), steps in 1..9_usize) {
         let model = load(&text);
         let system = model.open("S").unwrap();
         let (mut gusts, mut from) = (Gusts(SeedableRng::seed_from_u64(1), [false; 2]), None);

@@ -1,0 +1,166 @@
+//! Questions about time, against the explicit checker.
+
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::naive::{Explicit, TARGETS};
+use super::*;
+use crate::number::Number;
+use crate::syntax::QueryKind;
+use crate::testing::{case, generate, networks, seeded};
+use crate::verify::liveness::{Promise, as_whole};
+
+/// A model and one of its systems: a single plant with noise, or a network from which parts get left out.
+fn system() -> impl Strategy<Value = (String, String)> {
+    let named = |name: &'static str| move |text: String| (text, name);
+    let system = prop_oneof![generate::model().prop_map(named("N")), networks::model(false).prop_map(named("S"))];
+    (system, select(vec!["", "", "eager "])).prop_map(|((text, name), outside)| (text, format!("{outside}{name}")))
+}
+
+fn formula() -> impl Strategy<Value = String> {
+    let leaf = select(&TARGETS[..]).prop_map(|target| format!("{{{target}}}"));
+    leaf.prop_recursive(3, 6, 2, |inner| {
+        let unary = select(vec!["always", "always", "possibly", "possibly", "not", "<<tick>>", "[tick]", "[[tau]]", "<<c?on>>"]);
+        prop_oneof![
+            3 => (unary, inner.clone()).prop_map(|(word, inner)| format!("{word} ({inner})")),
+            1 => (inner.clone(), select(vec!["and", "or"]), inner).prop_map(|(a, word, b)| format!("({a}) {word} ({b})")),
+        ]
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(120))]
+
+    #[test]
+    fn the_ticks_of_a_target_are_those_of_the_explicit_checker((text, name) in system(), target in select(&TARGETS[..]), bound in 0..6_usize) {
+        let model = model(&text);
+        let explicit = Explicit::new(&model, &name);
+        let (meeting, states): (_, Vec<_>) = (explicit.meeting(target), explicit.by_tick().take(60).collect());
+        let met: Vec<bool> = states.iter().map(|now| now.iter().any(|state| meeting[*state])).collect();
+        for (within, last) in [(String::new(), usize::MAX), (format!("within {bound}"), bound)] {
+            let answer = ask(&model, &format!("{name} : range time at {target} {within}"));
+            let Some(Values::Wholes(ticks)) = answer.range else { panic!("{}", answer.summary) };
+            prop_assert!(met.iter().enumerate().all(|(tick, met)| ticks.has(tick) == (*met && tick <= last)), "{} {:?}", ticks, met);
+        }
+        let verdict = |first: Option<usize>| first.map_or("holds".to_owned(), |ticks| format!("fails {ticks}"));
+        expect(&model, &format!("{name} : never {target} within {bound}"), &verdict((0..=bound).find(|tick| met[*tick])));
+        expect(&model, &format!("{name} : always time < {bound} at {target}"), &verdict((bound..60).find(|tick| met[*tick])));
+        expect(&model, &format!("{name} : never {target} and time % 3 == 1"), &verdict((1..60).step_by(3).find(|tick| met[*tick])));
+        let range = ask(&model, &format!("{name} : range x within {bound}")).range.unwrap().reals();
+        for value in (-8..12).map(|halves| Number::ratio(halves, 2)) {
+            let found = states[..=bound].iter().flatten().any(|state| *explicit.states[*state].variables[0].number() == value);
+            prop_assert_eq!(range.parts().iter().any(|part| part.contains(&value)), found, "{} in {}", value, range);
+        }
+    }
+
+    #[test]
+    fn the_longest_wait_is_that_of_the_explicit_checker(
+        (text, name) in system(),
+        trigger in prop::option::of(select(&TARGETS[..])),
+        goals in prop::collection::vec(select(&TARGETS[..]), 1..4),
+        deadline in prop::option::of(0..5_usize),
+    ) {
+        let model = model(&text);
+        let explicit = Explicit::new(&model, &name);
+        let each: Vec<Vec<bool>> = goals.iter().map(|goal| explicit.meeting(goal)).collect();
+        let waits = explicit.longest_waits(&(0..each[0].len()).map(|state| each.iter().any(|own| own[state])).collect::<Vec<_>>());
+        let begun = trigger.map_or_else(|| explicit.starts(), |trigger| explicit.triggered(trigger));
+        let longest = begun.iter().try_fold(0, |most, state| Some(waits[*state]?.max(most)));
+        let longest = longest.filter(|ticks| deadline.is_none_or(|deadline| *ticks <= deadline));
+        let after = trigger.map(|trigger| format!("after {trigger}")).unwrap_or_default();
+        let within = deadline.map(|ticks| format!("within {ticks}")).unwrap_or_default();
+        let answer = ask(&model, &format!("{name} : {after} eventually {} {within}", goals.join(" or ")));
+        prop_assert_eq!(answer.verdict, Verdict::of(longest.is_some()), "{}", answer.summary);
+        prop_assert!(longest.is_none() || answer.ticks() == longest, "{}", answer.summary);
+        prop_assert!(answer.runs().next().is_some() || begun.is_empty(), "{}", answer.summary);
+        if let Some((run, lap)) = answer.run.as_ref().and_then(|run| Some((run, run.lap?))) {
+            prop_assert_eq!(lap.checked_sub(1).map_or(&run.start, |before| &run.steps[before].1.next), run.end());
+        }
+
+        let mut system = explicit.system.clone();
+        let mut goal = |text: &str| Goal::new(&model, &mut system, Some(&Model::parser(text).whole_target().unwrap()), None).unwrap();
+        let promise = Promise { trigger: trigger.map(&mut goal), goal: goal(&goals.join(" or ")), deadline };
+        let (known, _) = as_whole(&system, &promise);
+        prop_assert_eq!(known.most.or(known.is_idle.then_some(0)).filter(|_| known.breach.is_none()), longest, "with nothing left out");
+    }
+
+    #[test]
+    fn formulas_about_states_agree_with_the_explicit_checker((text, name) in system(), formula in formula()) {
+        struct Words;
+        impl logic::Vocabulary for Words {
+            fn label(&mut self, observation: &crate::syntax::Observation) -> Result<crate::semantics::Label, Vec<crate::syntax::Problem>> {
+                Ok(crate::semantics::Label::Text(observation.to_string().into()))
+            }
+            fn goal(&mut self, _: &crate::syntax::Target) -> Result<Goal, Vec<crate::syntax::Problem>> {
+                Ok(Goal::default())
+            }
+        }
+        let (model, query) = (model(&text), format!("{name} : satisfies {formula}"));
+        let QueryKind::Satisfies(_, written) = Model::parser(&query).whole_query().unwrap().kind else { unreachable!() };
+        prop_assume!(!formula.contains("c?") || model.channel_names().contains_key("c"));
+        let (answer, holds) = (ask(&model, &query), Explicit::new(&model, &name).satisfies(&Hml::from_syntax(&written, &mut Words).unwrap()));
+        prop_assert_eq!(answer.verdict, Verdict::of(holds), "{}", answer.summary);
+    }
+}
+
+#[test]
+fn an_output_that_is_left_waiting_is_blamed() {
+    let model = model("processes: P = tick.hello!.tick.done!.nil");
+    let summary = ask(&model, "P : eventually done!").summary;
+    assert!(summary.ends_with("only because the outside leaves hello! waiting, so try `eager P`"), "{summary}");
+    assert_eq!(ask(&model, "eager P : eventually done!").ticks(), Some(2));
+}
+
+#[test]
+fn a_wait_that_never_begins_is_pointed_out() {
+    let answer = ask(&Arc::new(case("engine.yaml")), "Eng : after warning! eventually deadlock");
+    assert_eq!((answer.verdict, answer.ticks()), (Verdict::Holds, Some(0)));
+    assert!(answer.summary.contains("never"), "{}", answer.summary);
+}
+
+#[test]
+fn a_model_keeps_the_words_about_time_as_its_own_names() {
+    let model = model(
+        "constants: {within: 2}
+plants: {E: {variables: {time: {init: 7, next: 7}, eventually: {init: 0, next: 1}}}}
+processes: eager = unsafe!.nil",
+    );
+    expect(&model, "E : range time", "holds [7, 7]");
+    expect(&model, "E : always eventually < within within 3", "holds");
+    expect(&model, "eager : possibly unsafe!", "holds 0");
+    assert!(ask(&model, "eager : possibly unsafe!").warnings.is_empty());
+}
+
+#[test]
+fn a_sweep_may_bind_a_name_of_its_own() {
+    let model = model("processes: Wait(n) = tick^n.done!.nil");
+    expect(&model, "Wait(3) : eventually done! within d for d in 0..5", "fails 3..5");
+    expect(&model, "Wait(n) <= Wait(2) for n in 0..4", "fails 2..4");
+    assert!(Task::parse(&model, "Wait(1) : never done! for n in 0..4").is_err());
+}
+
+#[test]
+fn a_loop_is_followed_for_hundreds_of_ticks() {
+    let model = model(
+        "plants:
+  E:
+    variables:
+      p: {init: 5, uncertainty: 0.001, next: 0.97 * p + 0.02 * v}
+      v: {init: 0, uncertainty: 0.001, next: 0.9 * v - 0.03 * p}
+  Idle: {variables: {q: {init: 0, uncertainty: 1, next: 0.5 * q + 0.25 * w}, w: {init: 0, next: 0.5 * q}}}",
+    );
+    expect(&model, "E : always time >= 300 => abs(p) < 0.05", "holds");
+    expect(&model, "E : always time >= 100 => abs(p) < 0.05", "fails 100");
+    expect(&model, "Idle : range time at q > 1.2", "holds 2..inf");
+}
+
+#[test]
+fn parts_that_a_formula_or_a_trace_cannot_see_cost_nothing() {
+    let model = Arc::new(case("many/fleet.yaml"));
+    expect(&model, "Fleet : satisfies always possibly {c1 == on}", "holds");
+    expect(&model, "Fleet : satisfies always {t2 < 11}", "fails 8");
+    for sign in ["<=", "<~"] {
+        expect(&model, &format!("Fleet {sign} Fleet[power = 0.7]"), "holds");
+        expect(&model, &format!("Fleet[power = 0.7] {sign} Fleet"), "fails 14");
+    }
+}
