@@ -3,47 +3,17 @@
 mod common;
 #[path = "common/probe.rs"]
 mod probe;
+#[path = "common/systems.rs"]
+mod systems;
 
-use std::collections::HashMap;
-use std::fmt::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use ccps_tui::internals::{Equivalence, Input};
+use systems::{aut, buffers};
 
 type Generator = fn() -> String;
-
-/// The states that `steps` reaches from `start`, numbered breadth first as generators do.
-fn aut(start: u64, steps: impl Fn(u64) -> Vec<(String, u64)>) -> String {
-    let (mut order, mut numbers, mut body, mut count) =
-        (vec![start], HashMap::from([(start, 0)]), String::new(), 0_usize);
-    for source in 0.. {
-        let Some(&state) = order.get(source) else { break };
-        for (label, next) in steps(state) {
-            let target: usize = *numbers.entry(next).or_insert_with(|| {
-                order.push(next);
-                order.len() - 1
-            });
-            writeln!(body, "({source},\"{label}\",{target})").expect("memory");
-            count += 1;
-        }
-    }
-    format!("des (0,{count},{})\n{body}", order.len())
-}
-
-/// One-place buffers in a row; a bit is a full buffer.
-fn buffers(length: u64) -> String {
-    aut(0, |full| {
-        let passes = (0..length - 1).filter(|at| full >> at & 3 == 1).map(|at| ("tau", full ^ 3 << at));
-        let ends =
-            [("in", 0, 0), ("out", length - 1, 1)].into_iter().filter(|(_, at, needed)| full >> at & 1 == *needed);
-        ends.map(|(label, at, _)| (label, full ^ 1 << at))
-            .chain(passes)
-            .map(|(label, next)| (label.to_owned(), next))
-            .collect()
-    })
-}
 
 /// Milner's scheduler. A cycler that holds the token starts its task (`a`), then ends it (`b`) and passes the token on
 /// in either order. A state is the holder, whether it has started, and a bit for each running task.
@@ -109,7 +79,7 @@ fn main() {
     assert!(built.is_ok_and(|status| status.success()), "merc did not build");
     let (own, merc) = (std::env::current_exe().expect("this program"), folder.join("release/merc-reduce"));
     let systems: [(&str, Generator); 3] = [
-        ("buffers", || buffers(20)),
+        ("buffers", || buffers(20, 20)),
         ("scheduler-hidden", || scheduler(15, true)),
         ("scheduler-visible", || scheduler(15, false)),
     ];
