@@ -203,10 +203,9 @@ impl Intervals {
         }
         let start = self.0.partition_point(|part| !part.touches(&new) && low_admits(&part.low, &new.low));
         let count = self.0[start..].iter().take_while(|part| part.touches(&new)).count();
-        for part in self.0.drain(start..start + count) {
-            new = new.hull(&part);
-        }
-        self.0.insert(start, new);
+        new = self.0[start..start + count].iter().fold(new, |new, part| new.hull(part));
+        // In place of one part, it moves none of the others.
+        self.0.splice(start..start + count, [new]);
     }
 
     /// What is left of an interval without this set.

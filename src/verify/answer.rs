@@ -165,7 +165,7 @@ impl Answer {
         text.extend(self.exhibits.iter().map(|exhibit| format!("\n{}", exhibit.summary)));
         if let Some(run) = self.runs().next().filter(|_| self.bounds.is_none()) {
             if self.is_sweep() {
-                text += &format!("\nfor example, {} fails {}", run.system.name, run.timing());
+                text += &format!("\nfor example, a run of {} refutes it {}", run.system.name, run.timing());
             }
             text += &format!("\n{}", aligned(&run.table(show)));
         }

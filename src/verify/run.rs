@@ -76,6 +76,17 @@ impl Run {
         Run::replay(system, None, moves, &Goal::default()).map(|run| Run { shortest: false, ..run })
     }
 
+    /// It goes on without noise, and lets time pass whenever that can, for up to so many more ticks.
+    pub fn idled(mut self, ticks: usize) -> Run {
+        let (system, until) = (self.system.clone(), self.ticks() + ticks);
+        while let Some(offer) = self.end().offers(&system).enabled.pop().filter(|_| self.ticks() < until) {
+            let step = Move::new(offer.action, offer.nth, Vec::new());
+            let Ok(result) = self.end().take(&system, &step, &mut Certain::default()) else { break };
+            self.steps.push((step, result));
+        }
+        Run { event: None, shortest: false, ..self }
+    }
+
     /// Up to where it first comes back to a state that it had after `from` steps or later.
     pub fn looped(mut self, from: usize) -> Option<Run> {
         let states = [&self.start].into_iter().chain(self.steps.iter().map(|(_, step)| &step.next));

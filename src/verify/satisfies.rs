@@ -22,10 +22,27 @@ const FIRST_FUEL: Fuel = 1_000_000;
 const WITNESS_FUEL: Fuel = 30_000_000;
 
 /// The words of a model. The system may have to note more in its states, as for any goal.
-pub struct Names<'a> {
-    pub model: &'a Model,
-    pub system: &'a mut Arc<System>,
-    pub warnings: &'a mut IndexSet<String>,
+struct Names<'a> {
+    model: &'a Model,
+    system: &'a mut Arc<System>,
+    warnings: &'a mut IndexSet<String>,
+    /// Where `start` was last met.
+    start: Span,
+}
+
+pub fn resolve(
+    model: &Model,
+    system: &mut Arc<System>,
+    formula: &Formula,
+    warnings: &mut IndexSet<String>,
+) -> Result<Hml, Vec<Problem>> {
+    let mut names = Names { model, system, warnings, start: Span::default() };
+    let formula = Hml::from_syntax(formula, &mut names)?;
+    if formula.straddles_start() {
+        let problem = Problem::new(names.start, "this speaks of the choice of the start, and another operand does not");
+        return Err(vec![problem.help("put `[start]` or `<start>` before that one too")]);
+    }
+    Ok(formula)
 }
 
 impl Names<'_> {
@@ -33,7 +50,10 @@ impl Names<'_> {
         let (channel, value) = match observation {
             Observation::Tick => return Ok(Label::Tick),
             Observation::Tau => return Ok(Label::Tau),
-            Observation::Text(name) if &*name.name == "start" => return Ok(Label::Start),
+            Observation::Text(name) if &*name.name == "start" => {
+                self.start = name.span;
+                return Ok(Label::Start);
+            }
             Observation::Text(name) => {
                 let problem = Problem::new(name.span, format!("`{}` is not an action", name.name));
                 return Err(

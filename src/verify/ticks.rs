@@ -11,8 +11,7 @@ use super::space::{Set, Space, States, Wave};
 use super::values::Wholes;
 use super::{Goal, Run};
 use crate::budget::{self, Fuel, with_fuel};
-use crate::model::{Certain, Fault, System};
-use crate::semantics::Move;
+use crate::model::{Fault, System};
 use crate::syntax::{Comparison, Expr, Op, Target};
 
 const FIRST_FUEL: Fuel = 1_000_000;
@@ -32,17 +31,8 @@ struct Timeline<'a> {
 
 /// The ticks of a run without noise that comes back to the initial state, if it does so soon.
 fn idle_lap(system: &Arc<System>) -> Option<usize> {
-    let mut run = Run::along(system, &[]).ok().filter(|run| !run.start.is_rounded())?;
-    while run.ticks() < RECENT {
-        let offer = run.end().offers(system).enabled.pop()?;
-        let step = Move::new(offer.action, offer.nth, Vec::new());
-        let result = run.end().take(system, &step, &mut Certain::default()).ok()?;
-        run.steps.push((step, result));
-        if *run.end() == run.start {
-            return Some(run.ticks()).filter(|ticks| *ticks > 0);
-        }
-    }
-    None
+    let run = Run::along(system, &[]).ok()?.idled(RECENT).looped(0).filter(|run| run.lap == Some(0))?;
+    Some(run.ticks())
 }
 
 impl Timeline<'_> {
@@ -132,6 +122,18 @@ impl Timeline<'_> {
         matches!(self.first(&gaps, period), Finding::Unreachable(_)).then(|| self.limited(self.repeating(period)))
     }
 
+    /// Whether a condition is proved to hold in every state from the last known tick on, and time never to stop.
+    fn holds_for_good(&self) -> Option<Wholes> {
+        let Some(Target::Condition(test)) = self.goal.target.clone().filter(|_| self.met.last() == Some(&true)) else {
+            return None;
+        };
+        let goal = Goal::at(Target::Condition(Expr::applied(Op::Not, vec![test])));
+        let broken = Timeline { goal: &goal, met: Vec::new(), obstacle: None, ..*self }.first(&[self.met.len()], 1);
+        let stops = || reach::find(self.system, None, &Goal::at(Target::Deadlock)).0;
+        let is_proved = matches!(broken, Finding::Unreachable(_)) && matches!(stops(), Finding::Unreachable(_));
+        is_proved.then(|| self.limited(self.repeating(1)))
+    }
+
     /// Goes on from the ticks that are known, perhaps for ever.
     fn by_runs(&mut self) -> Result<Wholes, Shortfall> {
         loop {
@@ -165,7 +167,8 @@ impl Timeline<'_> {
                 Some(Err(met)) => self.obstacle = Some(met),
                 None => {}
             }
-            if let Some(all) = with_fuel(fuel, || self.keeps_its_gaps()).flatten() {
+            let mut proofs = [Timeline::keeps_its_gaps, Timeline::holds_for_good].into_iter();
+            if let Some(all) = proofs.find_map(|proof| with_fuel(fuel, || proof(self))?) {
                 return Ok(all);
             }
             match with_fuel(4 * fuel, || self.by_runs()) {
@@ -189,7 +192,8 @@ pub fn ticks(system: &Arc<System>, goal: &Goal) -> (Result<Wholes, Shortfall>, O
             Ok(own) => all = all.union(&own),
             Err(shortfall) => {
                 let last = timeline.met.len().checked_sub(1).filter(|_| cases.len() == 1);
-                let established = last.map(|last| format!("up to tick {last} the ticks are {}", timeline.repeating(0)));
+                let established =
+                    last.map(|last| format!("up to tick {last} the ticks are {}", timeline.repeating(0).brief()));
                 return (Err(Shortfall { established, ..shortfall }), left_out);
             }
         }

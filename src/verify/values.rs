@@ -48,6 +48,15 @@ impl Wholes {
         Wholes { first: self.first, members: (0..length).map(|at| self.has(at) || other.has(at)).collect(), period }
     }
 
+    /// With only the first and the last of many parts.
+    pub fn brief(&self) -> String {
+        let text = self.to_string();
+        match text.split(" u ").collect::<Vec<&str>>().as_slice() {
+            [first, second, _, _, _, .., last] => format!("{first} u {second} u … u {last}"),
+            _ => text,
+        }
+    }
+
     fn least_period(&self) -> usize {
         let cycle = self.members.len() - self.period..self.members.len();
         (1..=self.period).find(|step| cycle.clone().all(|at| self.has(at) == self.has(at + step))).unwrap_or(0)
@@ -87,7 +96,10 @@ impl Values {
 
     /// With few digits.
     pub fn brief(&self) -> String {
-        if let Values::Reals(reals) = self { reals.brief() } else { self.to_string() }
+        match self {
+            Values::Reals(reals) => reals.brief(),
+            Values::Wholes(wholes) => wholes.brief(),
+        }
     }
 
     pub fn render(&self, show: impl Fn(&Number) -> String) -> String {

@@ -191,13 +191,16 @@ pub fn eventually(
     }
 }
 
-pub fn ticks(found: Result<Wholes, Shortfall>) -> Answer {
+pub fn ticks(found: Result<Wholes, Shortfall>, horizon: Option<usize>) -> Answer {
     match found {
         Ok(ticks) => {
             let summary = format!("time ∈ {ticks}");
             Answer { range: Some(Values::Wholes(ticks)), ..Answer::new(Verdict::Holds, summary) }
         }
-        Err(shortfall) => Answer::unknown(shortfall.reason(Some("bound the time with `within`".to_owned()))),
+        Err(shortfall) => {
+            let advice = if horizon.is_some() { "lower `within`" } else { "bound the time with `within`" };
+            Answer::unknown(shortfall.reason(Some(advice.to_owned())))
+        }
     }
 }
 

@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
+use super::outcome::{Excess, Outcome};
 use super::search::{Mark, Search, plainly};
-use super::silence;
+use super::silence::{Silence, never};
 use crate::budget::{self, Fuel, with_fuel};
 use crate::lts::Lts;
 use crate::model::{Fault, Model, System};
 use crate::semantics::Action;
 use crate::syntax::{Preorder, SystemExpr};
 use crate::verify::automaton::{Automaton, Counters};
-use crate::verify::bisim::{self, Comparison, MAX_MODALITIES};
+use crate::verify::bisim::{self, Comparison};
 use crate::verify::discrete::{Approach, Lister, Listing, by_size};
 use crate::verify::logic::Hml;
 use crate::verify::order::Order;
@@ -47,15 +48,9 @@ impl Comparing {
         Some(Run { shortest: !self.search.is_sampled, ..Run::along(left, &steps).ok()? })
     }
 
-    fn refuted(&mut self, systems: [&Arc<System>; 2], formula: Hml) -> Answer {
-        let run = budget::stoppable(|| self.run(systems[0], &formula)).ok().flatten();
-        Answer { run, ..refutation(formula, systems.map(|system| &*system.name)) }
+    fn excess(&mut self, left: &Arc<System>, trace: Hml) -> Excess {
+        Excess { run: budget::stoppable(|| self.run(left, &trace)).ok().flatten(), trace }
     }
-}
-
-fn refutation(formula: Hml, names: [&str; 2]) -> Answer {
-    let answer = Answer { ticks: Some(formula.ticks()), ..Answer::new(Verdict::Fails, formula.sentence(names)) };
-    Answer { formula: Some(formula).filter(|formula| formula.size() <= MAX_MODALITIES), ..answer }
 }
 
 fn only_left(systems: [Lts; 2]) -> Option<Hml> {
@@ -70,84 +65,116 @@ pub fn compare_files(systems: [Lts; 2], names: [&str; 2], preorder: Preorder) ->
     if preorder != Preorder::Traces {
         return Answer::of_comparison(bisim::compare_finite(systems, preorder), names);
     }
-    only_left(systems).map_or_else(|| Answer::new(Verdict::Holds, COVERED), |formula| refutation(formula, names))
+    let exceeds = |trace: Hml| Outcome::Exceeds(Excess { trace, run: None }.into());
+    only_left(systems).map_or(Outcome::Included(COVERED), exceeds).answer(names)
 }
 
 /// The search takes turns with what settles the matter where its sets do not come round.
-pub fn by_sets(systems: [&Arc<System>; 2], marks: &[Mark]) -> Answer {
-    let mut comparing = Comparing::new(systems, marks);
-    let (mut tries_silence, mut tries_simulation) = (true, true);
-    // A run that may not be the shortest waits for the search, for a while.
-    let mut fallback: Option<Answer> = None;
+pub fn by_sets(systems: [&Arc<System>; 2], marks: &[Mark]) -> Outcome {
+    let (mut comparing, mut silence) = (Comparing::new(systems, marks), Silence::new(systems, marks));
+    let (mut best, mut tries_simulation): (Option<Excess>, bool) = (None, true);
     for (round, fuel) in budget::rounds(FIRST_FUEL) {
         if let Ok(own) = &mut comparing {
             match with_fuel(2 * fuel, || own.search.next(&mut own.spaces, &plainly)) {
-                Some(Ok(Some(difference))) => return own.refuted(systems, own.search.formula(&difference)),
-                Some(Ok(None)) if !own.search.is_sampled => return Answer::new(Verdict::Holds, COVERED),
+                Some(Ok(Some(difference))) => {
+                    own.excess(systems[0], own.search.formula(&difference)).compete(&mut best);
+                    comparing = Err(Fault::Doubt(None));
+                }
+                Some(Ok(None)) if !own.search.is_sampled => return Outcome::Included(COVERED),
                 Some(Ok(None)) => comparing = Err(Fault::Limit(SAMPLED.to_owned())),
                 Some(Err(fault)) => comparing = Err(fault),
                 None => {}
             }
         }
-        if let Err(Fault::Error(cause)) = &comparing {
-            return Answer::unknown(format!("a step can fail: {cause}"));
+        if let (Err(Fault::Error(cause)), None) = (&comparing, &best) {
+            return Outcome::Unknown(format!("a step can fail: {cause}"));
         }
-        match tries_silence.then(|| with_fuel(fuel, || silence::by_silence(systems, marks))).flatten() {
-            Some(Some(answer)) if answer.verdict == Verdict::Holds => return answer,
-            Some(answer) => (fallback, tries_silence) = (answer, false),
+        let is_settled = |best: &Option<Excess>| best.as_ref().is_some_and(Excess::is_shortest);
+        match (!is_settled(&best)).then(|| silence.turn(fuel)).flatten() {
+            Some(Outcome::Exceeds(excess)) => excess.compete(&mut best),
+            Some(outcome) => return outcome,
             None => {}
         }
-        let is_final =
-            |answer: &mut Answer| comparing.is_err() || round > 1 || answer.run.iter().all(|run| run.shortest);
-        if let Some(answer) = fallback.take_if(is_final) {
-            return answer;
+        if tries_simulation && (best.is_none() || (comparing.is_err() && !is_settled(&best))) {
+            match with_fuel(fuel, || by_simulation(systems, marks)) {
+                Some(Some(Outcome::Exceeds(excess))) => excess.compete(&mut best),
+                Some(Some(outcome)) => return outcome,
+                done => tries_simulation = done.is_none(),
+            }
         }
-        match (tries_simulation && fallback.is_none()).then(|| with_fuel(fuel, || simulates(systems, marks))).flatten()
-        {
-            Some(true) => return Answer::new(Verdict::Holds, "the right one even simulates the left"),
-            done => tries_simulation &= done.is_none(),
+        // A trace that may not be the shortest waits for the search, for a while.
+        if let Some(excess) = best.take_if(|best| best.is_shortest() || comparing.is_err() || round > 1) {
+            return Outcome::Exceeds(excess.into());
         }
-        if let Some(fault) = comparing.as_ref().err().filter(|_| !tries_silence && !tries_simulation) {
-            return Answer::unknown(fault);
+        if let Some(fault) = comparing.as_ref().err().filter(|_| silence.is_over() && !tries_simulation) {
+            return Outcome::Unknown(fault.to_string());
         }
     }
     unreachable!("the rounds never end")
 }
 
-/// Marks that the left never has make no difference.
-fn simulates(systems: [&Arc<System>; 2], marks: &[Mark]) -> bool {
-    marks.iter().all(|mark| silence::never(systems[0], &mark[0].goal))
-        && matches!(bisim::as_wholes(systems, Preorder::Simulation, false), Comparison::Equal(..))
+/// Marks that the left never has make no difference. A formula against a simulation may be just a trace.
+fn by_simulation(systems: [&Arc<System>; 2], marks: &[Mark]) -> Option<Outcome> {
+    match bisim::as_wholes(systems, Preorder::Simulation, true) {
+        Comparison::Equal(..) if marks.iter().all(|mark| never(systems[0], &mark[0].goal)) => {
+            Some(Outcome::Included("the right one even simulates the left"))
+        }
+        Comparison::Different(Some(trace)) if trace.is_trace() => {
+            let mut comparing = Comparing::new(systems, &[]).ok()?;
+            comparing.search.is_sampled = true;
+            let excess = comparing.excess(systems[0], trace);
+            excess.run.is_some().then(|| Outcome::Exceeds(excess.into()))
+        }
+        _ => None,
+    }
 }
 
-fn as_wholes(systems: [&Arc<System>; 2]) -> Answer {
+fn as_wholes(systems: [&Arc<System>; 2]) -> Outcome {
     let listers = System::aligned(systems)
         .map(|system| Lister::exact(&system, Some(Order::for_weak_bisimilarity(&system)), None));
     let listings = match by_size(listers, || by_sets(systems, &[])) {
         Approach::Listed(listings) => listings,
-        Approach::Other(answer) => return answer,
+        Approach::Other(outcome) => return outcome,
     };
-    let Some(formula) = only_left(listings.each_ref().map(|listing| Lts::clone(&listing.lts))) else {
-        return Answer::new(Verdict::Holds, COVERED);
+    let Some(trace) = only_left(listings.each_ref().map(|listing| Lts::clone(&listing.lts))) else {
+        return Outcome::Included(COVERED);
     };
-    match (Listing::formula(&*listings, &formula), Comparing::new(systems, &[])) {
-        (Some(formula), Ok(mut comparing)) => comparing.refuted(systems, formula),
-        _ => refutation(formula, systems.map(|system| &*system.name)),
+    Outcome::Exceeds(Box::new(match (Listing::formula(&*listings, &trace), Comparing::new(systems, &[])) {
+        (Some(trace), Ok(mut comparing)) => comparing.excess(systems[0], trace),
+        _ => Excess { trace, run: None },
+    }))
+}
+
+/// A simulation takes turns with the questions that may settle it for a loop.
+fn simulation(systems: [&Arc<System>; 2], names: [&str; 2]) -> Answer {
+    let mut silence = Silence::new(systems, &[]);
+    for (_, fuel) in budget::rounds(2 * FIRST_FUEL) {
+        let own = if silence.is_over() { Fuel::MAX } else { 2 * fuel };
+        let compared = with_fuel(own, || bisim::as_wholes(systems, Preorder::Simulation, true));
+        let is_decided = compared.as_ref().is_some_and(|compared| !matches!(compared, Comparison::Unknown(_)));
+        match (compared, (!is_decided).then(|| silence.turn(fuel)).flatten()) {
+            (_, Some(outcome)) => return outcome.answer(names),
+            (Some(compared), _) if is_decided || silence.is_over() => return Answer::of_comparison(compared, names),
+            _ => {}
+        }
     }
+    unreachable!("the rounds never end")
 }
 
 /// Decides `<=` or `<~`.
 pub fn check(model: &Model, exprs: [&SystemExpr; 2], systems: [&Arc<System>; 2], preorder: Preorder) -> Answer {
-    // Single questions about a system of many parts are asked of each part alone, and sets of states are not.
-    let is_wide = systems.iter().any(|system| bisim::is_wide(system));
-    let by_parts = is_wide.then(|| with_fuel(SILENCE_FUEL, || silence::by_silence(systems, &[]))?).flatten();
-    if let Some(answer) = by_parts.filter(|answer| answer.run.iter().all(|run| run.shortest)) {
-        return answer;
-    }
     let names = systems.map(|system| &*system.name);
+    // Single questions about a system of many parts are asked of each part alone, and sets of states are not.
+    if systems.iter().any(|system| bisim::is_wide(system)) {
+        match with_fuel(SILENCE_FUEL, || Silence::new(systems, &[]).turn(SILENCE_FUEL)).flatten() {
+            Some(Outcome::Exceeds(excess)) if !excess.is_shortest() => {}
+            Some(outcome) => return outcome.answer(names),
+            None => {}
+        }
+    }
     let wholes = || match preorder {
-        Preorder::Traces => as_wholes(systems),
-        _ => Answer::of_comparison(bisim::as_wholes(systems, preorder, true), names),
+        Preorder::Traces => as_wholes(systems).answer(names),
+        _ => simulation(systems, names),
     };
     bisim::unless_bisimilar(model, exprs, systems, wholes).unwrap_or_else(|how| Answer::new(Verdict::Holds, how))
 }

@@ -1,8 +1,9 @@
 //! `<=`, `<~` and `tolerates`: whether one system does only what another allows.
 
 mod decide;
+mod outcome;
 mod search;
-mod silence;
+pub mod silence;
 pub mod tolerance;
 
 pub use decide::{Comparing, check, compare_files};

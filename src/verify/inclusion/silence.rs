@@ -3,15 +3,16 @@
 
 use std::sync::Arc;
 
+use super::outcome::{Excess, Outcome};
 use super::search::Mark;
+use crate::budget::{Fuel, with_fuel};
 use crate::model::{NodeKind, System};
-use crate::semantics::Label;
-use crate::syntax::{Event, Ident, Prefix, Target};
+use crate::polyhedra::{Interval, Intervals};
+use crate::syntax::{Event, Expr, Ident, Prefix, Target};
 use crate::value::Name;
-use crate::verify::bisim::MAX_MODALITIES;
 use crate::verify::logic::Hml;
-use crate::verify::reach::{Finding, find};
-use crate::verify::{Answer, Goal, Run, Verdict};
+use crate::verify::reach::{self, Finding, find};
+use crate::verify::{Goal, Run};
 
 /// The channels on which a system may meet the outside, each with whether it sends.
 pub fn ports(system: &System) -> indexmap::IndexSet<(Name, bool)> {
@@ -30,42 +31,117 @@ pub fn never(system: &Arc<System>, goal: &Goal) -> bool {
     matches!(find(system, None, goal).0, Finding::Unreachable(_))
 }
 
-/// A run to something that the right never shows, with the formula of its trace.
-fn refutation([left, right]: [&Arc<System>; 2], run: Run, what: &str) -> Answer {
-    let summary = format!("{} reaches {what} {}; {} never does", left.name, run.timing(), right.name);
-    let labels: Vec<Label> =
-        run.all_steps().map(|(step, result)| Label::of(&step.action, result.value.as_ref())).collect();
-    let trace = labels.into_iter().rfold(Hml::constant(true), |rest, label| Hml::modal(true, true, label, rest));
-    let formula =
-        Some(trace).filter(|trace| run.event.is_some() && !run.is_rounded() && trace.size() <= MAX_MODALITIES);
-    Answer { formula, run: Some(run), ..Answer::new(Verdict::Fails, summary) }
+/// Something that the left may show: a mark, or a step on a channel.
+struct Sign {
+    goal: Goal,
+    /// None if the right has no such channel.
+    counterpart: Option<Goal>,
+    /// What follows the run in a trace.
+    ending: Hml,
 }
 
-/// Where this holds the right even simulates the left. None if nothing is proved. It may search for ever.
-pub fn by_silence([left, right]: [&Arc<System>; 2], marks: &[Mark]) -> Option<Answer> {
-    let (own, others) = (ports(left), ports(right));
-    let of_marks =
-        marks.iter().map(|mark| (mark[0].goal.clone(), Some(mark[1].goal.clone()), mark[0].written.to_string()));
-    let name = |(channel, sends): &(Name, bool)| format!("{channel}{}", if *sends { '!' } else { '?' });
-    let of_ports = own.iter().map(|port| (event(port), others.contains(port).then(|| event(port)), name(port)));
-    let (mut shown, mut is_all): (Vec<(Run, String)>, bool) = (Vec::new(), true);
-    for (goal, counterpart, name) in of_marks.chain(of_ports) {
-        match find(left, None, &goal).0 {
+fn signs([left, right]: [&Arc<System>; 2], marks: &[Mark]) -> Vec<Sign> {
+    let of_mark = |[own, other]: &Mark| Sign {
+        goal: own.goal.clone(),
+        counterpart: Some(other.goal.clone()),
+        ending: Hml::State(true, own.clone()),
+    };
+    let others = ports(right);
+    let of_port = |port: &(Name, bool)| Sign {
+        goal: event(port),
+        counterpart: others.contains(port).then(|| event(port)),
+        ending: Hml::constant(true),
+    };
+    marks.iter().map(of_mark).chain(ports(left).iter().map(of_port)).collect()
+}
+
+/// Whether only a deadlock can keep it from ticking without showing anything.
+fn is_patient(system: &System) -> bool {
+    !system.is_eager || ports(system).is_empty()
+}
+
+pub struct Silence<'a> {
+    systems: [&'a Arc<System>; 2],
+    /// Those that have not been settled.
+    open: Vec<Sign>,
+    /// Each of the others is never shown by the left, or only by it.
+    is_plain: bool,
+    shown: Vec<Excess>,
+    /// Whether the right can tick for ever, once that is known.
+    lasts: Option<bool>,
+}
+
+impl<'a> Silence<'a> {
+    pub fn new(systems: [&'a Arc<System>; 2], marks: &[Mark]) -> Silence<'a> {
+        let lasts = (!is_patient(systems[1])).then_some(false);
+        Silence { systems, open: signs(systems, marks), is_plain: true, shown: Vec::new(), lasts }
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.open.is_empty() && (self.lasts.is_some() || !self.is_plain)
+    }
+
+    fn ask(&mut self, sign: &Sign) {
+        match find(self.systems[0], None, &sign.goal).0 {
             Finding::Unreachable(_) => {}
             Finding::Found(run)
                 if run.event.iter().all(|(step, _)| !step.action.is_silent())
-                    && counterpart.is_none_or(|own| never(right, &own)) =>
+                    && sign.counterpart.iter().all(|own| never(self.systems[1], own)) =>
             {
-                shown.push((*run, name));
+                self.shown.push(Excess::of(*run, sign.ending.clone()));
             }
-            _ => is_all = false,
+            _ => self.is_plain = false,
         }
     }
-    // Then the right can tick for as long as the left does, without showing anything.
-    let is_all = is_all && (!right.is_eager || others.is_empty()) && never(right, &Goal::at(Target::Deadlock));
-    let is_shortest = is_all && shown.iter().all(|(run, _)| run.shortest);
-    match shown.into_iter().min_by_key(|(run, _)| run.ticks()) {
-        Some((run, what)) => Some(refutation([left, right], Run { shortest: is_shortest, ..run }, &what)),
-        None => is_all.then(|| Answer::new(Verdict::Holds, "the left only ticks, and the right can tick for ever")),
+
+    /// Gives each open question so much fuel, and says what is known then. Where the traces are included, the right
+    /// even simulates the left.
+    pub fn turn(&mut self, fuel: Fuel) -> Option<Outcome> {
+        for sign in std::mem::take(&mut self.open) {
+            if with_fuel(fuel, || self.ask(&sign)).is_none() {
+                self.open.push(sign);
+            }
+        }
+        if self.is_plain && self.lasts.is_none() {
+            self.lasts = with_fuel(fuel, || never(self.systems[1], &Goal::at(Target::Deadlock)));
+        }
+        let is_all = self.open.is_empty() && self.is_plain && self.lasts == Some(true);
+        let shortest = is_all && self.shown.iter().all(Excess::is_shortest);
+        match self.shown.iter().min_by_key(|excess| excess.trace.ticks()) {
+            Some(Excess { trace, run }) => {
+                let run = run.clone().map(|run| Run { shortest, ..run });
+                Some(Outcome::Exceeds(Excess { trace: trace.clone(), run }.into()))
+            }
+            None => is_all.then_some(Outcome::Included("the left only ticks, and the right can tick for ever")),
+        }
     }
+}
+
+/// Under a sweep: the values with which the traces are proved to be included, those with which the left alone has a
+/// mark, and those with which it has none. Each question gets about so much fuel.
+pub fn sorted(
+    systems: [&Arc<System>; 2],
+    marks: &[Mark],
+    swept: &Expr,
+    whole: &Interval,
+    fuel: Fuel,
+) -> [Intervals; 3] {
+    let sweep = |side: usize, goal: &Goal| {
+        let measured = reach::sweep(systems[side], &Goal { measure: Some(swept.clone()), ..goal.clone() }, Some(fuel));
+        // A step that fails ends the runs unseen.
+        let fails = measured.shortfall.is_some_and(|shortfall| shortfall.hopeful.is_none());
+        if fails { Default::default() } else { [measured.reached, measured.outer.gaps(whole)] }
+    };
+    let (mut unmarked, mut bad): (Intervals, Intervals) = ([whole.clone()].into_iter().collect(), Intervals::default());
+    for [own, other] in marks {
+        let [reached, clear] = sweep(0, &own.goal);
+        unmarked = unmarked.intersection(&clear);
+        bad.extend(reached.hull().map(|_| reached.intersection(&sweep(1, &other.goal)[1])).unwrap_or_default());
+    }
+    let silences = ports(systems[0]).into_iter().map(|port| (0, event(&port))).chain([(1, Goal::at(Target::Deadlock))]);
+    let narrowed = |good: Intervals, (side, goal): (usize, Goal)| match good.hull() {
+        Some(_) if is_patient(systems[1]) => good.intersection(&sweep(side, &goal)[1]),
+        _ => Intervals::default(),
+    };
+    [silences.fold(unmarked.clone(), narrowed), bad, unmarked]
 }

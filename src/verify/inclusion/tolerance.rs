@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use super::decide::{Comparing, by_sets};
+use super::outcome::Outcome;
 use super::search::{Mark, plainly};
 use super::silence::{event, never, ports};
 use crate::budget::{self, Fuel, with_fuel};
 use crate::model::{Fault, System, UNSAFE};
-use crate::semantics::{Action, Rigour};
 use crate::syntax::{Expr, ExprKind, Target};
+use crate::text::counted;
 use crate::verify::logic::Condition;
 use crate::verify::reach::{Finding, find};
 use crate::verify::values::Values;
@@ -105,26 +106,18 @@ fn stealth(systems: [&Arc<System>; 2], marks: &[Mark; 2], is_harmless: bool) -> 
 
 /// The verdict alone, for `M || A` and `M`.
 pub fn verdict(systems: [&Arc<System>; 2]) -> Answer {
-    let answer = by_sets(systems, &marks(systems));
-    let summary = match (answer.verdict, &answer.run) {
-        (Verdict::Holds, _) => format!("the attack can never show: {}", answer.summary),
-        (Verdict::Fails, Some(run)) => {
-            let (system, end) = (systems[0], run.end());
-            let is_at = |mark: &&Mark| !mark[0].goal.hits(system, end, 0, Rigour::Witness).0.is_empty();
-            let harm = marks(systems).iter().find(is_at).map(|mark| mark[0].written.to_string());
-            let last =
-                run.all_steps().filter(|(step, _)| !step.action.is_silent() && step.action != Action::Start).last();
-            let shown = last.map(|(step, result)| step.action.text(result.value.as_ref().map(|value| value.brief())));
-            let is_mark = answer.formula.as_ref().map_or(run.event.is_none(), |formula| formula.ends_in_state());
-            format!(
-                "the attack can show {}, as {}",
-                run.timing(),
-                harm.filter(|_| is_mark).or(shown).unwrap_or_default()
-            )
+    let outcome = by_sets(systems, &marks(systems));
+    let summary = match &outcome {
+        Outcome::Included(how) => format!("the attack can never show: {how}"),
+        Outcome::Unknown(reason) => reason.clone(),
+        Outcome::Exceeds(excess) => {
+            let ending = excess.trace.ending().unwrap_or_default();
+            let how = if ending == "tick" { "a tick that would not come without it" } else { &ending };
+            let late = || format!("after {}", counted(excess.trace.ticks(), "tick"));
+            format!("the attack can show as {how} {}", excess.run.as_ref().map_or_else(late, Run::timing))
         }
-        _ => answer.summary.clone(),
     };
-    Answer { summary, ..answer }
+    Answer { summary, formula: None, ..outcome.answer(systems.map(|system| &*system.name)) }
 }
 
 pub fn report(systems: [&Arc<System>; 2]) -> Answer {
@@ -134,5 +127,5 @@ pub fn report(systems: [&Arc<System>; 2]) -> Answer {
         harms.map(|(index, key, adjective)| harm(systems[0], &marks[index][0].goal, key, adjective)).into();
     exhibits.push(stealth(systems, &marks, exhibits.iter().all(|harm| harm.verdict == Verdict::Fails)));
     let answer = early.unwrap_or_else(|| budget::stoppable(|| verdict(systems)).unwrap_or_else(Answer::unknown));
-    Answer { exhibits, formula: None, ..answer }
+    Answer { exhibits, ..answer }
 }

@@ -12,6 +12,8 @@ use crate::verify::{Goal, Run};
 
 /// The longest wait that is looked for.
 const LONGEST: usize = 4_096;
+/// So many ticks are shown of a wait that cannot end.
+const SHOWN: usize = 8;
 
 fn of_variables(goal: &Goal) -> Option<&Expr> {
     let Some(Target::Condition(test)) = &goal.target else { return None };
@@ -126,7 +128,8 @@ impl<'a> Counting<'a> {
         } else if known.most.is_none()
             && matches!(find(self.system, None, &self.promise.goal).0, Finding::Unreachable(_))
         {
-            known.breach = Some((Breach::Unreachable, lead_in));
+            let begun = lead_in.or_else(|| Run::along(self.system, &[]).ok());
+            known.breach = Some((Breach::Unreachable, begun.map(|run| run.idled(SHOWN))));
         }
     }
 }

@@ -94,13 +94,18 @@ pub fn as_whole(system: &Arc<System>, promise: &Promise) -> (Standing, Option<Sh
     (known, ended.err())
 }
 
-/// An output that a run leaves waiting through a tick, if the promise is kept once the outside is eager.
-pub fn neglected_output(system: &Arc<System>, promise: &Promise, run: &Run) -> Option<String> {
+/// The outputs that a run leaves waiting through a tick, if the promise is kept once the outside is eager.
+pub fn neglected_outputs(system: &Arc<System>, promise: &Promise, run: &Run) -> Option<String> {
     let states = [&run.start].into_iter().chain(run.steps.iter().map(|(_, step)| &step.next));
     let ticking = states.zip(&run.steps).filter(|(_, (step, _))| step.action == Action::Tick);
     let offers = ticking.flat_map(|(state, _)| state.offers(system).enabled);
-    let output = offers.filter(|offer| matches!(offer.action, Action::Output(_))).last()?;
+    let outputs = offers.filter(|offer| matches!(offer.action, Action::Output(_))).map(|offer| offer.action.text(None));
+    let outputs: Vec<String> = outputs.collect::<indexmap::IndexSet<String>>().into_iter().collect();
+    outputs.first()?;
     let (known, ..) =
         budget::stoppable(|| with_fuel(2 * LAST_REFINEMENT, || check(&system.eager(), promise))).ok()??;
-    (known.is_idle || known.most.is_some()).then(|| output.action.text(None))
+    known
+        .most
+        .filter(|_| !known.is_idle)
+        .map(|_| if outputs.len() > 3 { "outputs".to_owned() } else { outputs.join(" and ") })
 }

@@ -115,6 +115,12 @@ impl Hml {
         }
     }
 
+    /// Whether one operand is read before the start and another after it.
+    pub fn straddles_start(&self) -> bool {
+        let strays = |part: &Hml| part.straddles_start() || !(part.chooses_start() || part.size() == 0);
+        matches!(self, Hml::Junction(_, parts) if self.chooses_start() && parts.iter().any(strays))
+    }
+
     /// It and all the formulas in it.
     pub fn subformulas(&self) -> Vec<&Hml> {
         let (mut found, mut pending): (Vec<&Hml>, Vec<&Hml>) = (Vec::new(), vec![self]);
@@ -135,12 +141,19 @@ impl Hml {
         self.subformulas().into_iter().filter(|own| !matches!(own, Hml::Junction(..))).count()
     }
 
-    /// For the formula of a trace: whether a condition is the last thing in it.
-    pub fn ends_in_state(&self) -> bool {
+    /// Whether it only says that some steps can be taken.
+    pub fn is_trace(&self) -> bool {
+        let is_step = |own: &&Hml| matches!(own, Hml::Modal(modal) if modal.possibly) || **own == Hml::constant(true);
+        self.subformulas().iter().all(is_step)
+    }
+
+    /// For the formula of a trace: the last label or condition in it.
+    pub fn ending(&self) -> Option<String> {
         match self {
-            Hml::Junction(_, parts) => parts.last().is_some_and(Hml::ends_in_state),
-            Hml::Modal(modal) => modal.then.ends_in_state(),
-            other => matches!(other, Hml::State(..)),
+            Hml::Junction(_, parts) => parts.last()?.ending(),
+            Hml::Modal(modal) => modal.then.ending().or_else(|| Some(modal.label.to_string())),
+            Hml::State(_, condition) => Some(condition.written.to_string()),
+            Hml::Ever(..) => None,
         }
     }
 

@@ -153,12 +153,13 @@ pub fn bounds(system: &Arc<System>, goal: &Goal, tolerance: Option<Number>, fuel
     measured(&problem, known, is_answered, shortfall)
 }
 
-/// The values of a swept constant with which some run reaches the goal.
-pub fn sweep(system: &Arc<System>, goal: &Goal) -> Measurement {
+/// The values of a swept constant with which some run reaches the goal. With `fuel` it gives up after about that much.
+pub fn sweep(system: &Arc<System>, goal: &Goal, fuel: Option<Fuel>) -> Measurement {
+    let until = budget::spent().saturating_add(fuel.unwrap_or(Fuel::MAX));
     let mut schedule = schedule(Problem::new(system, None, goal, Aim::Values));
     let shortfall = pursue(&mut schedule, |schedule| {
         budget::note(format!("the target is reached for {}", schedule.known.reached.brief()));
-        false
+        budget::spent() > until
     });
     let known = schedule.known;
     if known.is_contradictory() {

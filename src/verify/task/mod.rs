@@ -14,7 +14,9 @@ use super::{Answer, Goal, bisim, inclusion, reach, satisfies, ticks, wording};
 use crate::diagnostic::Error;
 use crate::model::{Model, System, TIME, UNSAFE};
 use crate::number::Number;
-use crate::syntax::{Expr, ExprKind, Op, Preorder, Problem, Property, Query, QueryKind, Slot, SystemExpr, Target};
+use crate::syntax::{
+    Expr, ExprKind, Op, Preorder, Problem, Property, Query, QueryKind, Setting, Slot, SystemExpr, Target,
+};
 use crate::value::Name;
 
 #[derive(Debug, Clone)]
@@ -96,9 +98,11 @@ impl Task {
 
     fn resolve(&mut self) -> Result<(), Vec<Problem>> {
         let (model, query, watched, plain) = (&self.model, &self.query, &mut self.watched, &self.systems[0]);
-        let ticks = |number: &Number| usize::try_from(number.to_i64()?).ok();
-        let horizon =
-            query.horizon.as_ref().map(|own| constant(plain, own, ticks, "`within` takes a whole number of ticks"));
+        let ticks = |number: &Number| usize::try_from(number.to_i64().filter(|ticks| *ticks < 10_i64.pow(18))?).ok();
+        let horizon = query
+            .horizon
+            .as_ref()
+            .map(|own| constant(plain, own, ticks, "`within` takes a whole number of ticks, below 10^18"));
         let horizon = horizon.transpose()?;
         let swept = query.sweep.as_ref().map(|sweep| Expr::slot(Slot::Variable(0), &sweep.constant.name));
         let goal = match &query.kind {
@@ -112,8 +116,7 @@ impl Task {
                 Goal::new(model, watched, at.as_ref(), Some(measure))?
             }
             QueryKind::Satisfies(_, formula) => {
-                let mut names = satisfies::Names { model, system: watched, warnings: &mut self.warnings };
-                self.formula = Hml::from_syntax(formula, &mut names)?;
+                self.formula = satisfies::resolve(model, watched, formula, &mut self.warnings)?;
                 Goal::default()
             }
             QueryKind::Eventually(_, trigger, target) => {
@@ -141,7 +144,19 @@ impl Task {
         if plain.safes.is_empty() && (matches!(query.kind, QueryKind::Tolerates(..)) || is_ours()) {
             self.warnings.insert("no plant says what is `safe`, so no state is unsafe".to_owned());
         }
+        self.warnings.extend(self.setting_beside_attack());
         Ok(())
+    }
+
+    /// In `M[k = 1] tolerates A`, a `k` in the attack keeps its default.
+    fn setting_beside_attack(&self) -> Option<String> {
+        let QueryKind::Tolerates(whole, own @ SystemExpr::With(_, settings)) = &self.query.kind else { return None };
+        let constants = settings.iter().filter(|setting| matches!(setting, Setting::Constant(..))).cloned().collect();
+        let set =
+            self.model.system(&SystemExpr::With(whole.clone().into(), constants), self.query.sweep.as_ref()).ok()?;
+        (set.fingerprint() != self.systems[0].fingerprint()).then(|| {
+            format!("the settings of {own} do not reach the attack; to set them there too, repeat them after it")
+        })
     }
 
     /// May run for ever, so it belongs under `budget::watched`.
@@ -168,7 +183,7 @@ impl Task {
             }
             QueryKind::Range(..) if self.goal.measure.is_none() => {
                 let (found, left_out) = ticks::ticks(system, &self.goal);
-                Answer { left_out, ..wording::ticks(found) }
+                Answer { left_out, ..wording::ticks(found, self.goal.horizon) }
             }
             QueryKind::Range(_, measure, _) => {
                 let measured = reach::range(system, &self.goal, None);
@@ -182,7 +197,7 @@ impl Task {
                 let promise = self.promise();
                 let (known, shortfall, left_out) = liveness::check(system, &promise);
                 let mut answer = wording::eventually((trigger.as_ref(), target), promise.deadline, known, shortfall);
-                let neglected = answer.run.as_ref().and_then(|run| liveness::neglected_output(system, &promise, run));
+                let neglected = answer.run.as_ref().and_then(|run| liveness::neglected_outputs(system, &promise, run));
                 answer.summary.extend(neglected.map(|output| {
                     format!("; but only because the outside leaves {output} waiting, so try `eager {}`", system.name)
                 }));

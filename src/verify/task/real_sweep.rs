@@ -6,8 +6,8 @@ use crate::model::Fault;
 use crate::number::Number;
 use crate::polyhedra::{Interval, Intervals};
 use crate::semantics::Label;
-use crate::syntax::{Preorder, Property, QueryKind, Sweep};
-use crate::verify::inclusion::{Comparing, Mark, tolerance};
+use crate::syntax::{Expr, Preorder, Property, QueryKind, Slot, Sweep};
+use crate::verify::inclusion::{Comparing, Mark, silence, tolerance};
 use crate::verify::liveness::Waiting;
 use crate::verify::logic::Hml;
 use crate::verify::reach::{self, Shortfall};
@@ -76,7 +76,7 @@ impl Task {
 
     /// The values with which some run reaches the target are the constant's range at the target.
     fn by_reaching(&self, property: &Property, whole: &Interval) -> Sorted {
-        let measured = reach::sweep(&self.watched, &self.goal);
+        let measured = reach::sweep(&self.watched, &self.goal, None);
         let (reaching, clear) = (measured.reached, measured.outer.gaps(whole));
         let (good, bad) = if matches!(property, Property::Possibly(_)) { (reaching, clear) } else { (clear, reaching) };
         Sorted { good, bad, shortfall: measured.shortfall, left_out: measured.left_out }
@@ -120,12 +120,12 @@ impl Task {
         while let Some(value) = next(sorted, tried) {
             let (answer, point) = (self.answer_for(sweep, value.clone()), Interval::point(value.clone()));
             match answer.formula.and_then(|formula| self.told_apart(preorder, formula)) {
-                Some(apart) => sorted.bad.extend(apart),
+                Some(apart) if apart.parts().iter().any(|part| part.as_point().is_none()) => sorted.bad.extend(apart),
                 // Single points would only cut the rest to pieces.
-                None if !sorted.open(whole).parts().contains(&point) => {}
-                None if answer.verdict == Verdict::Holds => sorted.good.insert(point),
-                None if answer.verdict == Verdict::Fails => sorted.bad.insert(point),
-                None => {}
+                _ if !sorted.open(whole).parts().contains(&point) => {}
+                _ if answer.verdict == Verdict::Holds => sorted.good.insert(point),
+                _ if answer.verdict == Verdict::Fails => sorted.bad.insert(point),
+                _ => {}
             }
             tried.push(value);
         }
@@ -157,10 +157,17 @@ impl Task {
         let is_marked = matches!(self.query.kind, QueryKind::Tolerates(..));
         let marks: Vec<Mark> = tolerance::marks(systems).into_iter().filter(|_| is_marked).collect();
         let mut comparing = (preorder == Preorder::Traces).then(|| Comparing::new(systems, &marks)).transpose()?;
-        let (mut tried, mut refines): (Vec<Number>, bool) = (Vec::new(), !is_marked);
+        let (mut tried, mut refines): (Vec<Number>, bool) = (Vec::new(), true);
+        let (swept, mut unmarked) = (Expr::slot(Slot::Variable(0), &sweep.constant.name), Intervals::default());
         for (round, fuel) in budget::rounds(4 * FIRST_FUEL) {
             with_fuel(2 * fuel, || self.by_samples(preorder, sweep, whole, round, (sorted, &mut tried)));
-            let open = sorted.open(whole);
+            if preorder.sides() == 1 && !sorted.is_whole(whole) {
+                let [good, bad, clear] = silence::sorted(systems, &marks, &swept, whole, fuel / 4);
+                sorted.good.extend(good);
+                sorted.bad.extend(bad);
+                unmarked.extend(clear);
+            }
+            let open = if is_marked { sorted.open(whole).intersection(&unmarked) } else { sorted.open(whole) };
             let stricter = if preorder == Preorder::Traces { Preorder::Simulation } else { preorder };
             match (refines && !open.parts().is_empty())
                 .then(|| with_fuel(fuel, || bisim::related_values(systems, stricter, &open)))
@@ -172,7 +179,7 @@ impl Task {
                     sorted.good.extend(good);
                     refines = false;
                 }
-                None => {}
+                None => refines &= !open.parts().is_empty() || round < 3,
             }
             let traced = comparing
                 .as_mut()

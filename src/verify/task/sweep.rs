@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::Task;
 use crate::budget::{self, Fuel, with_fuel};
-use crate::model::Model;
+use crate::model::{Model, System};
 use crate::number::Number;
 use crate::polyhedra::Interval;
-use crate::syntax::{Expr, Problem, Property, Query, QueryKind, Setting, Slot, Sweep, SystemExpr, occurrences};
+use crate::syntax::{Expr, Problem, Property, Query, QueryKind, Setting, Slot, Sweep, SystemExpr, Target, occurrences};
 use crate::verify::reach::Shortfall;
 use crate::verify::values::{Values, Wholes};
 use crate::verify::{Answer, Run, Sorting, Verdict, wording};
@@ -117,22 +117,39 @@ impl Task {
         let example = |part: &Interval| with_fuel(EXAMPLE_FUEL, || self.answer_for(sweep, part.shortest(&wish)))?.run;
         let run = failing.and_then(|part| budget::stoppable(|| example(part)).ok()?);
         let [open, good, bad] = [sorted.open(whole), sorted.good, sorted.bad].map(Values::Reals);
-        let mut answer = wording::sweep(name, &whole.to_string(), Sorting { good, bad, open }, sorted.shortfall);
-        let is_set = |value: &Option<Expr>| value.as_ref().is_some_and(|value| !value.mentions(Slot::Variable(0)));
-        if self.systems.iter().all(|system| system.constants.get(name).is_some_and(is_set)) {
-            answer.summary += &format!(" (note that {} sets {name} itself, which wins)", self.systems[0].name);
-        }
+        let answer = wording::sweep(name, &whole.to_string(), Sorting { good, bad, open }, sorted.shortfall);
         Answer { run, left_out: sorted.left_out, ..answer }
     }
 
-    pub(super) fn sweep(&self, sweep: &Sweep) -> Answer {
-        if sweep.is_whole {
-            return whole_ends(&self.model, sweep)
-                .map_or_else(|problem| Answer::unknown(problem.message), |ends| self.whole_sweep(sweep, ends));
+    /// What makes the swept value count for nothing, if anything does.
+    fn rival(&self, sweep: &Sweep) -> Option<String> {
+        let name = &sweep.constant.name;
+        let mut calls =
+            self.trigger.iter().chain([&self.goal]).flat_map(|goal| &goal.target).flat_map(Target::demanded_calls);
+        if let Some(call) = calls.find(|call| self.model.parameters(call).is_some_and(|own| own.contains(name))) {
+            return Some(format!("at {call}, `{name}` is that definition's parameter"));
         }
-        match [&sweep.low, &sweep.high].map(|end| self.model.number(end).ok().flatten().ok_or(end)) {
+        let open = |system: &SystemExpr| self.model.system(system, Some(sweep)).ok();
+        let is_set = |system: Arc<System>| {
+            system.constants.get(name).cloned().flatten().is_some_and(|value| !value.mentions(Slot::Variable(0)))
+        };
+        let systems = self.query.systems();
+        systems
+            .iter()
+            .all(|system| open(system).is_some_and(is_set))
+            .then(|| format!("{} sets {name} itself, which wins", systems[0]))
+    }
+
+    pub(super) fn sweep(&self, sweep: &Sweep) -> Answer {
+        let mut answer = match [&sweep.low, &sweep.high].map(|end| self.model.number(end).ok().flatten().ok_or(end)) {
+            _ if sweep.is_whole => whole_ends(&self.model, sweep)
+                .map_or_else(|problem| Answer::unknown(problem.message), |ends| self.whole_sweep(sweep, ends)),
             [Ok(low), Ok(high)] => self.real_sweep(sweep, &Interval::closed(low, high)),
             [Err(end), _] | [_, Err(end)] => Answer::unknown(format!("the end `{end}` is not an exact number")),
-        }
+        };
+        answer.summary.extend(
+            budget::stoppable(|| self.rival(sweep)).ok().flatten().map(|rival| format!(" (note that {rival})")),
+        );
+        answer
     }
 }

@@ -91,7 +91,7 @@ processes: Loud = boo!. forge a(1). nil",
     let answer = ask(&loud, "E tolerates Loud");
     let verdicts: Vec<Verdict> = answer.exhibits.iter().map(|part| part.verdict).collect();
     assert_eq!(verdicts, [Verdict::Holds, Verdict::Fails, Verdict::Fails]);
-    assert!(answer.summary.ends_with("as boo!"), "{}", answer.summary);
+    assert!(answer.summary.contains("as boo!"), "{}", answer.summary);
 }
 
 #[test]
@@ -107,4 +107,67 @@ processes: |
     for sign in ["~~", "<~", "<="] {
         assert_eq!(ask(&model, &format!("(E >< Reads) || Liar {sign} (E >< Ignores) || Liar")).verdict, Verdict::Fails);
     }
+}
+
+#[test]
+fn a_setting_that_misses_the_attack_is_a_warning() {
+    let model = Arc::new(case("attacks/guarded_engine.yaml"));
+    assert!(ask(&model, "Sys[m = 9] tolerates Swallow").warnings[0].contains("do not reach the attack"));
+    assert!(ask(&model, "Sys[delta = 0.3] tolerates Swallow[m = 9]").warnings.is_empty());
+}
+
+#[test]
+fn a_trace_between_the_samples_of_a_real_input_is_found() {
+    let model = model(
+        "channels: {c: {min: 0, max: 10}}
+processes: |
+  Rare = [c?v. if 3 < v < 4 then bad!.nil else tick^5.bad!.nil] nil;
+  Quiet = [c?v.nil] nil;
+  Upto(top) = c?v. tick. (if 3 < v < top then hi!.nil else lo!.nil);",
+    );
+    expect(&model, "Rare <= Quiet", "fails 0");
+    expect(&model, "Upto(4) <= Upto(3.5)", "fails 1");
+}
+
+#[test]
+fn the_harm_that_is_named_is_one_that_the_genuine_system_lacks() {
+    let model = model(
+        "plants: {E: {variables: {x: {init: 0, next: 'min(x + u, 5)'}}, actuators: {u: 0}, invariant: x <= 3, safe: x < 1}}
+systems: S = E >< write u(1).tick.write u(0).nil",
+    );
+    let summary = ask(&model, "S tolerates tick.drop u(y).nil").summary;
+    assert_eq!(summary, "the attack can show as deadlock after 4 ticks, and none sooner");
+}
+
+#[test]
+fn attacks_on_a_linear_loop_are_decided() {
+    let model = model(
+        "constants: {b: 0.5}
+plants:
+  E:
+    variables:
+      p: {init: 0, uncertainty: 0.15, next: p + v + 0.5 * u}
+      v: {init: 0, uncertainty: 0.15, next: v + u}
+    actuators: {u: 0}
+    sensors: {sp: {measures: p, error: 0.05}, sv: {measures: v, error: 0.05}}
+    safe: -2 <= p <= 2
+processes: |
+  Ctrl = read sp(x). read sv(y). write u(-0.6 * x - 1.3 * y). tick.Ctrl;
+  Bias = sniff sp(x). [forge sp(x + b). tick.Bias] Bias;
+systems: S = E >< Ctrl",
+    );
+    expect(&model, "S || Bias <~ S", "holds");
+    expect(&model, "S tolerates Bias for b in [0, 1]", "holds [0, 1]");
+    assert_eq!(ask(&model, "S tolerates Bias[b = 3]").verdict, Verdict::Fails);
+}
+
+#[test]
+fn a_swept_value_may_stand_in_a_label() {
+    let model = model(
+        "constants: {m: 0}
+plants: {E: {variables: {x: {init: 0}}, sensors: {s: {measures: x, error: 0.1}}}}
+processes: Tell = read s(y). d!y. tick.Tell; Fix = forge s(m). tick.Fix
+systems: U = E >< Tell",
+    );
+    expect(&model, "U || Fix <~ U for m in [-1, 1]", "fails [-0.1, 0.1]");
 }

@@ -164,3 +164,29 @@ fn parts_that_a_formula_or_a_trace_cannot_see_cost_nothing() {
         expect(&model, &format!("Fleet[power = 0.7] {sign} Fleet"), "fails 14");
     }
 }
+
+const PLANTS: &str = "constants: {k: 2}
+plants:
+  Up: {variables: {x: {init: 0, next: x + 1}}}
+  Fade: {variables: {y: {init: 0.9, uncertainty: 0.01, next: 0.9 * y * y}}}
+  Any: {variables: {s: {init: [0, 2]}}}
+processes: P(i) = tick.P((i + 1) % 3)";
+
+#[test]
+fn a_condition_that_comes_to_hold_for_good_has_all_later_ticks() {
+    expect(&model(PLANTS), "Up : range time at x > 5", "holds 6..inf");
+    expect(&model(PLANTS), "Fade : range time at y < 0.1", "holds 4..inf");
+    expect(&model(PLANTS), "nil : range time at time % 2 == 0", "holds 0..inf by 2");
+    expect(&model(PLANTS), "Up : eventually x < 0", "fails 8");
+}
+
+#[test]
+fn what_cannot_mean_what_it_seems_to_is_refused_or_pointed_out() {
+    let model = model(PLANTS);
+    let error = |query| Task::parse(&model, query).unwrap_err().to_string();
+    assert!(error("Any : satisfies <start>{s == 1} and not {s >= 0}").contains("another operand does not"));
+    expect(&model, "Any : satisfies <start>{s == 1} and [start]{s >= 0}", "holds");
+    assert!(error("Fade : eventually y < 0.1 within 9223372036854775807").contains("below 10^18"));
+    assert!(ask(&model, "P(0) : always i < 2 at P for i in 0..1").summary.contains("that definition's parameter"));
+    assert!(ask(&model, "Up[k = 1] : always x < k within 2 for k in 0..4").summary.contains("sets k itself"));
+}
