@@ -76,10 +76,13 @@ impl Run {
         Run::replay(system, None, moves, &Goal::default()).map(|run| Run { shortest: false, ..run })
     }
 
-    /// It goes on without noise, and lets time pass whenever that can, for up to so many more ticks.
-    pub fn idled(mut self, ticks: usize) -> Run {
-        let (system, until) = (self.system.clone(), self.ticks() + ticks);
-        while let Some(offer) = self.end().offers(&system).enabled.pop().filter(|_| self.ticks() < until) {
+    /// It goes on without noise for up to so many more ticks, and shows nothing else where it can help it.
+    pub fn idled(mut self, mut ticks: usize) -> Run {
+        let (system, is_seen) =
+            (self.system.clone(), |offer: &Offer| !offer.action.is_silent() && offer.action != Action::Tick);
+        while let Some(offer) = self.end().offers(&system).enabled.into_iter().min_by_key(is_seen).filter(|_| ticks > 0)
+        {
+            ticks -= usize::from(offer.action == Action::Tick);
             let step = Move::new(offer.action, offer.nth, Vec::new());
             let Ok(result) = self.end().take(&system, &step, &mut Certain::default()) else { break };
             self.steps.push((step, result));

@@ -19,7 +19,9 @@ use crate::verify::space::States;
 use crate::verify::{Answer, Run, Verdict};
 
 const FIRST_FUEL: Fuel = 2_000_000;
-const SILENCE_FUEL: Fuel = 15_000_000;
+const SILENCE_FUEL: Fuel = 30_000_000;
+/// A search that has not got so far is on a loop or a network, where single questions do better.
+const FEW_TICKS: usize = 8;
 const COVERED: &str = "each trace of the left was followed on the right";
 const SAMPLED: &str =
     "a label has a continuum of values; no trace with sampled ones differs, but no simulation proves it";
@@ -90,7 +92,8 @@ pub fn by_sets(systems: [&Arc<System>; 2], marks: &[Mark]) -> Outcome {
             return Outcome::Unknown(format!("a step can fail: {cause}"));
         }
         let is_settled = |best: &Option<Excess>| best.as_ref().is_some_and(Excess::is_shortest);
-        match (!is_settled(&best)).then(|| silence.turn(fuel)).flatten() {
+        let crawls = comparing.as_ref().is_ok_and(|own| own.search.ticks < FEW_TICKS);
+        match (!is_settled(&best)).then(|| silence.turn(if crawls { 8 * fuel } else { fuel })).flatten() {
             Some(Outcome::Exceeds(excess)) => excess.compete(&mut best),
             Some(outcome) => return outcome,
             None => {}
@@ -103,7 +106,9 @@ pub fn by_sets(systems: [&Arc<System>; 2], marks: &[Mark]) -> Outcome {
             }
         }
         // A trace that may not be the shortest waits for the search, for a while.
-        if let Some(excess) = best.take_if(|best| best.is_shortest() || comparing.is_err() || round > 1) {
+        if let Some(excess) = best.take_if(|best| {
+            best.is_shortest() || comparing.is_err() || round > 1 || (crawls && best.trace.ticks() > FEW_TICKS)
+        }) {
             return Outcome::Exceeds(excess.into());
         }
         if let Some(fault) = comparing.as_ref().err().filter(|_| silence.is_over() && !tries_simulation) {

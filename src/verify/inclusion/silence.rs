@@ -14,6 +14,9 @@ use crate::verify::logic::Hml;
 use crate::verify::reach::{self, Finding, find};
 use crate::verify::{Goal, Run};
 
+/// How long a run without noise is followed to see it come round.
+const LASSO_TICKS: [usize; 3] = [16, 64, 256];
+
 /// The channels on which a system may meet the outside, each with whether it sends.
 pub fn ports(system: &System) -> indexmap::IndexSet<(Name, bool)> {
     let port = |kind: &NodeKind| match kind {
@@ -60,6 +63,14 @@ fn is_patient(system: &System) -> bool {
     !system.is_eager || ports(system).is_empty()
 }
 
+/// Whether it is proved able to tick for ever without showing anything: by one run that comes round, or by all.
+fn lasts(system: &Arc<System>) -> bool {
+    let is_quiet = |run: &Run| run.steps.iter().all(|(step, _)| step.action.is_silent() || step.action.moves_plant());
+    let lasso = |ticks: usize| Run::along(system, &[]).ok()?.idled(ticks).looped(0).filter(is_quiet);
+    (is_patient(system) && never(system, &Goal::at(Target::Deadlock)))
+        || LASSO_TICKS.into_iter().find_map(lasso).is_some()
+}
+
 pub struct Silence<'a> {
     systems: [&'a Arc<System>; 2],
     /// Those that have not been settled.
@@ -73,8 +84,7 @@ pub struct Silence<'a> {
 
 impl<'a> Silence<'a> {
     pub fn new(systems: [&'a Arc<System>; 2], marks: &[Mark]) -> Silence<'a> {
-        let lasts = (!is_patient(systems[1])).then_some(false);
-        Silence { systems, open: signs(systems, marks), is_plain: true, shown: Vec::new(), lasts }
+        Silence { systems, open: signs(systems, marks), is_plain: true, shown: Vec::new(), lasts: None }
     }
 
     pub fn is_over(&self) -> bool {
@@ -103,7 +113,7 @@ impl<'a> Silence<'a> {
             }
         }
         if self.is_plain && self.lasts.is_none() {
-            self.lasts = with_fuel(fuel, || never(self.systems[1], &Goal::at(Target::Deadlock)));
+            self.lasts = with_fuel(fuel, || lasts(self.systems[1]));
         }
         let is_all = self.open.is_empty() && self.is_plain && self.lasts == Some(true);
         let shortest = is_all && self.shown.iter().all(Excess::is_shortest);

@@ -16,7 +16,7 @@ use crate::verify::values::Values;
 use crate::verify::{Answer, Exhibit, Goal, Run, Verdict, ticks};
 
 /// What the verdict gets before the parts of the report have their turn.
-const FIRST_TRY: Fuel = 20_000_000;
+const FIRST_TRY: Fuel = 60_000_000;
 /// What each search for a part gets.
 const PART_FUEL: Fuel = 20_000_000;
 

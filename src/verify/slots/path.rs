@@ -131,6 +131,18 @@ impl Slot {
 }
 
 impl Slots {
+    /// Whether paths lead from one of these slots back to one of them.
+    pub fn recur(&self, slots: &BTreeSet<SlotId>) -> bool {
+        let (mut seen, mut pending): (BTreeSet<SlotId>, Vec<SlotId>) =
+            (BTreeSet::new(), slots.iter().copied().collect());
+        while let Some(slot) = pending.pop() {
+            pending.extend(
+                self.all[slot].paths.iter().filter_map(|path| Some(path.tick()?.0)).filter(|next| seen.insert(*next)),
+            );
+        }
+        !seen.is_disjoint(slots)
+    }
+
     /// The most that any slot has.
     pub fn dims(&self) -> usize {
         self.all.iter().map(Slot::dims).max().unwrap_or(0)

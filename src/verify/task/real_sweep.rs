@@ -160,13 +160,13 @@ impl Task {
         let (mut tried, mut refines): (Vec<Number>, bool) = (Vec::new(), true);
         let (swept, mut unmarked) = (Expr::slot(Slot::Variable(0), &sweep.constant.name), Intervals::default());
         for (round, fuel) in budget::rounds(4 * FIRST_FUEL) {
-            with_fuel(2 * fuel, || self.by_samples(preorder, sweep, whole, round, (sorted, &mut tried)));
-            if preorder.sides() == 1 && !sorted.is_whole(whole) {
-                let [good, bad, clear] = silence::sorted(systems, &marks, &swept, whole, fuel / 4);
+            if preorder.sides() == 1 {
+                let [good, bad, clear] = silence::sorted(systems, &marks, &swept, whole, 2 * fuel);
                 sorted.good.extend(good);
                 sorted.bad.extend(bad);
                 unmarked.extend(clear);
             }
+            with_fuel(2 * fuel, || self.by_samples(preorder, sweep, whole, round, (sorted, &mut tried)));
             let open = if is_marked { sorted.open(whole).intersection(&unmarked) } else { sorted.open(whole) };
             let stricter = if preorder == Preorder::Traces { Preorder::Simulation } else { preorder };
             match (refines && !open.parts().is_empty())

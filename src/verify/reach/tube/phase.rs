@@ -33,6 +33,10 @@ impl Phase {
         Phase { slots: slots.clone(), members, dims, watched, within }
     }
 
+    pub fn may_recur(&self) -> bool {
+        self.slots.recur(&self.members)
+    }
+
     /// What the states can do whose watched forms lie in these ranges.
     pub fn cases(&self, ranges: impl IntoIterator<Item = Interval>) -> Cases<'_> {
         let paths = self.members.iter().flat_map(|slot| &self.slots.all[*slot].paths);

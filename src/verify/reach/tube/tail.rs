@@ -33,6 +33,8 @@ struct Lap {
 impl Lap {
     /// A phase that has no region yet gets that of its first visit.
     fn within(regions: &mut Regions, flow: &Flow, start: &Strand, blend: Blend) -> Option<Lap> {
+        // The exact map of a long way that never comes back, as while a clock runs, would be dear and of no use.
+        start.phase.may_recur().then_some(())?;
         let mut lap =
             Lap { phases: Vec::new(), map: Affine::identity(start.phase.dims), forms: Vec::new(), exact: true };
         let mut strand = Strand { history: None, ..start.clone() };
