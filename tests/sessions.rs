@@ -57,9 +57,17 @@ fn the_frozen_recording_still_holds() {
 }
 
 #[test]
+fn the_demos_of_the_first_release_still_hold() {
+    for demo in ["explore", "counterexample", "game"] {
+        let done = run(&["replay", &format!("tests/formats/recording-1-{demo}.yaml"), "--verify"]);
+        assert_eq!(done.status, 0, "{}", done.err);
+    }
+}
+
+#[test]
 fn the_demos_hold_and_their_casts_are_current() {
     let folder = tempfile::tempdir().unwrap();
-    for demo in ["explore", "counterexample", "game"] {
+    for demo in ["explore", "counterexample", "game", "attack"] {
         let cast = folder.path().join(demo);
         let done = run(&["replay", &format!("assets/{demo}.yaml"), "--cast", cast.to_str().unwrap()]);
         assert_eq!(done.status, 0, "{}", done.err);

@@ -42,7 +42,11 @@ fn process_text() -> impl Strategy<Value = String> {
                 "c?(x, y)",
                 "c!(1/2, x)",
                 "c[i + 1][x]?",
-                "read s[1](x)"
+                "read s[1](x)",
+                "sniff s(x)",
+                "forge s(x - 1)",
+                "drop a(x)",
+                "drop!"
             ])
             .prop_map(str::to_owned),
             expr_text().prop_map(|e| format!("c!({e})")),

@@ -36,8 +36,8 @@ pub use logic::Hml;
 pub use reach::{Finding, bands, find, range};
 pub use run::Run;
 pub use satisfies::check_finite;
-pub use space::{Finite, Set, Space, States, Symbolic};
-pub use survey::{Crossing, Survey, shortest_run};
+pub use space::{Finite, Set, Space, States, Symbolic, shortest_run};
+pub use survey::{Crossing, Survey};
 pub use task::Task;
 
 #[cfg(test)]

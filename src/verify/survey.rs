@@ -15,9 +15,10 @@ use crate::polyhedra::{Interval, Intervals, Linear, Polyhedron, Region};
 use crate::semantics::{Action, Label, Move, State};
 use crate::value::Value;
 
-/// Sets of states in the order of their ticks and then of their steps, from one state.
+/// Sets of states in the order of their ticks and then of their steps, from one state. Unlike a `Wave` it can
+/// stop within a time slot, and goes round a step that fails.
 #[derive(Clone, Default)]
-struct Wave {
+struct Layers {
     layers: Vec<(u64, States)>,
     seen: States,
     /// What the next step of this time slot leads to, and what a tick does.
@@ -26,7 +27,7 @@ struct Wave {
     ticks: u64,
 }
 
-impl Wave {
+impl Layers {
     /// Adds the next layer; none once every reachable state is covered.
     fn advance(&mut self) -> Option<States> {
         let mut fresh = std::mem::take(&mut self.now).beyond(&self.seen);
@@ -78,19 +79,6 @@ impl Wave {
     }
 }
 
-/// A run with the fewest ticks from the initial state into a set. It may search for ever.
-pub fn shortest_run(mut space: Automaton, target: &States) -> Option<Vec<Move>> {
-    let mut wave = Wave { now: space.initial().ok()?.into_iter().collect(), ..Wave::default() };
-    while let Some(layer) = wave.advance().filter(|layer| layer.within(target).is_empty()) {
-        for (location, piece) in layer.pieces() {
-            for edge in &space.expand(location).edges {
-                edge.post(piece).into_iter().for_each(|set| wave.queue(edge, set));
-            }
-        }
-    }
-    wave.route(&mut space, target)
-}
-
 /// What is known of the states of one location that can move, or of those that cannot.
 #[derive(Clone, Default)]
 pub struct Spot {
@@ -123,7 +111,7 @@ pub struct Survey {
     /// Each with the varying numbers that it has carried.
     pub crossings: IndexMap<Crossing, Intervals>,
     /// Each with the steps that lead to its start. The first starts at the initial state.
-    waves: Vec<(Vec<Move>, Wave)>,
+    searches: Vec<(Vec<Move>, Layers)>,
     /// The states of each location that can move.
     alive: FxHashMap<Location, Arc<Region>>,
     /// Whether every reachable state was covered.
@@ -132,9 +120,9 @@ pub struct Survey {
 
 impl Survey {
     pub fn new(system: &Arc<System>, fuel: Fuel) -> Result<Survey, Fault> {
-        let (spots, crossings, waves, alive) = Default::default();
+        let (spots, crossings, searches, alive) = Default::default();
         let space = Automaton::new(system.clone(), Counters::Never).blind_to_labels();
-        let mut survey = Survey { space, spots, crossings, waves, alive, complete: false };
+        let mut survey = Survey { space, spots, crossings, searches, alive, complete: false };
         let start: States = survey.space.initial()?.into_iter().collect();
         survey.complete = survey.search(Vec::new(), start, fuel);
         Ok(survey)
@@ -150,35 +138,35 @@ impl Survey {
 
     /// Says whether it came to the end.
     fn search(&mut self, steps: Vec<Move>, start: States, fuel: Fuel) -> bool {
-        let mut wave = Wave { now: start, ..Wave::default() };
+        let mut search = Layers { now: start, ..Layers::default() };
         // The start and its steps are needed whatever they cost.
-        let mut going = self.widen(&mut wave);
+        let mut going = self.widen(&mut search);
         let until = budget::spent() + fuel;
         budget::with_fuel(2 * fuel, || {
             while going && budget::spent() < until {
-                going = self.widen(&mut wave);
+                going = self.widen(&mut search);
             }
         });
         // What has been met but not yet visited must have a route too.
         for (ticks, set) in
-            [(wave.ticks, std::mem::take(&mut wave.now)), (wave.ticks + 1, std::mem::take(&mut wave.later))]
+            [(search.ticks, std::mem::take(&mut search.now)), (search.ticks + 1, std::mem::take(&mut search.later))]
         {
-            wave.layers.push((ticks, set));
+            search.layers.push((ticks, set));
         }
-        self.waves.push((steps, wave));
+        self.searches.push((steps, search));
         !going
     }
 
     /// Visits the next layer, and says whether there was one.
-    fn widen(&mut self, wave: &mut Wave) -> bool {
-        let Some(layer) = wave.advance() else { return false };
+    fn widen(&mut self, search: &mut Layers) -> bool {
+        let Some(layer) = search.advance() else { return false };
         for (location, piece) in layer.pieces() {
-            let (expansion, spots) = (self.space.expand(location), self.meet(location, piece, wave.ticks));
+            let (expansion, spots) = (self.space.expand(location), self.meet(location, piece, search.ticks));
             let from = self.spots.get_index_of(&(location, true)).unwrap_or_default();
             for edge in &expansion.edges {
                 let Some(set) = edge.post(piece) else { continue };
-                let targets = self.meet(edge.target, &set, wave.ticks + u64::from(edge.is_tick()));
-                wave.queue(edge, set);
+                let targets = self.meet(edge.target, &set, search.ticks + u64::from(edge.is_tick()));
+                search.queue(edge, set);
                 let carried = edge
                     .value
                     .as_ref()
@@ -225,7 +213,7 @@ impl Survey {
             let spot = entry.or_default();
             spot.values.extend(part.pieces().iter().cloned());
             spot.visited |= !can_move;
-            if self.waves.is_empty() {
+            if self.searches.is_empty() {
                 spot.first = Some(spot.first.map_or(ticks, |first| first.min(ticks)));
             }
         }
@@ -234,7 +222,7 @@ impl Survey {
 
     /// How many ticks the search from the initial state has gone through.
     pub fn ticks(&self) -> u64 {
-        self.waves[0].1.ticks
+        self.searches[0].1.ticks
     }
 
     /// With a dot for each number that varies, and whether it can move.
@@ -274,7 +262,9 @@ impl Survey {
     pub fn route(&self, spot: usize) -> Option<Vec<Move>> {
         let target = States([(self.spots.keys()[spot].0, self.spots[spot].values.clone())].into());
         let mut space = self.space.clone();
-        self.waves.iter().find_map(|(steps, wave)| Some([steps.clone(), wave.route(&mut space, &target)?].concat()))
+        self.searches
+            .iter()
+            .find_map(|(steps, search)| Some([steps.clone(), search.route(&mut space, &target)?].concat()))
     }
 }
 

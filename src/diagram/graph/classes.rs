@@ -82,8 +82,9 @@ impl Graph for Classes {
     fn route(&self, class: StateId) -> Option<Vec<Move>> {
         match (&self.quotient, &self.machine) {
             (Quotient::Real(classes), _) => {
-                let (space, states) = classes.states(class);
-                shortest_run(space, &states)
+                let (mut space, states) = classes.states(class);
+                let start = space.initial().ok()?.into_iter().collect();
+                shortest_run(&mut space, &start, &states)
             }
             (Quotient::Finite(_, classes), Machine::Finite(_, finite)) => {
                 shortest_path(finite, |state| classes[state as usize] == class)

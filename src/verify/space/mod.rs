@@ -8,7 +8,7 @@ mod wave;
 pub use finite::Finite;
 pub use labels::{Labels, extra, samples};
 pub use symbolic::{States, Symbolic};
-pub use wave::{Route, Wave};
+pub use wave::{Route, Wave, shortest_run};
 
 use crate::model::Fault;
 use crate::semantics::{Label, Move};

@@ -118,3 +118,12 @@ impl<T: Set> Route<T> {
         Some(path)
     }
 }
+
+/// A run with the fewest ticks from a single state into a set. It may search for ever.
+pub fn shortest_run<S: Space>(space: &mut S, single: &S::Set, target: &S::Set) -> Option<Vec<Move>> {
+    let mut wave = Wave::covering(single.clone());
+    while wave.slots.last().is_none_or(|slot| slot.all.within(target).is_empty()) {
+        wave.advance(space, &mut |_, set| Ok(set.minus(target))).ok()?.then_some(())?;
+    }
+    Some(wave.soonest(space, target)?.walk(space, single)?.into_iter().map(|(step, _)| step).collect())
+}
