@@ -17,8 +17,13 @@ Queries:
   'EngHat : possibly deadlock'         with the shortest run
   'Eng : range temp at write cool(on)' the exact set of values
   'Eng : bounds temp to 0.01'          proved bounds, and runs that come that near
+  'Eng : eventually cool == on'        in every run, with the worst case in ticks
+  'Eng : after write cool(off) eventually write cool(on) within 12'
+  'Eng : range time at write cool(on)' the exact set of ticks
   'Eng : never deadlock for power in [0.5, 2]'
   'Eng ~~ EngBar'  'Eng ~ EngBar'      weak and strong bisimilarity
+  'Eng <~ EngHat'  'Eng <= EngHat'     simulation and trace inclusion
+  'Eng tolerates drop cool(x).nil'     whether an attack can show, and its harm
   'EngHat : satisfies <<tick^14>><<warning!ID>>true'
   'not QUERY'
 
@@ -99,7 +104,7 @@ pub enum Command {
     /// Answer queries about a model, or else run its own checks
     #[command(after_help = QUERIES)]
     Check(Check),
-    /// Decide whether two .aut files are bisimilar
+    /// Compare two .aut files: by bisimilarity, simulation or traces
     Compare(Compare),
     /// Write a system, a figure or a session's branch to standard output
     Export(Export),

@@ -65,7 +65,7 @@ impl Checks {
 
     fn answer_lines(&self, painter: &Painter<'_>, width: usize) -> Vec<Text> {
         let Some(check) = self.all.get(self.selected) else {
-            let examples = "This model has no checks. Press n and type a query, such as\n\n  never deadlock\n  possibly c!\n  range x\n  bounds x\n  A ~~ B";
+            let examples = "This model has no checks. Press n and type a query, such as\n\n  never deadlock\n  possibly c!\n  eventually c!\n  range x\n  bounds x\n  A ~~ B";
             return painter.wrapped(examples, width, DIM);
         };
         match &check.result {
