@@ -2,6 +2,10 @@
 
 use super::{Expr, Formula, Ident, SystemExpr, Target};
 
+/// The words that may follow `M :`.
+pub const PROPERTIES: [&str; 8] =
+    ["always", "never", "possibly", "eventually", "after", "range", "bounds", "satisfies"];
+
 #[derive(Debug, Clone)]
 pub struct Query {
     /// As written, on one line and without comments.
@@ -87,6 +91,17 @@ impl Preorder {
 }
 
 impl Query {
+    /// Whether a text starts like a query that lacks its `M :`.
+    pub fn lacks_system(text: &str) -> bool {
+        text.split(|c: char| !c.is_alphanumeric()).next().is_some_and(|word| PROPERTIES.contains(&word))
+    }
+
+    /// Whether a text is meant as one, though it may have mistakes.
+    pub fn is_meant(text: &str) -> bool {
+        Query::lacks_system(text)
+            || [":", "~", "≈", "<=", "≤", "⊑", " tolerates "].iter().any(|sign| text.contains(sign))
+    }
+
     /// The two systems and the rules, if it can be played.
     pub fn game(&self) -> Option<([String; 2], Preorder)> {
         let QueryKind::Related(left, right, preorder) = &self.kind else { return None };

@@ -14,6 +14,7 @@ use crate::diagnostic::Error;
 use crate::files::{Opened, Replace, autosave};
 use crate::game::Game;
 use crate::limits::Limits;
+use crate::syntax::Query;
 
 fn tabs() -> Tabs {
     Tabs {
@@ -120,7 +121,7 @@ impl App {
             Some(command) => self.run(command, argument),
             None if name.is_empty() => Ok(()),
             // A query needs no command before it.
-            None if [name, argument].concat().contains([':', '~', '≈']) => {
+            None if Query::is_meant(&format!("{name} {argument}")) => {
                 self.execute(&format!("check {}", line.trim().trim_start_matches(':')))
             }
             None => Err(COMMANDS.refusal(self.scope(), name)),

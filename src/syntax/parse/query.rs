@@ -2,9 +2,8 @@
 
 use super::token::{after, sign};
 use super::{Parsed, Parser, fail};
+use crate::syntax::query::PROPERTIES;
 use crate::syntax::{Preorder, Problem, Property, Query, QueryKind, Sweep, SystemExpr};
-
-const PROPERTIES: [&str; 8] = ["always", "never", "possibly", "eventually", "after", "range", "bounds", "satisfies"];
 
 impl<'a> Parser<'a> {
     pub(super) fn query(&self, input: &'a str) -> Parsed<'a, Query> {

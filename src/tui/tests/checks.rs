@@ -21,6 +21,14 @@ fn a_typed_query_joins_the_list() {
 }
 
 #[test]
+fn a_query_of_any_kind_needs_no_command_before_it() {
+    let mut app = open("first", None);
+    for query in ["Kettle <= Kettle", "Kettle tolerates nil", "eventually temp > 30"] {
+        app.keys(&format!(":{query}⏎")).shows(&format!("{query} ")).shows("▸ ✓ holds");
+    }
+}
+
+#[test]
 fn escape_cancels_a_query_that_does_not_end() {
     let mut app = open("engine", None);
     app.perform("tick^1000000000.warning!ID.nil : never warning!");

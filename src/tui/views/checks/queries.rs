@@ -7,7 +7,7 @@ use crate::diagnostic::Error;
 use crate::model::Model;
 use crate::semantics::Move;
 use crate::session::Question;
-use crate::syntax::{Preorder, QueryKind};
+use crate::syntax::{Preorder, Query, QueryKind};
 use crate::tui::kit::{Change, Choice, Context, Outcome, Overlay, Prompt, Request};
 use crate::verify::{Answer, Run};
 
@@ -74,7 +74,7 @@ impl Checks {
     fn whole_query(&self, cx: &Context, model: &Model, text: &str) -> Result<String, Error> {
         let parsed = |text: &str| Model::parser(text).whole_query();
         let about_current = format!("{} : {text}", cx.session.exploration().machine.name());
-        let has_system = parsed(text).is_ok() || (text.contains([':', '~', '≈']) && parsed(&about_current).is_err());
+        let has_system = parsed(text).is_ok() || (Query::is_meant(text) && !Query::lacks_system(text));
         let text = if has_system { text } else { &about_current };
         Ok(parsed(text).map_err(|problem| model.explain(vec![problem], text))?.text)
     }
