@@ -170,7 +170,7 @@ impl<'a> Waiting<'a> {
             let mut able = self.space.before(&lasting, Steps::Ticks, &lasting);
             let mut frontier = able.clone();
             while !frontier.is_empty() {
-                frontier = self.space.before(&lasting, Steps::Instant, &frontier).beyond(&able);
+                frontier = self.space.before(&lasting, Steps::Untimed, &frontier).beyond(&able);
                 able.absorb(&frontier);
             }
             if able.includes(&lasting) {

@@ -56,7 +56,7 @@ impl Finite {
             Steps::Showing(Label::Text(text)) => shows(*own, text),
             Steps::Showing(other) => *own == TAU && *other == Label::Tau,
             Steps::Ticks => shows(*own, "tick"),
-            Steps::Instant => !shows(*own, "tick"),
+            Steps::Untimed => !shows(*own, "tick"),
             Steps::All => true,
         })
     }

@@ -38,7 +38,7 @@ pub enum Steps<'a> {
     Showing(&'a Label),
     Ticks,
     /// All but the ticks.
-    Instant,
+    Untimed,
     All,
 }
 

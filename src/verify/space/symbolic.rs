@@ -107,7 +107,7 @@ impl Edge {
         match steps {
             Steps::Showing(label) => self.showing(label),
             Steps::Ticks => self.is_tick().then(Polyhedron::default),
-            Steps::Instant => (!self.is_tick()).then(Polyhedron::default),
+            Steps::Untimed => (!self.is_tick()).then(Polyhedron::default),
             Steps::All => Some(Polyhedron::default()),
         }
     }

@@ -30,7 +30,7 @@ pub struct Route<T> {
 }
 
 fn kind(ticks: bool) -> Steps<'static> {
-    if ticks { Steps::Ticks } else { Steps::Instant }
+    if ticks { Steps::Ticks } else { Steps::Untimed }
 }
 
 impl<T: Set> Wave<T> {
@@ -62,7 +62,7 @@ impl<T: Set> Wave<T> {
             let going = gate(space, &fresh)?;
             slot.all.absorb(&fresh);
             slot.going.absorb(&going);
-            let next = space.after(&going, Steps::Instant)?;
+            let next = space.after(&going, Steps::Untimed)?;
             slot.layers.push((std::mem::replace(&mut fresh, next), going));
         }
         if slot.layers.is_empty() {
