@@ -29,6 +29,10 @@ fn choice(operands: impl Iterator<Item = Process>, timeout: Option<Process>) -> 
 fn node(program: &Program, id: NodeId, locals: &[Option<Value>]) -> Process {
     let child = |id: &NodeId| Box::new(node(program, *id, locals));
     let expr = |expr: &Expr| substitute(expr, locals);
+    let is_closed = || program[id].live.iter().all(|level| locals.get(*level).is_none_or(Option::is_none));
+    if let Some(family) = program.families.get(&id).filter(|_| is_closed()) {
+        return family.clone();
+    }
     match &program[id].kind {
         NodeKind::Nil => Process::Nil,
         NodeKind::Delay { count, then, .. } => Process::Delay(count.as_ref().map(expr), child(then)),
@@ -56,15 +60,8 @@ fn node(program: &Program, id: NodeId, locals: &[Option<Value>]) -> Process {
         NodeKind::Restrict(inner, channels) => {
             Process::Restrict(child(inner), channels.iter().map(Ident::from).collect())
         }
-        NodeKind::Parallel(parts) => match (program.families.get(&id), parts.as_slice()) {
-            (Some(written), _)
-                if program[id].live.iter().all(|level| locals.get(*level).is_none_or(Option::is_none)) =>
-            {
-                written.clone()
-            }
-            (_, []) => Process::Nil,
-            _ => Process::Parallel(parts.iter().map(|part| *child(part)).collect()),
-        },
+        NodeKind::Parallel(parts) if parts.is_empty() => Process::Nil,
+        NodeKind::Parallel(parts) => Process::Parallel(parts.iter().map(|part| *child(part)).collect()),
     }
 }
 

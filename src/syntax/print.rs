@@ -237,10 +237,12 @@ impl Process {
                 let inner = if bare { inner.doc(style) } else { inner.parenthesised(style) };
                 inner.append(format!(" \\ {{{}}}", names(channels)))
             }
-            Process::Family(range, body) => text(format!("(|| {range} :"))
-                .append(RcDoc::line().append(body.tight(style)).nest(2))
-                .append(")")
-                .group(),
+            Process::Family(range, body) | Process::Sum(range, body) => {
+                text(format!("({} {range} :", if matches!(self, Process::Sum(..)) { "+" } else { "||" }))
+                    .append(RcDoc::line().append(body.tight(style)).nest(2))
+                    .append(")")
+                    .group()
+            }
             Process::Parallel(parts) => {
                 RcDoc::intersperse(parts.iter().map(|part| part.tight(style).nest(3)), RcDoc::line().append("|| "))
                     .group()

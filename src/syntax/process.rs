@@ -24,6 +24,8 @@ pub enum Process {
     Parallel(Vec<Process>),
     /// `|| i in a..b : P`.
     Family(Range, Box<Process>),
+    /// `+ i in a..b : P`.
+    Sum(Range, Box<Process>),
 }
 
 #[derive(Debug, Clone)]
@@ -57,7 +59,8 @@ impl Process {
             | Process::Let(_, _, inner)
             | Process::Fix(_, inner)
             | Process::Restrict(inner, _)
-            | Process::Family(_, inner) => vec![inner],
+            | Process::Family(_, inner)
+            | Process::Sum(_, inner) => vec![inner],
             Process::Prefix { then, timeout, .. } => [&**then].into_iter().chain(timeout.as_deref()).collect(),
             Process::Choice(operands, timeout) => {
                 operands.iter().map(|(operand, _)| operand).chain(timeout.as_deref()).collect()

@@ -62,6 +62,7 @@ fn process_text() -> impl Strategy<Value = String> {
             (p.clone(), p.clone()).prop_map(|(p, q)| format!("({p}) + ({q})")),
             (p.clone(), p.clone(), p.clone()).prop_map(|(p, q, r)| format!("[({p}) + ({q})] ({r})")),
             p.clone().prop_map(|p| format!("|| i in 0..n - 1 : ({p})")),
+            (p.clone(), p.clone()).prop_map(|(p, q)| format!("[+ i in 0..n : ({p})] + j in 1..2 : ({q})")),
             (p.clone(), p.clone()).prop_map(|(p, q)| format!("({p}) || ({q})")),
             p.prop_map(|p| format!("({p}) \\ {{a, c}}")),
         ]

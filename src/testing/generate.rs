@@ -17,6 +17,7 @@ fn body(names: &'static [&'static str], devices: bool) -> BoxedStrategy<String> 
             (operand(), p.clone(), operand(), p.clone(), prop::option::of(select(names))).prop_map(|(pi, p, rho, q, timeout)| {
                 timeout.map_or(format!("({pi}.{p} + {rho}.{q})"), |name| format!("[{pi}.{p} + {rho}.{q}] {name}"))
             }),
+            (p.clone(), select(names)).prop_map(|(p, name)| format!("[+ n in 0..1 : f[n]?.{p}] {name}")),
             (p.clone(), p.clone()).prop_map(|(p, q)| format!("c?v.(if v == on then {p} else {q})")),
         ];
         if !devices {

@@ -161,14 +161,17 @@ impl<'a> Builder<'a> {
                 let hidden = channels.iter().map(|channel| self.scopes[binders.scope].rename(&channel.name)).collect();
                 NodeKind::Restrict(self.child(inner, binders), hidden)
             }
-            Process::Family(range, body) => {
+            Process::Family(range, body) | Process::Sum(range, body) => {
                 // Where an index around it has become a number, the text would no longer be true.
                 self.system.program.families.extend(binders.fixed.is_empty().then(|| (id, process.clone())));
-                NodeKind::Parallel(
-                    self.members(range, body, binders)
-                        .map_err(|problem| self.problems.push(problem))
-                        .unwrap_or_default(),
-                )
+                let members = self.members(range, body, binders).map_err(|problem| self.problems.push(problem));
+                let members = members.unwrap_or_default();
+                if matches!(process, Process::Sum(..)) {
+                    self.operands.extend(members.iter().map(|member| (*member, range.index.span)));
+                    NodeKind::Choice(members, None)
+                } else {
+                    NodeKind::Parallel(members)
+                }
             }
             Process::Parallel(parts) => {
                 NodeKind::Parallel(parts.iter().map(|part| self.child(part, binders)).collect())

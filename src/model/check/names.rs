@@ -232,7 +232,7 @@ impl<'a> Names<'a> {
                 self.expr(value, allowed);
                 locals.push(&name.name);
             }
-            Process::Family(range, _) => {
+            Process::Family(range, _) | Process::Sum(range, _) => {
                 range.ends.iter().for_each(|end| self.expr(end, allowed));
                 locals.push(&range.index.name);
             }

@@ -56,6 +56,10 @@ impl<'a> Parser<'a> {
             Process::Choice(operands, None) => {
                 timeout(rest).map(|(rest, timeout)| (rest, Process::Choice(operands, timeout)))
             }
+            Process::Sum(..) => {
+                let operands = vec![(inside, self.span(input, rest))];
+                timeout(rest).map(|(rest, timeout)| (rest, Process::Choice(operands, timeout)))
+            }
             _ => fail(self.expected(what, input)),
         }
     }
@@ -84,6 +88,9 @@ impl<'a> Parser<'a> {
             }
             if let (rest, Some(range)) = opt(|input| self.family_head("||", input)).parse(input)? {
                 return self.choice(rest).map(|(rest, body)| (rest, Process::Family(range, Box::new(body))));
+            }
+            if let (rest, Some(range)) = opt(|input| self.family_head("+", input)).parse(input)? {
+                return self.choice(rest).map(|(rest, body)| (rest, Process::Sum(range, Box::new(body))));
             }
             if let Some(rest) = after("fix", input) {
                 let (rest, name) = self.need("a name for the recursion", rest, |rest| self.ident(rest))?;

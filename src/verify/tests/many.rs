@@ -143,8 +143,10 @@ processes: |
   Tell = read s(v). if v > 0 then [hot[id]!.nil] nil else tick.Tell;
   Chain = (|| i in 1..2 : || j in i..2 : c[i][j]?.c[j][left]!.nil);
   Spelled = c[1][1]?.c[1][left]!.nil || c[1][2]?.c[2][left]!.nil || c[2][2]?.c[2][left]!.nil;
+  Any(n) = [+ i in 1..2 : c[i][n]?.hot[i]!.nil] + i in 1..0 : tau.nil;
 systems: M = E >< Tell",
     );
+    expect(&model, "Any(3) ~ [c[1][3]?.hot[1]!.nil + c[2][3]?.hot[2]!.nil] nil", "holds");
     expect(&model, "Chain ~ Spelled", "holds");
     expect(&model, "(++ i in 1..2 : M@i[id = i]) ~ M[id = 1] ++ M[id = 2, x -> y, s -> t]", "holds");
     expect(&model, "(++ i in 1..2 : M@i[id = i]) ~~ (++ i in 1..2 : M@i[id = 1])", "fails");
