@@ -118,6 +118,7 @@ impl System {
                     .help("name the variable that it measures"))
             }
             None if &**name == UNSAFE && site == Site::InPlace => Ok(Expr { span: leaf.span, ..self.is_unsafe() }),
+            None if &**name == "safe" => Err(Problem::new(leaf.span, "unknown name `safe`").help("ask `never unsafe`")),
             None => Err(Problem::unknown("name", &Ident { name: name.clone(), span: leaf.span }, self.names())),
         }
     }

@@ -93,8 +93,10 @@ impl Footprint {
         let missing = self.used.iter().filter(|((sort, _), _)| *sort != Sort::Channel).map(|((sort, name), span)| {
             let known = self.owned.keys().filter(|(own, _)| sort.accepts(*own)).map(|(_, name)| name);
             let problem = Problem::unknown(sort.noun(), &Ident { name: name.clone(), span: *span }, known);
-            let help = problem
-                .help
+            let is_copied = self.owned.keys().any(|(_, own)| family(own) == &**name && own != name);
+            let help = is_copied
+                .then(|| "copy the plant and its process together: `(Plant >< Process)@i`".to_owned())
+                .or(problem.help)
                 .or((!self.has_plant).then(|| "join the process to its plant: `Plant >< Process`".to_owned()));
             Problem { span: *span, message: format!("the plant of this process has no {} `{name}`", sort.noun()), help }
         });
@@ -246,7 +248,8 @@ impl<'a> Footprints<'a> {
             }
             SystemExpr::Parallel(first, second, at) => match both(self.system(first), self.system(second))? {
                 (first, second) if first.has_plant && second.has_plant => Err(vec![
-                    Problem::new(*at, "both sides of `||` have a plant").help("two systems are joined with `++`"),
+                    Problem::new(*at, "both sides of `||` have a plant")
+                        .help("two systems are joined with `++`, and an attack is a process"),
                 ]),
                 (first, second) if first.has_plant || second.has_plant => first.merged(second).well_formed(),
                 (first, second) => Ok(first.merged(second)),

@@ -206,7 +206,7 @@ impl<'a> Names<'a> {
         };
         let observing = Allowed {
             own: variables,
-            otherwise: "this may use constants and the variables of its own plant",
+            otherwise: "this may use constants and the variables of its own plant, but no actuator",
             ..Allowed::default()
         };
         for variable in &plant.variables {
@@ -253,6 +253,17 @@ impl<'a> Names<'a> {
                         self.device("actuator", name, self.actuators.clone())
                     }
                     _ => self.problems.extend(super::mixed_channel(prefix, &mut self.carries)),
+                }
+                if let Prefix::Drop(_, binder) | Prefix::Sniff(_, binder) = prefix
+                    && self.model.symbols.contains(&binder.name)
+                {
+                    let problem = Problem::new(
+                        binder.span,
+                        format!("this names the value that it gets, but `{}` is a symbol", binder.name),
+                    );
+                    self.problems.push(
+                        problem.help("it takes any value; to act on one, test it: `drop a(v). if v == on then …`"),
+                    );
                 }
                 locals.extend(self.parameters(prefix.binders()));
             }

@@ -35,6 +35,10 @@ pub fn hint(what: &str, before: &str, next: &str) -> Option<String> {
     let wants_process = what.contains("process") || what.contains("system");
     let after_name = before.ends_with(|c: char| c.is_alphanumeric());
     let help = match token::any(next)? {
+        _ if before.trim_end().ends_with("eventually") && !what.contains("target") => {
+            "`eventually` is a query of its own: `M : after T eventually U`"
+        }
+        "for" => "a query has one `for`; set the other constant with `M[k = e]`",
         "'" | "’" if wants_process => "an output is written `a!.P`, and an input `a?.P`",
         "0" if wants_process => "the process that does nothing is `nil`",
         "+" if what == "`else`" => "put parentheses around a choice here",
@@ -50,12 +54,13 @@ pub fn hint(what: &str, before: &str, next: &str) -> Option<String> {
         "<" | "⟨" if after_name => "a value is sent as `c!v.P`, received as `c?x.P`, and written as `write a(v).P`",
         ";" | ")" | "]" if what == "`.`" => "a prefix is followed by a process, if only `nil`: `a!.nil`",
         ";" | ")" | "]" if what == "`else`" => "each `if` has an `else`; a process that does nothing is `nil`",
+        "." if next.starts_with("..") => "an interval of reals is written `[a, b]`",
         "." if what == "`;`" || what.contains("operator") || what == "`)`" || what == "`]`" || what == "`else`" => {
             "only a prefix comes before a dot: `a!` sends, `a?` receives, `c?x` takes a value, `tick` waits"
         }
         _ if what == "`in`" && before.contains("let ") => "a `let` names one value: `let x = 1 in let y = 2 in …`",
         _ if what == "`:`" || ["forall", "exists", "sum"].iter().any(|word| before.trim_end().ends_with(word)) => {
-            "a quantifier is written `forall i in 1..n : e`, over whole numbers"
+            "a quantifier is written `forall i in 1..n : e`, and a choice `+ i in 1..n : P`, over whole numbers"
         }
         "{" if what == "`then`" => "a conditional is written `if b then P else Q`",
         "*" if before.ends_with('*') => "a power is written `a^b`",

@@ -107,6 +107,7 @@ impl<'a> Parser<'a> {
                 Ok((rest, QueryKind::Bounds(system, measured, at, tolerance)))
             }
             "satisfies" => self.formula(rest).map(|(rest, formula)| (rest, QueryKind::Satisfies(system, formula))),
+            "tolerates" => fail(Problem::new(kind.span, "`tolerates` takes no colon").help("write `M tolerates A`")),
             _ => fail(Problem::unknown("kind of query", &kind, PROPERTIES)),
         }
     }

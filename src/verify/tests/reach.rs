@@ -168,6 +168,13 @@ fn a_slip_in_a_query_is_an_error_not_a_verdict() {
     for (query, cause) in [
         ("Eng : never warnin!", "did you mean `warning`"),
         ("Eng : always temp", "true or false"),
+        ("Eng : always (temp > 7 => eventually cool == on)", "after T eventually U"),
+        ("Eng : always safe", "never unsafe"),
+        ("Eng : tolerates nil", "no colon"),
+        ("Eng tolerates drop cool(off).nil", "`off` is a symbol"),
+        ("Env@1 >< Ctrl : never deadlock", "(Plant >< Process)@i"),
+        ("Eng : never deadlock for power in [1, 2] for delta in [0, 1]", "one `for`"),
+        ("Eng : always temp < 1..2", "[a, b]"),
         ("Eng : range cool", "a number"),
         ("Airplane : never alarm!1", "no value"),
         ("Eng : never write st", "unknown actuator"),
