@@ -104,7 +104,7 @@ impl Exploration {
         self.jump(self.tree.stride(false, false, usize::from(run.event.is_some())));
         if let Some(lap) = run.lap {
             let (end, begin) = (self.tree.current(), self.tree.stride(false, false, run.steps.len() - lap));
-            for (id, note) in [(begin, "the loop begins".to_owned()), (end, format!("the same state as #{begin}"))] {
+            for (id, note) in [(begin, "loop begins".to_owned()), (end, format!("#{begin} again"))] {
                 let earlier = self.tree[id].note.clone();
                 self.tree.set_note(id, earlier.or(Some(note)));
             }

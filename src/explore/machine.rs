@@ -179,14 +179,13 @@ impl Machine {
         format!("{}\n{}", self.term(position), values.join(", "))
     }
 
-    /// Each variable and actuator with its value.
+    /// Each variable and actuator with its value. One whose start is still to be chosen has its interval, as a name.
     pub fn values(&self, position: &Position) -> Vec<(String, Value)> {
         let (Some(system), Some(state)) = (self.system(), position.state()) else { return Vec::new() };
-        let variables = system
-            .variables
-            .iter()
-            .zip(&state.variables)
-            .map(|(one, real)| (one.name.to_string(), Value::Real(real.clone())));
+        let variables = system.variables.iter().zip(&state.variables).map(|(one, real)| {
+            let starts = one.starts().filter(|_| state.awaits_start).map(|text| Value::Symbol(text.into()));
+            (one.name.to_string(), starts.unwrap_or_else(|| Value::Real(real.clone())))
+        });
         variables
             .chain(
                 system.actuators.iter().zip(&state.actuators).map(|(one, value)| (one.name.to_string(), value.clone())),

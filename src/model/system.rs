@@ -6,7 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::Program;
 use super::expand::{Functions, Site, index};
-use crate::syntax::{Expr, ExprKind, Ident, Op, Prefix, Problem, Slot, Subject};
+use crate::syntax::{Expr, ExprKind, Ident, Op, Prefix, Problem, Slot, Style, Subject};
 use crate::value::{Name, Value, member};
 
 pub const UNSAFE: &str = "unsafe";
@@ -61,6 +61,14 @@ pub struct System {
     pub constants: IndexMap<Name, Option<Expr>>,
     pub(super) symbols: IndexSet<Name>,
     pub(super) functions: Arc<Functions>,
+}
+
+impl Variable {
+    /// The interval of its initial values, if it has many.
+    pub fn starts(&self) -> Option<String> {
+        let [low, high] = &*self.init.parts() else { return None };
+        Some(format!("[{}, {}]", low.text(Style::Brief), high.text(Style::Brief)))
+    }
 }
 
 impl System {

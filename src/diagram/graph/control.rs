@@ -126,8 +126,13 @@ impl Graph for Control {
     fn note(&self, node: StateId) -> Note {
         let (spot, (state, can_move)) = (&self.survey.spots[node as usize], self.survey.state(node as usize));
         let mut note = wording::note(&self.system, state, node as usize, |value| !value.is_open());
-        note.contents
-            .extend(self.survey.ranges(node as usize).iter().map(|(name, values)| format!("{name} {}", among(values))));
+        note.contents.extend(
+            self.survey
+                .ranges(node as usize)
+                .iter()
+                .filter(|_| !state.awaits_start)
+                .map(|(name, values)| format!("{name} {}", among(values))),
+        );
         note.remarks.extend(spot.first.map(|ticks| format!("first at t = {ticks}")));
         note.remarks.extend(spot.fault.as_ref().map(|fault| format!("a step can fail: {fault}")));
         if can_move { note } else { wording::deadlocked(note) }

@@ -119,7 +119,9 @@ impl Graph for Sampled {
             if is_discrete(value) { value.clone() } else { Value::Real(crate::polyhedra::Linear::dim(0).into()) }
         });
         let mut note = wording::note(&self.system, &blurred, node as usize, |value| !value.is_open());
-        for (variable, (least, greatest)) in self.system.variables.iter().zip(&seen.extremes) {
+        for (variable, (least, greatest)) in
+            self.system.variables.iter().zip(&seen.extremes).filter(|_| !blurred.awaits_start)
+        {
             note.contents.push(format!("{} from {} to {}", variable.name, digits(*least, 3), digits(*greatest, 3)));
         }
         note.remarks.push(format!("seen at t = {}", seen.earliest.0));

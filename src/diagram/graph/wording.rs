@@ -43,6 +43,7 @@ pub fn note(system: &System, state: &State, number: usize, is_discrete: fn(&Valu
         .take(MAX_PARTS_LISTED)
         .enumerate()
         .map(|(index, part)| format!("{}{part}", if index > 0 { "∥ " } else { "" }));
+    let starts = system.variables.iter().filter(|_| state.awaits_start);
     let others = parts.len().checked_sub(MAX_PARTS_LISTED + 1).map(|more| format!("∥ and {} more", more + 1));
     Note {
         heading: format!("Node {number}"),
@@ -56,6 +57,7 @@ pub fn note(system: &System, state: &State, number: usize, is_discrete: fn(&Valu
             .chain(others)
             .chain(parts.is_empty().then(|| "nil".to_owned()))
             .chain(actuators.filter_map(set))
+            .chain(starts.filter_map(|own| Some(format!("{} ∈ {}", own.name, own.starts()?))))
             .collect(),
         remarks: Vec::new(),
     }

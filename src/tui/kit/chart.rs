@@ -56,7 +56,7 @@ impl Painter<'_> {
         let (low, high) =
             heights.filter(|y| y.abs() < 1e300).fold((f64::MAX, f64::MIN), |(low, high), y| (low.min(y), high.max(y)));
         if low > high {
-            return self.line(inner, &Text::new(" no numbers to plot", DIM));
+            return self.line(inner, &Text::new(" no numbers to plot yet", DIM));
         }
         let (low, high) = if low == high { (low, low + low.abs().max(1.0)) } else { (low, high) };
         let labels = [high, low].map(|end| crate::text::digits(end, 4));

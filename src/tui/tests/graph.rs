@@ -128,3 +128,10 @@ fn the_sequence_chart_follows_the_cursor() {
     assert!(!app.keys("uuuuuuug").text().contains("◀"));
     assert_snapshot!("sequence-engine", both_sizes(open("engine", Some("EngHat")).keys("Fwarning!⏎⏎C")));
 }
+
+#[test]
+fn a_start_that_is_still_to_be_chosen_shows_as_its_interval() {
+    let mut app = open("pi_tank", None);
+    app.shows("∈ [2, 6]").keys("5").shows("any start").shows("level ∈ [2, 6]");
+    assert!(!app.text().contains("level = 2"));
+}

@@ -47,9 +47,8 @@ impl Explore {
 
         let mut lines: Vec<Text> = Vec::new();
         for (index, (name, value)) in values.iter().enumerate() {
-            let starts = system.variables.get(index).map(|own| own.init.parts()).filter(|_| state.awaits_start);
-            if let Some([low, high]) = starts.as_deref() {
-                let interval = format!("∈ [{}, {}]", low.text(Style::Brief), high.text(Style::Brief));
+            if state.awaits_start && system.variables.get(index).is_some_and(|own| own.starts().is_some()) {
+                let interval = format!("∈ {value}");
                 let chosen = next.get(index).map(|(_, next)| format!(" → {}", next.brief()));
                 lines.push(Text::new(label(name), PLAIN).and(interval, PLAIN).and(chosen.unwrap_or_default(), ACCENT));
                 continue;
