@@ -10,7 +10,7 @@ use super::engine::{End, Engine, Outcome, generator};
 use super::plan::Study;
 use super::statistics::{Frequencies, Frequency, Ratio, Spread};
 use crate::diagnostic::Error;
-use crate::model::Model;
+use crate::model::{Model, UNSAFE};
 
 /// About this many ticks go by between two reports.
 const BATCH_TICKS: u64 = 4_000_000;
@@ -103,15 +103,18 @@ impl Campaign {
         if plan.runs == 0 || plan.ticks == 0 || plan.first.checked_add(plan.runs).is_none() {
             return Err(Error::new("a campaign needs at least one run and one tick, and run numbers below 2^64"));
         }
-        Ok(Campaign {
-            studies: plan.systems.iter().map(|name| plan.study(model, name).map(Arc::new)).collect::<Result<_, _>>()?,
-            plan,
-        })
+        let studies: Vec<Arc<Study>> =
+            plan.systems.iter().map(|name| plan.study(model, name).map(Arc::new)).collect::<Result<_, _>>()?;
+        if studies.iter().any(|study| !study.system.safes.is_empty()) && plan.samples.iter().all(|own| own != UNSAFE) {
+            plan.samples.push(UNSAFE.to_owned());
+            return Campaign::new(model, plan);
+        }
+        Ok(Campaign { studies, plan })
     }
 
     /// Where the plan samples nothing, it samples the points at which the first system switches.
     pub fn with_usual_samples(self, model: &Model) -> Campaign {
-        if !self.plan.samples.is_empty() {
+        if self.plan.samples.iter().any(|own| own != UNSAFE) {
             return self;
         }
         let usual = Plan { samples: Plan::switching_points(self.system(0)), ..self.plan.clone() };

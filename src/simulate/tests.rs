@@ -167,3 +167,9 @@ fn a_measure_of_runs_without_a_tick_says_so() {
     let text = run(&load(include_str!("../../tests/faults/dead_at_start.yaml")), plan.clone(), 1).text(&plan);
     assert!(text.ends_with("  x\n    no run came to a tick, so there is no mean"), "{text}");
 }
+
+#[test]
+fn unsafe_runs_are_counted_unasked() {
+    let summary = run(&case("attacks/guarded_engine.yaml"), plan(&["Sys", "Sys || Freeze"], 10, 30, &[], &[]), 1);
+    assert_eq!([0, 1].map(|system| summary.systems[system].samples[0].0.runs), [0, 10]);
+}
