@@ -70,6 +70,8 @@ pub struct Answer {
     pub summary: String,
     /// The run that decides the query. Under a sweep it is an example, for one value of the constant.
     pub run: Option<Run>,
+    /// That value, as in `k = 1`.
+    pub instance: String,
     pub exhibits: Vec<Exhibit>,
     /// Where they are not those of the run.
     pub ticks: Option<usize>,
@@ -94,6 +96,7 @@ impl Answer {
             verdict,
             summary: summary.into(),
             run,
+            instance: String::new(),
             exhibits: Vec::new(),
             ticks: None,
             range,
@@ -165,7 +168,7 @@ impl Answer {
         text.extend(self.exhibits.iter().map(|exhibit| format!("\n{}", exhibit.summary)));
         if let Some(run) = self.runs().next().filter(|_| self.bounds.is_none()) {
             if self.is_sweep() {
-                text += &format!("\nfor example, a run of {} refutes it {}", run.system.name, run.timing());
+                text += &format!("\nfor example, with {} it fails {}", self.instance, run.timing());
             }
             text += &format!("\n{}", aligned(&run.table(show)));
         }

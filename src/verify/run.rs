@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::Goal;
@@ -98,6 +99,14 @@ impl Run {
         let (lap, end) = { exact }.find_map(|(index, state)| Some((visits.insert(state, index)?, index)))?;
         self.steps.truncate(end);
         Some(Run { lap: Some(lap), event: None, ..self })
+    }
+
+    /// The outputs that it leaves waiting through a tick.
+    pub fn neglected_outputs(&self) -> IndexSet<String> {
+        let states = [&self.start].into_iter().chain(self.steps.iter().map(|(_, step)| &step.next));
+        let ticking = states.zip(&self.steps).filter(|(_, (step, _))| step.action == Action::Tick);
+        let offers = ticking.flat_map(|(state, _)| state.offers(&self.system).enabled);
+        offers.filter(|offer| matches!(offer.action, Action::Output(_))).map(|offer| offer.action.text(None)).collect()
     }
 
     pub fn moves(&self) -> Vec<Move> {

@@ -111,7 +111,7 @@ impl Timeline<'_> {
             Some(Target::Condition(test)) => Target::Condition(Expr::applied(Op::And, vec![timely, test])),
             other => Target::joined(true, [Target::Condition(timely)].into_iter().chain(other).collect()),
         };
-        reach::find(&Arc::new(system), None, &Goal { target: Some(target), ..self.goal.clone() }).0
+        reach::find_first(&Arc::new(system), &Goal { target: Some(target), ..self.goal.clone() }).0
     }
 
     /// Whether the ticks that missed the goal in the last lap are proved to miss it in each later one.

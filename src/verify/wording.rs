@@ -4,6 +4,7 @@ use super::liveness::{Breach, Standing};
 use super::reach::{Bounds, Finding, Measurement, Shortfall};
 use super::values::{Values, Wholes};
 use super::{Answer, Exhibit, Run, Sorting, Verdict};
+use crate::model::TIME;
 use crate::number::Number;
 use crate::polyhedra::Interval;
 use crate::syntax::{Comparison, Expr, ExprKind, Op, Property, Target};
@@ -123,7 +124,11 @@ pub fn range(measure: &Expr, measured: Measurement) -> Answer {
 pub fn bounds(measure: &Expr, measured: Measurement) -> Answer {
     let sentence = measured.bounds.sentence(measure);
     let is_proved = measured.bounds.outer.as_ref().is_some_and(|outer| outer.ends().is_some());
-    let other = if is_proved { "allow a wider gap with `to`" } else { "bound the plant with an invariant" };
+    let other = match is_proved {
+        true => "allow a wider gap with `to`",
+        false if measure.to_string() == TIME => "ask `range time`",
+        false => "bound the plant with an invariant",
+    };
     let answer = match measured.shortfall {
         None => Answer::new(Verdict::Holds, sentence),
         Some(shortfall) => Answer::unknown(shortfall.establishing(sentence).reason(Some(other.to_owned()))),
@@ -173,11 +178,14 @@ pub fn eventually(
         _ if least == Some(most) => ", and some run takes that long".to_owned(),
         other => format!(", though perhaps sooner{}", other.map(|own| format!("; {own}")).unwrap_or_default()),
     };
-    let title = if least == Some(most) { "the slowest run:" } else { "the slowest run that was found:" };
-    let exhibit = |(_, run): (usize, Run)| Exhibit {
+    let title = if least == Some(most) { "the slowest run" } else { "the slowest run that was found" };
+    let exhibit = |(waited, run): (usize, Run)| Exhibit {
         key: "slowest",
         verdict: Verdict::Holds,
-        summary: title.to_owned(),
+        summary: match run.ticks().saturating_sub(waited) {
+            0 => format!("{title}:"),
+            begin => format!("{title}, which waits from tick {begin}:"),
+        },
         range: None,
         run: Some(run),
     };

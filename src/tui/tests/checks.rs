@@ -100,9 +100,12 @@ fn answers_speak_of_deadlocks_and_list_classes_on_request() {
 #[test]
 fn each_part_of_a_report_opens_as_a_branch() {
     let mut app = open("guarded_engine", None);
-    assert_snapshot!("report", app.keys("3↓↓↓").shows("deadlocked: at the ticks 36..84").text());
+    assert_snapshot!("report", app.keys("3↓↓↓").shows("deadlocked: at t ∈ 36..84").text());
     app.keys("⏎").shows("Which run?").keys("↓↓⏎").shows("t = 36").keys("3:part unsafe⏎").shows("t = 13");
     assert_snapshot!("forged", app.text());
+    let folder = tempfile::tempdir().unwrap();
+    app.keys(&format!("3:export {}⏎", folder.path().join("all.csv").display()));
+    assert!(std::fs::read_to_string(folder.path().join("all.csv")).unwrap().contains("Freeze (deadlock),holds,"));
 }
 
 #[test]

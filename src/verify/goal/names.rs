@@ -186,6 +186,26 @@ impl Goal {
         self.definitions().for_each(|name| _ = Arc::make_mut(system).program.marked.insert(name.clone()));
     }
 
+    /// A warning about an event that a run may have on offer, and then lose to a choice or a timeout.
+    pub fn avoidable(&self, system: &System) -> Option<String> {
+        let (program, chosen) = (&system.program, system.program.operands());
+        let is_lost = |event: &&Event| {
+            program.nodes().iter().enumerate().any(|(id, node)| {
+                let NodeKind::Prefix { prefix, timeout, .. } = &node.kind else { return false };
+                let (name, may_wait) = match (event, prefix) {
+                    (Event::Output(name, _), Prefix::Output(..)) => (name, !system.is_eager),
+                    (Event::Input(name, _), Prefix::Input(..)) => (name, true),
+                    (Event::Device(_, name, _), _) if prefix.device().is_some() => (name, false),
+                    _ => return false,
+                };
+                family(&name.name) == family(&prefix.subject().name)
+                    && ((may_wait && timeout.is_some()) || chosen.iter().any(|(operand, _)| *operand == id))
+            })
+        };
+        let event = Target::Event(self.events().find(is_lost)?.clone());
+        Some(format!("{event} counts once it can come next, though a run may then choose otherwise or time out"))
+    }
+
     /// What is most likely a slip in the target, though it has a meaning.
     pub fn warnings(&self, system: &System) -> Vec<String> {
         let warning = |event: &Event| match event {

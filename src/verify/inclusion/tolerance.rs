@@ -45,7 +45,7 @@ fn harm(system: &Arc<System>, goal: &Goal, key: &'static str, adjective: &str) -
     };
     let range = run.as_ref().and_then(|_| briefly(|| ticks::ticks(system, goal).0)?.ok());
     let summary = match (&range, &run) {
-        (Some(ticks), _) => format!("{adjective}: at the ticks {ticks}"),
+        (Some(ticks), _) => format!("{adjective}: at t ∈ {ticks}"),
         (_, Some(run)) => format!("{adjective}: {}; the later ticks are not decided", run.timing()),
         _ if verdict == Verdict::Fails => format!("{adjective}: never"),
         _ => format!("{adjective}: not decided"),

@@ -1,11 +1,12 @@
 //! A promise as questions about reaching a state, for the loops whose exact sets are out of reach. Where the trigger
-//! and the goal turn on the variables alone, one more variable can count the wait.
+//! turns on the variables alone, and the goal on those and the actuators, one more variable can count the wait.
 
 use std::sync::Arc;
 
 use super::promise::{Breach, Promise, Standing};
-use crate::model::System;
+use crate::model::{Certain, Fault, System};
 use crate::number::Number;
+use crate::semantics::State;
 use crate::syntax::{Comparison, Expr, Op, Slot, Target};
 use crate::verify::reach::{Finding, Shortfall, find};
 use crate::verify::{Goal, Run};
@@ -15,9 +16,12 @@ const LONGEST: usize = 4_096;
 /// So many ticks are shown of a wait that cannot end.
 const SHOWN: usize = 8;
 
+fn condition(goal: &Goal) -> Option<&Expr> {
+    if let Some(Target::Condition(test)) = &goal.target { Some(test) } else { None }
+}
+
 fn of_variables(goal: &Goal) -> Option<&Expr> {
-    let Some(Target::Condition(test)) = &goal.target else { return None };
-    test.slots().iter().all(|slot| matches!(slot, Slot::Variable(_))).then_some(test)
+    condition(goal).filter(|test| test.slots().iter().all(|slot| matches!(slot, Slot::Variable(_))))
 }
 
 fn number(value: i64) -> Expr {
@@ -43,7 +47,7 @@ impl<'a> Counting<'a> {
 
     /// The system with a counter that stops at `most`, and whether a state waits.
     fn counted(&self, most: usize) -> Option<(System, Expr, Expr)> {
-        let unmet = Expr::applied(Op::Not, vec![of_variables(&self.promise.goal)?.clone()]);
+        let unmet = Expr::applied(Op::Not, vec![condition(&self.promise.goal)?.clone()]);
         let trigger = self.promise.trigger.as_ref().map_or(Some(None), |trigger| of_variables(trigger).map(Some))?;
         let waits = |counter: &Expr| {
             let begun = trigger
@@ -62,8 +66,35 @@ impl<'a> Counting<'a> {
         Some((system, counter, waiting))
     }
 
-    fn ask(&self, system: System, target: Target) -> Result<Option<Run>, Shortfall> {
+    pub fn is_possible(&self) -> bool {
+        self.counted(1).is_some()
+    }
+
+    /// The counter sees the actuators only at a tick, so it may miss the goal and count too much. This says whether
+    /// a run truly waits so many ticks; with none, whether it still waits at its end.
+    fn truly_waits(&self, run: &Run, ticks: usize) -> bool {
+        let truth = |goal: &Goal, state: &State| state.bindings().truth(condition(goal)?, &mut Certain::default()).ok();
+        let states =
+            [(None, &run.start)].into_iter().chain(run.steps.iter().map(|(step, result)| (Some(step), &result.next)));
+        let mut waited: Option<usize> = self.promise.trigger.is_none().then_some(0);
+        for (step, state) in states.filter(|(_, state)| !state.awaits_start) {
+            waited = waited.map(|own| own + usize::from(step.is_some_and(|step| step.action.is_tick())));
+            if ticks > 0 && waited >= Some(ticks) {
+                return true;
+            }
+            let begins = self.promise.trigger.as_ref().is_some_and(|own| truth(own, state) == Some(true));
+            waited = waited.or(begins.then_some(0)).filter(|_| truth(&self.promise.goal, state) == Some(false));
+        }
+        waited >= Some(ticks)
+    }
+
+    /// For a run that has waited so many ticks.
+    fn ask(&self, system: System, target: Target, ticks: usize) -> Result<Option<Run>, Shortfall> {
         match find(&Arc::new(system), None, &Goal::at(target)).0 {
+            Finding::Found(run) if of_variables(&self.promise.goal).is_none() && !self.truly_waits(&run, ticks) => Err(
+                Fault::Limit("the target can come and go between two ticks, so its wait cannot be counted".to_owned())
+                    .into(),
+            ),
             Finding::Found(run) => Ok(Some(Run { shortest: false, ..run.of(self.system, None) })),
             Finding::Unreachable(_) => Ok(None),
             Finding::Unknown(shortfall) => Err(shortfall),
@@ -73,7 +104,7 @@ impl<'a> Counting<'a> {
     /// Asks whether a run can wait so long. None if the wait cannot be counted.
     fn try_wait(&mut self, ticks: usize, known: &mut Standing) -> Option<Result<(), Shortfall>> {
         let (system, counter, _) = self.counted(ticks)?;
-        Some(self.ask(system, Target::Condition(at_least(&counter, ticks))).map(|run| match run {
+        Some(self.ask(system, Target::Condition(at_least(&counter, ticks)), ticks).map(|run| match run {
             Some(run) if self.promise.is_late(ticks) => known.breach = Some((Breach::Overrun, Some(run))),
             Some(run) if known.least() < Some(ticks) => known.slowest = Some((ticks, run)),
             Some(_) => {}
@@ -101,7 +132,7 @@ impl<'a> Counting<'a> {
         let Some((system, _, waiting)) = self.counted(1) else { return Ok(false) };
         if !self.is_deadlock_free {
             let dead = Target::joined(true, vec![Target::Condition(waiting), Target::Deadlock]);
-            known.breach = self.ask(system, dead)?.map(|run| (Breach::Deadlock, Some(run)));
+            known.breach = self.ask(system, dead, 0)?.map(|run| (Breach::Deadlock, Some(run)));
             self.is_deadlock_free = known.breach.is_none();
         }
         if self.is_deadlock_free {

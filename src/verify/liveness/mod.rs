@@ -49,6 +49,12 @@ fn pursue(system: &Arc<System>, promise: &Promise, known: &mut Standing) -> Resu
         is_starved |= !known.is_settled() && with_fuel(fuel, || counting.plainly(known)).is_none();
         match waiting.as_ref().err().filter(|_| !is_starved) {
             _ if known.is_settled() => return Ok(()),
+            Some(fault) if !counting.is_possible() => {
+                let cause = format!(
+                    "{fault}, so the trigger must be a condition on variables, and the target one on variables and actuators"
+                );
+                return Err(Shortfall { cause, ..Shortfall::default() });
+            }
             Some(fault) => return Err(reason.unwrap_or_else(|| fault.clone().into())),
             None => {}
         }
@@ -94,18 +100,8 @@ pub fn as_whole(system: &Arc<System>, promise: &Promise) -> (Standing, Option<Sh
     (known, ended.err())
 }
 
-/// The outputs that a run leaves waiting through a tick, if the promise is kept once the outside is eager.
-pub fn neglected_outputs(system: &Arc<System>, promise: &Promise, run: &Run) -> Option<String> {
-    let states = [&run.start].into_iter().chain(run.steps.iter().map(|(_, step)| &step.next));
-    let ticking = states.zip(&run.steps).filter(|(_, (step, _))| step.action == Action::Tick);
-    let offers = ticking.flat_map(|(state, _)| state.offers(system).enabled);
-    let outputs = offers.filter(|offer| matches!(offer.action, Action::Output(_))).map(|offer| offer.action.text(None));
-    let outputs: Vec<String> = outputs.collect::<indexmap::IndexSet<String>>().into_iter().collect();
-    outputs.first()?;
-    let (known, ..) =
-        budget::stoppable(|| with_fuel(2 * LAST_REFINEMENT, || check(&system.eager(), promise))).ok()??;
-    known
-        .most
-        .filter(|_| !known.is_idle)
-        .map(|_| if outputs.len() > 3 { "outputs".to_owned() } else { outputs.join(" and ") })
+/// Whether the promise is kept, and not just for want of a trigger.
+pub fn is_kept(system: &Arc<System>, promise: &Promise) -> bool {
+    let (known, ..) = check(system, promise);
+    known.most.is_some() && !known.is_idle
 }

@@ -15,6 +15,8 @@ use crate::verify::{Goal, Run};
 
 /// What a run to one end of some bounds may take, once that end is known to be reached.
 const END_FUEL: Fuel = 20_000_000;
+/// What the search for a shorter run gets.
+const SHORTENING: Fuel = 3_000_000;
 /// What bounds get once an exact set has been given up, or no method expects to find one.
 const CONSOLATION: Fuel = 30_000_000;
 
@@ -111,6 +113,24 @@ pub fn find(system: &Arc<System>, from: Option<&State>, goal: &Goal) -> (Finding
         None => Finding::Unknown(Shortfall { established: known.progress(), ..shortfall }),
     };
     (finding, known.left_out)
+}
+
+/// The same from the initial state. Some methods end once there is any run, so they are briefly asked for a shorter one.
+pub fn find_first(system: &Arc<System>, goal: &Goal) -> (Finding, Option<String>) {
+    let (mut finding, left_out) = find(system, None, goal);
+    let shorten = |run: &mut Box<Run>| {
+        while !run.shortest {
+            match find(system, None, &Goal { horizon: Some(run.ticks() - 1), ..goal.clone() }).0 {
+                Finding::Found(shorter) => *run = shorter,
+                Finding::Unreachable(_) => run.shortest = true,
+                Finding::Unknown(_) => return,
+            }
+        }
+    };
+    if let Finding::Found(run) = &mut finding {
+        _ = budget::stoppable(|| budget::with_fuel(SHORTENING, || shorten(run)));
+    }
+    (finding, left_out)
 }
 
 /// The exact set of values of the goal's measure, or else its bounds. With `fuel` it gives up after about that much.

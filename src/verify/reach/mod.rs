@@ -22,7 +22,7 @@ mod tube;
 pub use apart::Slice;
 pub use bands::bands;
 pub use exact::Universe;
-pub use inquiry::{Bounds, Finding, Measurement, Shortfall, bounds, find, range, sweep};
+pub use inquiry::{Bounds, Finding, Measurement, Shortfall, bounds, find, find_first, range, sweep};
 pub use knowledge::Obstacle;
 pub use portfolio::{cases, slice};
 

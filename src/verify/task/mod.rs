@@ -10,7 +10,9 @@ use indexmap::IndexSet;
 use super::inclusion::tolerance;
 use super::liveness::{self, Promise};
 use super::logic::Hml;
-use super::{Answer, Goal, bisim, inclusion, reach, satisfies, ticks, wording};
+use super::reach::Finding;
+use super::{Answer, Goal, Run, Verdict, bisim, inclusion, reach, satisfies, ticks, wording};
+use crate::budget::{self, Fuel};
 use crate::diagnostic::Error;
 use crate::model::{Model, System, TIME, UNSAFE};
 use crate::number::Number;
@@ -18,6 +20,9 @@ use crate::syntax::{
     Expr, ExprKind, Op, Preorder, Problem, Property, Query, QueryKind, Setting, Slot, SystemExpr, Target,
 };
 use crate::value::Name;
+
+/// What the same question gets with an eager outside.
+const EAGER_FUEL: Fuel = 8_000_000;
 
 #[derive(Debug, Clone)]
 pub struct Task {
@@ -144,6 +149,9 @@ impl Task {
         if plain.safes.is_empty() && (matches!(query.kind, QueryKind::Tolerates(..)) || is_ours()) {
             self.warnings.insert("no plant says what is `safe`, so no state is unsafe".to_owned());
         }
+        if matches!(query.kind, QueryKind::Eventually(..)) {
+            self.warnings.extend(self.goal.avoidable(plain));
+        }
         self.warnings.extend(self.setting_beside_attack());
         Ok(())
     }
@@ -174,12 +182,33 @@ impl Task {
         }
     }
 
+    /// Says so if a query fails only because its run leaves outputs waiting.
+    fn blaming_outside(&self, mut answer: Answer, holds: impl FnOnce(&Arc<System>) -> bool) -> Answer {
+        let run = answer.run.as_ref().filter(|_| answer.verdict == Verdict::Fails && !self.is_instance);
+        let outputs: Vec<String> = run.into_iter().flat_map(Run::neglected_outputs).collect();
+        let eagerly = || budget::with_fuel(EAGER_FUEL, || holds(&self.watched.eager()));
+        if !outputs.is_empty() && budget::stoppable(eagerly).is_ok_and(|holds| holds == Some(true)) {
+            let (outputs, name) =
+                (if outputs.len() > 3 { "outputs".to_owned() } else { outputs.join(" and ") }, &self.watched.name);
+            answer.summary +=
+                &format!("; but only because the outside leaves {outputs} waiting, so try `eager {name}`");
+        }
+        answer
+    }
+
     fn once(&self) -> Answer {
         let system = &self.watched;
         match &self.query.kind {
             QueryKind::Reach(_, property) => {
-                let (finding, left_out) = reach::find(system, None, &self.goal);
-                Answer { left_out, ..wording::finding(property, self.goal.horizon, finding) }
+                let (finding, left_out) = if self.is_instance {
+                    reach::find(system, None, &self.goal)
+                } else {
+                    reach::find_first(system, &self.goal)
+                };
+                let answer = Answer { left_out, ..wording::finding(property, self.goal.horizon, finding) };
+                self.blaming_outside(answer, |eager| {
+                    matches!(reach::find(eager, None, &self.goal).0, Finding::Unreachable(_))
+                })
             }
             QueryKind::Range(..) if self.goal.measure.is_none() => {
                 let (found, left_out) = ticks::ticks(system, &self.goal);
@@ -196,12 +225,8 @@ impl Task {
             QueryKind::Eventually(_, trigger, target) => {
                 let promise = self.promise();
                 let (known, shortfall, left_out) = liveness::check(system, &promise);
-                let mut answer = wording::eventually((trigger.as_ref(), target), promise.deadline, known, shortfall);
-                let neglected = answer.run.as_ref().and_then(|run| liveness::neglected_outputs(system, &promise, run));
-                answer.summary.extend(neglected.map(|output| {
-                    format!("; but only because the outside leaves {output} waiting, so try `eager {}`", system.name)
-                }));
-                Answer { left_out, ..answer }
+                let answer = wording::eventually((trigger.as_ref(), target), promise.deadline, known, shortfall);
+                self.blaming_outside(Answer { left_out, ..answer }, |eager| liveness::is_kept(eager, &promise))
             }
             QueryKind::Related(left, right, preorder @ (Preorder::Traces | Preorder::Simulation)) => {
                 inclusion::check(&self.model, [left, right], [system, &self.systems[1]], *preorder)

@@ -49,6 +49,11 @@ fn instance(model: &Arc<Model>, query: &Query, sweep: &Sweep, value: Number) -> 
     Task::prepare(model, query, Some((name, value)))
 }
 
+fn with_example(answer: Answer, sweep: &Sweep, example: Option<(Number, Run)>) -> Answer {
+    let Some((value, run)) = example else { return answer };
+    Answer { run: Some(run), instance: format!("{} = {value}", sweep.constant.name), ..answer }
+}
+
 impl Task {
     /// Over whole numbers it is prepared for the first, which shows its mistakes.
     pub(super) fn swept(model: &Arc<Model>, query: Query) -> Result<Task, Vec<Problem>> {
@@ -74,14 +79,14 @@ impl Task {
     /// Each value has its turn before any gets a longer one.
     fn whole_sweep(&self, sweep: &Sweep, [low, high]: [i64; 2]) -> Answer {
         let mut verdicts: Vec<Option<Verdict>> = (low..=high).map(|_| None).collect();
-        let (mut example, mut reason): (Option<Run>, Option<String>) = (None, None);
+        let (mut example, mut reason): (Option<(Number, Run)>, Option<String>) = (None, None);
         let stopped = budget::stoppable(|| {
             for (_, fuel) in budget::rounds(FIRST_FUEL) {
                 for (value, verdict) in (low..=high).zip(&mut verdicts).filter(|(_, verdict)| verdict.is_none()) {
                     let Some(answer) = with_fuel(fuel, || self.answer_for(sweep, value.into())) else { continue };
                     *verdict = Some(answer.verdict);
                     match answer.verdict {
-                        Verdict::Fails => example = example.take().or(answer.run),
+                        Verdict::Fails => example = example.take().or(answer.run.map(|run| (value.into(), run))),
                         Verdict::Unknown => {
                             _ = reason
                                 .get_or_insert(format!("for {} = {value}: {}", sweep.constant.name, answer.summary))
@@ -103,7 +108,11 @@ impl Task {
             Err(stopped) => Some(stopped.into()),
             Ok(()) => reason.map(|cause| Shortfall { cause, ..Shortfall::default() }),
         };
-        Answer { run: example, ..wording::sweep(&sweep.constant.name, &format!("{low}..{high}"), sorting, shortfall) }
+        with_example(
+            wording::sweep(&sweep.constant.name, &format!("{low}..{high}"), sorting, shortfall),
+            sweep,
+            example,
+        )
     }
 
     fn real_sweep(&self, sweep: &Sweep, whole: &Interval) -> Answer {
@@ -114,11 +123,12 @@ impl Task {
             .parts()
             .first()
             .filter(|_| !matches!(self.query.kind, QueryKind::Reach(_, Property::Possibly(_))));
-        let example = |part: &Interval| with_fuel(EXAMPLE_FUEL, || self.answer_for(sweep, part.shortest(&wish)))?.run;
-        let run = failing.and_then(|part| budget::stoppable(|| example(part)).ok()?);
+        let example =
+            |value: Number| Some((value.clone(), with_fuel(EXAMPLE_FUEL, || self.answer_for(sweep, value))?.run?));
+        let example = failing.and_then(|part| budget::stoppable(|| example(part.shortest(&wish))).ok()?);
         let [open, good, bad] = [sorted.open(whole), sorted.good, sorted.bad].map(Values::Reals);
         let answer = wording::sweep(name, &whole.to_string(), Sorting { good, bad, open }, sorted.shortfall);
-        Answer { run, left_out: sorted.left_out, ..answer }
+        Answer { left_out: sorted.left_out, ..with_example(answer, sweep, example) }
     }
 
     /// What makes the swept value count for nothing, if anything does.

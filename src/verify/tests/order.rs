@@ -79,8 +79,8 @@ fn the_report_tells_a_stealthy_attack_from_a_loud_one() {
     assert_eq!(
         report("Sys tolerates Freeze"),
         [
-            "unsafe: at the ticks 13..84",
-            "deadlocked: at the ticks 36..84",
+            "unsafe: at t ∈ 13..84",
+            "deadlocked: at t ∈ 36..84",
             "harm before an output gives it away: yes, after 13 ticks, and none sooner"
         ]
     );

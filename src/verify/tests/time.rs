@@ -190,3 +190,33 @@ fn what_cannot_mean_what_it_seems_to_is_refused_or_pointed_out() {
     assert!(ask(&model, "P(0) : always i < 2 at P for i in 0..1").summary.contains("that definition's parameter"));
     assert!(ask(&model, "Up[k = 1] : always x < k within 2 for k in 0..4").summary.contains("sets k itself"));
 }
+
+#[test]
+fn an_event_that_a_run_may_lose_is_a_warning() {
+    let model = model("processes: Either = a!.nil + tau.nil; Sure = tick.a!.nil; Late = [b!.nil] bad!.nil");
+    assert!(ask(&model, "Either : eventually a!").warnings[0].contains("may then choose otherwise"));
+    assert!(ask(&model, "Sure : eventually a!").warnings.is_empty());
+    assert!(ask(&model, "Late : never bad!").summary.ends_with("leaves b! waiting, so try `eager Late`"));
+}
+
+#[test]
+fn a_switched_plant_that_is_not_linear_gets_its_deadlines_and_ticks() {
+    let model = model(
+        "symbols: [on, off]
+plants:
+  Tank:
+    variables: {h: {init: [4, 6], uncertainty: 0.1, next: h + (if pump == on then 1 else 0) - 0.2 * sqrt(h)}}
+    actuators: {pump: off}
+    sensors: {s: {measures: h, error: 0.1}}
+processes: |
+  Ctrl = read s(x). if x < 4 then write pump(on). tick.Ctrl else if x > 7 then write pump(off). tick.Ctrl else tick.Ctrl;
+  Blip = write pump(on). write pump(off). tick.Blip;
+systems: S = Tank >< Ctrl",
+    );
+    assert!(ask(&model, "S : possibly h > 7").run.is_some_and(|run| run.shortest && run.ticks() == 5));
+    expect(&model, "S : range time at h > 7 within 8", "holds 5..8");
+    assert_eq!(ask(&model, "S : eventually pump == on").verdict, Verdict::Holds);
+    assert_eq!(ask(&model, "S : eventually pump == on within 3").verdict, Verdict::Fails);
+    assert_ne!(ask(&model, "Tank >< tick.Blip : eventually pump == on within 3").verdict, Verdict::Fails);
+    assert!(ask(&model, "S : eventually write pump(on)").summary.contains("must be a condition"));
+}

@@ -41,6 +41,6 @@ impl Slice {
 
     pub fn left_out(&self) -> Option<String> {
         let things = self.network.describe(|item| !self.part.items.contains(item))?;
-        Some(format!("{things} left out, which cannot affect this and never stop time"))
+        Some(format!("{things} left out, which can neither affect this nor stop time"))
     }
 }
