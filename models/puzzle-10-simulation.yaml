@@ -1,7 +1,7 @@
 name: "Puzzle 10: keeping up is not being alike"
 description: >
-  Defend. In this game the attacker moves on the left only, so you need only keep up. Moody may take your coin and
-  stop. Then press T: why do you lose when it may change sides?
+  Defend. In the simulation game (<~) the attacker moves on the left only, and you need only keep up. T changes to
+  bisimilarity (≈), where it may change sides. Why do you lose that one?
 
 processes: |
   Sure  = coin?. tea!.nil;

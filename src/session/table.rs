@@ -8,7 +8,7 @@ use crate::game::{Game, SIDES};
 use crate::semantics::Move;
 use crate::simulate::{Figure, Plan, Summary};
 use crate::text::{csv_text, digits, latex_text};
-use crate::verify::Answer;
+use crate::verify::{Answer, Run};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum TraceFormat {
@@ -31,6 +31,10 @@ pub(super) fn csv_rows(rows: impl Iterator<Item = Vec<String>>) -> String {
     // Writing equally long rows to memory cannot fail.
     rows.for_each(|row| _ = writer.write_record(row));
     String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+}
+
+fn steps(run: &Run) -> String {
+    Move::list(&run.all_steps().map(|(step, _)| step.clone()).collect::<Vec<Move>>())
 }
 
 /// Each cell is a text, a number or nothing.
@@ -77,22 +81,26 @@ impl Table {
                 None => ("waiting".to_owned(), String::new()),
             };
             let answer = result.and_then(|result| result.as_ref().ok());
-            let steps = |run: &crate::verify::Run| run.all_steps().map(|(step, _)| step.clone()).collect::<Vec<Move>>();
             vec![
                 json!(question.text),
                 json!(verdict),
                 json!(summary),
                 json!(answer.and_then(|answer| answer.range.as_ref()).map(ToString::to_string)),
                 json!(answer.and_then(|answer| answer.formula.as_ref()).map(ToString::to_string)),
-                json!(
-                    answer
-                        .and_then(|answer| answer.runs().next().filter(|_| answer.bounds.is_none()))
-                        .map(|run| Move::list(&steps(run)))
-                ),
+                json!(answer.and_then(|answer| answer.run.as_ref()).map(steps)),
             ]
         };
         let columns = &["query", "verdict", "summary", "range", "formula", "run"];
-        Table { name: "answers", columns, rows: all.map(row).collect() }
+        let rows = |(question, result): (&'a Question, Option<&'a Result<Answer, Error>>)| {
+            let parts = result.into_iter().flatten().flat_map(|answer| &answer.exhibits).map(move |part| {
+                let (query, range) =
+                    (format!("{} ({})", question.text, part.key), part.range.as_ref().map(ToString::to_string));
+                let (verdict, run) = (part.verdict.to_string(), part.run.as_ref().map(steps));
+                vec![json!(query), json!(verdict), json!(part.summary), json!(range), Json::Null, json!(run)]
+            });
+            [row((question, result))].into_iter().chain(parts)
+        };
+        Table { name: "answers", columns, rows: all.flat_map(rows).collect() }
     }
 
     pub fn of_figure(figure: &Figure) -> Table {

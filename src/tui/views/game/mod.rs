@@ -111,7 +111,7 @@ impl View for Playing {
             command(("rewind", ""), &["B"], "go back to the move that threw a win away", Self::rewind),
             command(("role", "[ROLE]"), &["x"], "swap roles, or be attacker, defender, both or watch", Self::set_role),
             command(("roles", ""), &["X"], "choose a role from a list", Self::choose_role),
-            command(("strength", ""), &["T"], "play the strong game instead of the weak one, or back", Self::other_equivalence),
+            command(("strength", ""), &["T"], "play the strong game instead of the weak one, or the weak one instead of any other", Self::other_equivalence),
             command(("rules", ""), &["i"], "the rules, and what this game is about", Self::explain_game),
             command(("games", ""), &["N"], "start another game, or go back to an earlier one", Self::new_game),
             command(("next", ""), &[">"], "open the next puzzle", Self::next_puzzle),
@@ -120,7 +120,7 @@ impl View for Playing {
             command(("move", "SIDE [STEPS]"), &[], "play a whole move, with ; between its steps", Self::whole_move),
         ];
         let model = vec![
-            command(("play", "[M ~~ N]"), &[], "play the game on two systems; ~ for the strong one", Self::new_game),
+            command(("play", "[M ~~ N]"), &[], "play the game on two systems; ~ for the strong one, <~ for simulation", Self::new_game),
             command(("versus", "[SYSTEM]"), &[], "choose the two systems from lists", Self::versus),
             command(("resume", "NUMBER"), &[], "go on with an earlier game", Self::resume_game),
         ];
