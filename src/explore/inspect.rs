@@ -37,16 +37,18 @@ pub fn readings(system: &System, state: &State, sensor: usize) -> Option<(Interv
     Some((ranges?, approximate))
 }
 
-/// For a forged reading, what the sensor would have given, as in ` (really [9.9, 10.1])`. Otherwise nothing.
+/// For a forged reading, what the sensor would have given, as in ` (true 10±0.1)`. Otherwise nothing.
 pub fn true_reading(system: &System, state: &State, action: &Action) -> String {
     let sensor = system.sensors.iter().position(|sensor| matches!(action, Action::Forge(own) if *own == sensor.name));
-    let text = |(values, _): (Intervals, bool)| match values.parts() {
-        [only] if only.as_point().is_some() => only.shortest(&Number::ZERO).brief(),
+    let half = |number: Number| (&number * &Number::ratio(1, 2)).brief();
+    let text = |(values, _): (Intervals, bool)| match values.parts().first().and_then(|first| first.ends()) {
+        Some((low, high)) if values.parts().len() == 1 && low == high => low.brief(),
+        Some((low, high)) if values.parts().len() == 1 => format!("{}±{}", half(low + high), half(high - low)),
         _ => values.render(Number::brief),
     };
     sensor
         .and_then(|sensor| readings(system, state, sensor))
-        .map(|own| format!(" (really {})", text(own)))
+        .map(|own| format!(" (true {})", text(own)))
         .unwrap_or_default()
 }
 

@@ -231,7 +231,7 @@ fn system_menu(system: &System, state: &State) -> Menu {
         menu.blocked.push(blocked(&Action::Tick, broken.as_deref().unwrap_or(first)));
     }
     let reason = |offer: &Offer| match offer.action {
-        Action::Read(_) => "a forged reading takes its place",
+        Action::Read(_) => "a forge pre-empts it",
         Action::Write(_) => "an attack drops it",
         Action::Forge(_) => "no other part reads now",
         Action::Drop(_) => "no other part writes now",

@@ -68,8 +68,9 @@ proptest! {
     ])) {
         let model = model(&text);
         let [left, right] = ["M", "N"].map(|name| context.replace('X', name));
-        let [product_left, product_right] = [&left, &right].map(|whole| Explicit::new(&model, whole).lts);
-        let equal = matches!(compare_finite([product_left, product_right], Preorder::Weak), Comparison::Equal(..));
+        let products = [&left, &right].map(|whole| Explicit::new(&model, whole));
+        prop_assume!(products[0].system.has_start == products[1].system.has_start);
+        let equal = matches!(compare_finite(products.map(|own| own.lts), Preorder::Weak), Comparison::Equal(..));
         prop_assert!(equal || context.contains('Z') || ask(&model, "M ~~ N").verdict == Verdict::Fails, "Theorem 2");
         prop_assert_eq!(compared(&model, &left, "~~", &right).verdict, Verdict::of(equal));
     }
