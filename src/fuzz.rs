@@ -62,7 +62,13 @@ fn files(names: &[&str]) -> Vec<String> {
 }
 
 fn models() -> Vec<String> {
-    let cases = files(&["tests/cases/telemetry.yaml", "tests/cases/cart.yaml", "tests/cases/jump_detector.yaml"]);
+    let cases = files(&[
+        "tests/cases/telemetry.yaml",
+        "tests/cases/cart.yaml",
+        "tests/cases/jump_detector.yaml",
+        "tests/cases/modelling/tagged.yaml",
+        "tests/cases/time/crossing.yaml",
+    ]);
     let bare = |text: &str| text.lines().filter_map(|line| line.split('#').next()).collect::<Vec<_>>().join("\n");
     examples::ALL.iter().map(|example| bare(example.text)).chain(cases).collect()
 }

@@ -7,8 +7,10 @@ use super::*;
 use crate::testing::seeded;
 
 /// Not `S`, which would write a file.
-const KEYS: &str = "⏎⏎⏎⏎⎋⎋⇥←→↑↓e[]*t.urgGbnmcfsw=Wopz:?01v3222HFVCPxTB44DKJNXidR#";
-const ARGUMENTS: [&str; 24] = [
+const KEYS: &str = "⏎⏎⏎⏎⎋⎋⇥←→↑↓e[]*t.urgGbnmcfsw=Wopz:?01v3222HFVCPxTB44DKJNXidR#555vL+-<>";
+/// Those of the Graph view, and some that change what it shows.
+const GRAPH_KEYS: &str = "55555⏎⏎←←→→↑↑↓↓↓↓⇥vvL+-  oacrugt.12C";
+const ARGUMENTS: [&str; 29] = [
     "",
     "",
     "",
@@ -30,6 +32,11 @@ const ARGUMENTS: [&str; 24] = [
     "nil",
     "nil ~~ tick.nil",
     "never deadlock",
+    "eventually deadlock",
+    "range time at tick within 3",
+    "tick.nil <~ nil",
+    "unsafe",
+    "start with 3",
     "power 0",
     "both",
     "温\u{1b}[2J",
@@ -41,15 +48,16 @@ proptest! {
     #[test]
     fn no_keys_no_commands_and_no_size_cause_a_panic(
         example in 0..crate::examples::ALL.len(),
+        keys in select(vec![KEYS, KEYS, GRAPH_KEYS]),
         inputs in prop::collection::vec(
-            (select(KEYS.chars().collect::<Vec<_>>()), prop::option::weighted(0.2, (any::<Index>(), select(&ARGUMENTS[..]))), 0..130_u16, 0..40_u16),
+            (any::<Index>(), prop::option::weighted(0.2, (any::<Index>(), select(&ARGUMENTS[..]))), 0..130_u16, 0..40_u16),
             60,
         ),
     ) {
         let mut app = open(crate::examples::ALL[example].name, None);
         app.cx.limits.time = Duration::from_millis(500);
         for (key, command, width, height) in inputs {
-            let keys = command.map_or(key.to_string(), |(which, argument)| {
+            let keys = command.map_or(key.get(&keys.chars().collect::<Vec<_>>()).to_string(), |(which, argument)| {
                 // These would make the test itself endless.
                 let slow = |name: &str| ["runs", "ticks", "timeout"].contains(&name);
                 let names: Vec<&str> = COMMANDS.available(app.scope()).map(|command| command.name.as_str()).filter(|name| !COMMANDS.reaches_outside(name) && !slow(name)).collect();
