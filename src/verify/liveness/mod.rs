@@ -1,6 +1,7 @@
 //! `eventually`: whether every run meets a goal, and how long that can take.
 
 mod counting;
+pub mod packed;
 mod promise;
 mod trigger;
 mod waiting;
@@ -18,6 +19,8 @@ use crate::semantics::{Action, Move};
 use counting::Counting;
 
 const FIRST_FUEL: Fuel = 500_000;
+/// Where packed states apply at all, they are far more likely to pay off than sets.
+const HEAD_START: Fuel = 16;
 /// Once the verdict is known, the turns that look for the exact wait end with this much.
 const LAST_REFINEMENT: Fuel = 8_000_000;
 /// So many ticks of the loop of a slice are followed, for the rest to come round too.
@@ -26,7 +29,19 @@ const UNROLLED: usize = 400;
 /// The methods take turns until the wait is known, or none can go on.
 fn pursue(system: &Arc<System>, promise: &Promise, known: &mut Standing) -> Result<(), Shortfall> {
     let (mut waiting, mut counting) = (Waiting::new(system, promise), Counting::new(system, promise));
+    let mut may_be_discrete = true;
     for (round, fuel) in budget::rounds(FIRST_FUEL) {
+        // Sets come first, for their runs are the plainer.
+        match (may_be_discrete && round > 0)
+            .then(|| with_fuel(HEAD_START * fuel, || packed::decide(system, promise)))
+            .flatten()
+        {
+            Some(Ok(settled)) => {
+                *known = settled;
+                return Ok(());
+            }
+            failed => may_be_discrete &= failed.is_none(),
+        }
         waiting = waiting.and_then(|mut own| own.turn(known, round, fuel).map(|()| own));
         if let Err(fault @ Fault::Error(_)) = &waiting {
             return Err(fault.clone().into());

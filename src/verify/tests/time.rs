@@ -8,7 +8,7 @@ use super::*;
 use crate::number::Number;
 use crate::syntax::QueryKind;
 use crate::testing::{case, generate, networks, seeded};
-use crate::verify::liveness::{Promise, as_whole};
+use crate::verify::liveness::{Promise, as_whole, packed};
 
 /// A model and one of its systems: a single plant with noise, or a network from which parts get left out.
 fn system() -> impl Strategy<Value = (String, String)> {
@@ -80,8 +80,12 @@ proptest! {
         let mut system = explicit.system.clone();
         let mut goal = |text: &str| Goal::new(&model, &mut system, Some(&Model::parser(text).whole_target().unwrap()), None).unwrap();
         let promise = Promise { trigger: trigger.map(&mut goal), goal: goal(&goals.join(" or ")), deadline };
-        let (known, _) = as_whole(&system, &promise);
-        prop_assert_eq!(known.most.or(known.is_idle.then_some(0)).filter(|_| known.breach.is_none()), longest, "with nothing left out");
+        let packed = packed::decide(&system, &promise).ok();
+        prop_assert!(packed.is_some() || name.ends_with('N'));
+        for known in [as_whole(&system, &promise).0].into_iter().chain(packed) {
+            prop_assert_eq!(known.most.or(known.is_idle.then_some(0)).filter(|_| known.breach.is_none()), longest, "with nothing left out");
+            prop_assert!(known.breach.iter().all(|(_, run)| run.is_some()));
+        }
     }
 
     #[test]
@@ -219,4 +223,11 @@ systems: S = Tank >< Ctrl",
     assert_eq!(ask(&model, "S : eventually pump == on within 3").verdict, Verdict::Fails);
     assert_ne!(ask(&model, "Tank >< tick.Blip : eventually pump == on within 3").verdict, Verdict::Fails);
     assert!(ask(&model, "S : eventually write pump(on)").summary.contains("must be a condition"));
+}
+
+#[test]
+fn a_large_discrete_system_is_searched_state_by_state() {
+    let model = model(&networks::table(7));
+    assert!(ask(&model, "eager Table : eventually eat0!").run.is_some_and(|run| run.lap.is_some()));
+    assert_eq!(ask(&model, "eager Table : after eat0! eventually down0! within 0").verdict, Verdict::Holds);
 }
