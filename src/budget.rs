@@ -87,6 +87,14 @@ pub fn watched<T>(monitor: Rc<dyn Monitor>, work: impl FnOnce() -> T) -> Result<
     result
 }
 
+/// For short work on a result that was saved from a stop, and would be lost to the next one.
+pub fn unwatched<T>(work: impl FnOnce() -> T) -> T {
+    let monitor = MONITOR.take();
+    let result = catch_unwind(AssertUnwindSafe(work));
+    MONITOR.set(monitor);
+    result.unwrap_or_else(|cause| resume_unwind(cause))
+}
+
 /// Catches the monitor's stop early, for a caller that has a partial result worth keeping.
 pub fn stoppable<T>(work: impl FnOnce() -> T) -> Result<T, Stopped> {
     catch_unwind(AssertUnwindSafe(work))

@@ -66,6 +66,13 @@ fn a_limit_gives_unknown_with_what_was_established() {
 }
 
 #[test]
+fn bounds_that_run_out_of_time_keep_both_intervals() {
+    let model = b"plants: {E: {variables: {x: {init: 0, next: 'min(x + 1, 3)'}}}}";
+    let done = run_in(".".as_ref(), &["check", "-", "E : bounds time at x == 3", "--timeout", "1"], model);
+    assert!(done.status == 3 && done.out.contains("no bound on time is proved"), "{}", done.out);
+}
+
+#[test]
 fn a_grid_export_samples_the_noise() {
     let model = b"plants: {E: {variables: {x: {init: 0, uncertainty: 1, next: 0}}, invariant: x < 1}}\nsystems: S = E";
     let export = |format| run_in(".".as_ref(), &["export", "-", "--format", format, "--grid", "0.5"], model).out;

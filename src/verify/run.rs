@@ -123,8 +123,8 @@ impl Run {
         if Arc::ptr_eq(&self.system, plain) {
             return self;
         }
-        let attempts = PRECISIONS.into_iter().find_map(|digits| self.followed(digits, plain, from));
-        attempts.unwrap_or(self)
+        let attempts = || PRECISIONS.into_iter().find_map(|digits| self.followed(digits, plain, from));
+        crate::budget::unwatched(attempts).unwrap_or(self)
     }
 
     /// Of equal threads only the first has offers, and a mark may have told them apart.

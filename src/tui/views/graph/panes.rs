@@ -12,7 +12,11 @@ fn node_lines(painter: &Painter<'_>, scene: &Scene, node: &Node, width: usize) -
     let (excerpt, first) = (&scene.picture.excerpt, scene.graph.first_number());
     let mut lines: Vec<Text> = Vec::new();
     for (index, content) in node.note.contents.iter().enumerate() {
-        lines.extend(painter.wrapped(content, width, if index == 0 { BOLD } else { PLAIN }).into_iter().take(4));
+        let mut own = painter.wrapped(content, width, if index == 0 { BOLD } else { PLAIN });
+        if own.len() > 5 {
+            own.splice(4.., [Text::new("…", DIM)]);
+        }
+        lines.extend(own);
     }
     lines.extend((!lines.is_empty()).then(Text::default));
     lines.extend(node.note.remarks.iter().flat_map(|remark| painter.wrapped(remark, width, PLAIN)));
