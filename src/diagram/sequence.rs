@@ -78,8 +78,7 @@ fn parts<'a>(system: &'a System, state: &'a State) -> Vec<(Part<'a>, Range<usize
 /// The offer that a visit took, with the states before and after it.
 fn taken<'a>(system: &System, before: &'a Visit, visit: &'a Visit) -> Option<(Offer, &'a State, &'a State)> {
     let (step, state) = (visit.step.as_ref()?, before.position.as_ref()?.state()?);
-    let offer =
-        state.offers(system).enabled.into_iter().find(|offer| offer.action == step.action && offer.nth == step.nth)?;
+    let offer = state.offer(system, step).ok()?;
     Some((offer, state, visit.position.as_ref()?.state()?))
 }
 

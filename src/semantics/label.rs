@@ -49,6 +49,14 @@ impl Action {
         }
     }
 
+    /// Its device or channel.
+    pub fn subject(&self) -> Option<&Name> {
+        match self {
+            Action::Handshake(channel) | Action::Output(channel) | Action::Input(channel, _) => Some(channel),
+            _ => self.device().map(|(_, device)| device),
+        }
+    }
+
     /// Whether it gives this actuator a value.
     pub fn sets(&self, actuator: &Name) -> bool {
         matches!(self, Action::Write(own) | Action::Forge(own) if own == actuator)

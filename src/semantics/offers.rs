@@ -54,10 +54,11 @@ impl Port<'_> {
 }
 
 impl Offers {
-    pub fn of(program: &Program, term: &Term) -> Offers {
+    /// With `about`, only the offers on that device or channel are right, and the others cost little.
+    pub(super) fn of(program: &Program, term: &Term, about: Option<&Name>) -> Offers {
         let mut offers = Offers::default();
         let mut copies: FxHashMap<usize, u32> = FxHashMap::default();
-        for port in offers.collect(program, term, &mut 0, &mut copies) {
+        for port in offers.collect(program, term, about, &mut 0, &mut copies) {
             let Some(Domain::Values(values)) = port.domain else {
                 offers.enabled.push(port.offer());
                 continue;
@@ -70,8 +71,10 @@ impl Offers {
             }
         }
         offers.intercept(term);
-        let partnered: FxHashSet<usize> = offers.enabled.iter().flat_map(|offer| offer.threads.clone()).collect();
-        offers.restricted.retain(|offer| !partnered.contains(&offer.threads[0]));
+        if !offers.restricted.is_empty() {
+            let partnered: FxHashSet<usize> = offers.enabled.iter().flat_map(|offer| &offer.threads).copied().collect();
+            offers.restricted.retain(|offer| !partnered.contains(&offer.threads[0]));
+        }
         // Maximal progress, of (TimePar) and of (Time): a read or a write is always a τ of the system.
         if !offers.enabled.iter().any(|offer| offer.action.is_silent()) {
             offers.enabled.push(Offer::new(Action::Tick, Vec::new()));
@@ -127,6 +130,7 @@ impl Offers {
         &mut self,
         program: &'a Program,
         term: &Term,
+        about: Option<&Name>,
         next: &mut usize,
         copies: &mut FxHashMap<usize, u32>,
     ) -> Vec<Port<'a>> {
@@ -134,8 +138,11 @@ impl Offers {
             // (Outp), (Inpp), (Write), (Read), (Silent), (Sniff), (Forge) and (Drop)
             Term::Thread(own) => {
                 let thread = std::mem::replace(next, *next + 1);
-                let NodeKind::Prefix { prefix, domain, .. } = &program[own.node].kind else { return Vec::new() };
-                let name = own.channel.as_ref().unwrap_or(&prefix.subject().name);
+                let (NodeKind::Prefix { prefix, domain, .. }, Some(name)) =
+                    (&program[own.node].kind, own.subject(program))
+                else {
+                    return Vec::new();
+                };
                 let (list, action) = match prefix {
                     Prefix::Read(..) => (&mut self.enabled, Action::Read(name.clone())),
                     Prefix::Write(..) => (&mut self.enabled, Action::Write(name.clone())),
@@ -155,11 +162,11 @@ impl Offers {
             // (Sum): its operands never meet each other.
             Term::Choice(choice) => {
                 let threads = choice.operands.iter().chain(&choice.timeout).cloned().map(Term::Thread);
-                threads.flat_map(|thread| self.collect(program, &thread, next, copies)).collect()
+                threads.flat_map(|thread| self.collect(program, &thread, about, next, copies)).collect()
             }
             // (ChnRes)
             Term::Restrict(inner, hidden) => {
-                let mut ports = self.collect(program, inner, next, copies);
+                let mut ports = self.collect(program, inner, about, next, copies);
                 self.restricted.extend(
                     ports
                         .extract_if(.., |port| hidden.iter().any(|own| **own == *family(&port.channel)))
@@ -172,8 +179,12 @@ impl Offers {
                 let mut ports: Vec<Port<'a>> = Vec::new();
                 let mut waiting: FxHashMap<(Name, bool), Vec<usize>> = FxHashMap::default();
                 let mut firsts: FxHashMap<&Thread, usize> =
-                    FxHashMap::with_capacity_and_hasher(parts.len(), FxBuildHasher);
+                    FxHashMap::with_capacity_and_hasher(about.map_or(parts.len(), |_| 0), FxBuildHasher);
                 for part in parts.iter() {
+                    if matches!(part, Term::Thread(thread) if about.is_some() && thread.subject(program) != about) {
+                        *next += 1;
+                        continue;
+                    }
                     // A copy of a sibling adds nothing up to structural congruence. Threads that hold numbers are all
                     // kept, so that an open state has the same offers as each state that it stands for.
                     let plain = |thread: &Thread| thread.locals.iter().flatten().all(|value| value.real().is_none());
@@ -186,7 +197,7 @@ impl Offers {
                         *next += 1;
                         continue;
                     }
-                    let own = self.collect(program, part, next, copies);
+                    let own = self.collect(program, part, about, next, copies);
                     for port in &own {
                         for partner in waiting.get(&(port.channel.clone(), !port.sends)).into_iter().flatten() {
                             let threads =

@@ -28,7 +28,7 @@ impl Offer {
             let after = match self.threads.iter().find(|mover| own.contains(mover)) {
                 _ if self.action == Action::Tick => runner.tick(part),
                 Some(mover) => runner.pass(part, &[mover - own.start], value),
-                None => Ok(part.clone()),
+                None => return std::iter::repeat_n(own.start, own.len()),
             };
             std::iter::repeat_n(own.start, after.map_or(0, |after| after.size().0))
         };

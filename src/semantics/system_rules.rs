@@ -5,7 +5,7 @@ use super::{Action, Move, Offer, Offers, Term};
 use crate::model::{Bindings, Certain, Domain, Fault, Given, NodeKind, Oracle, System};
 use crate::number::Number;
 use crate::syntax::{Expr, Prefix};
-use crate::value::{Real, Value};
+use crate::value::{Name, Real, Value};
 
 /// `E ⋈ P`: the parts of the environment that change, and the process.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -87,10 +87,21 @@ impl State {
 
     /// What the state can do, provided that its invariant holds.
     pub fn offers(&self, system: &System) -> Offers {
+        self.offers_about(system, None)
+    }
+
+    /// Those of `offers` that are enabled and have this action.
+    pub fn offers_with(&self, system: &System, action: &Action) -> Vec<Offer> {
+        let mut offers = self.offers_about(system, action.subject()).enabled;
+        offers.retain(|offer| offer.action == *action);
+        offers
+    }
+
+    fn offers_about(&self, system: &System, subject: Option<&Name>) -> Offers {
         if self.awaits_start {
             return Offers { enabled: vec![Offer::new(Action::Start, Vec::new())], ..Offers::default() };
         }
-        let mut offers = Offers::of(&system.program, &self.process);
+        let mut offers = Offers::of(&system.program, &self.process, subject);
         if system.is_eager && offers.enabled.iter().any(|offer| matches!(offer.action, Action::Output(_))) {
             offers.enabled.pop_if(|last| last.action == Action::Tick);
         }
@@ -252,8 +263,7 @@ impl State {
 
     /// The offer that a step takes.
     pub fn offer(&self, system: &System, step: &Move) -> Result<Offer, Fault> {
-        let mut offers = self.offers(system).enabled.into_iter();
-        let offer = offers.find(|offer| offer.action == step.action && offer.nth == step.nth);
+        let offer = self.offers_with(system, &step.action).into_iter().nth(step.nth);
         offer.ok_or_else(|| Fault::Error(format!("`{}` is not possible here", step.action.text(None))))
     }
 

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::model::{Locals, NodeId};
+use crate::model::{Locals, NodeId, NodeKind, Program};
 use crate::value::{Name, Value};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -76,6 +76,12 @@ impl Thread {
         (self.node, &self.locals, &self.channel, self.wait, &self.skipped, &self.marks)
     }
 
+    /// The device or channel that it waits on.
+    pub fn subject<'a>(&'a self, program: &'a Program) -> Option<&'a Name> {
+        let NodeKind::Prefix { prefix, .. } = &program[self.node].kind else { return None };
+        Some(self.channel.as_ref().unwrap_or(&prefix.subject().name))
+    }
+
     /// None unless it stands at a call of this marked definition.
     pub fn arguments(&self, definition: &str) -> Option<&[Option<Value>]> {
         self.marks.iter().find(|(own, _)| **own == *definition).map(|(_, places)| &self.locals[places.clone()])
@@ -118,12 +124,13 @@ impl Term {
 
     /// Up to `P || nil ≡ P` and associativity, which keep a recursive term from growing.
     pub fn parallel(parts: impl IntoIterator<Item = Term>) -> Term {
-        let mut flat: Vec<Term> = Vec::new();
-        for part in parts {
-            match part {
-                Term::Parallel(inner) => flat.extend(inner.iter().cloned()),
-                other => flat.push(other),
-            }
+        let mut flat: Vec<Term> = parts.into_iter().collect();
+        if flat.iter().any(|part| matches!(part, Term::Parallel(_))) {
+            let members = flat.iter().flat_map(|part| match part {
+                Term::Parallel(inner) => inner,
+                other => std::slice::from_ref(other),
+            });
+            flat = members.cloned().collect();
         }
         if flat.len() == 1 { flat.remove(0) } else { Term::Parallel(flat.into()) }
     }
@@ -142,21 +149,27 @@ impl Term {
 
     /// The parts that run side by side, from left to right. Each is a thread or a choice.
     pub fn parts(&self) -> Vec<&Term> {
-        let (mut found, mut pending): (Vec<&Term>, Vec<&Term>) = (Vec::new(), vec![self]);
-        while let Some(term) = pending.pop() {
-            match term {
-                Term::Thread(_) | Term::Choice(_) => found.push(term),
-                Term::Parallel(parts) => pending.extend(parts.iter().rev()),
-                Term::Restrict(inner, _) => pending.push(inner),
-            }
-        }
+        let mut found: Vec<&Term> = Vec::new();
+        self.gather(&mut found);
         found
+    }
+
+    fn gather<'a>(&'a self, found: &mut Vec<&'a Term>) {
+        match self {
+            Term::Thread(_) | Term::Choice(_) => found.push(self),
+            Term::Parallel(parts) => {
+                found.reserve(parts.len());
+                parts.iter().for_each(|part| part.gather(found));
+            }
+            Term::Restrict(inner, _) => inner.gather(found),
+        }
     }
 
     /// From left to right, the operands and the timeout of a choice included. An offer names a thread by its index here.
     pub fn threads(&self) -> Vec<&Arc<Thread>> {
-        let mut threads: Vec<&Arc<Thread>> = Vec::new();
-        for part in self.parts() {
+        let parts = self.parts();
+        let mut threads: Vec<&Arc<Thread>> = Vec::with_capacity(parts.len());
+        for part in parts {
             match part {
                 Term::Thread(thread) => threads.push(thread),
                 Term::Choice(choice) => threads.extend(choice.operands.iter().chain(&choice.timeout)),
@@ -213,7 +226,11 @@ impl Term {
         Ok(match self {
             Term::Thread(_) | Term::Choice(_) => replace(self)?,
             Term::Parallel(parts) => {
-                Term::parallel(parts.iter().map(|part| part.map_parts(replace)).collect::<Result<Vec<Term>, E>>()?)
+                let mut mapped: Vec<Term> = Vec::with_capacity(parts.len());
+                for part in parts.iter() {
+                    mapped.push(part.map_parts(replace)?);
+                }
+                Term::parallel(mapped)
             }
             Term::Restrict(inner, channels) => inner.map_parts(replace)?.restrict(channels),
         })

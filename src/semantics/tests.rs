@@ -60,6 +60,17 @@ proptest! {
     }
 
     #[test]
+    fn asking_for_one_action_gives_what_asking_for_all_does(text in generate::model(), picks in prop::collection::vec(any::<usize>(), 12)) {
+        walk(&text, &picks, |system, state| {
+            let Offers { enabled, restricted, lurking, preempted } = state.offers(system);
+            for Offer { action, .. } in enabled.iter().chain(&restricted).chain(&lurking).chain(&preempted) {
+                let expected: Vec<_> = enabled.iter().filter(|offer| offer.action == *action).collect();
+                assert_eq!(format!("{:?}", state.offers_with(system, action)), format!("{expected:?}"));
+            }
+        });
+    }
+
+    #[test]
     fn each_exact_step_lies_in_one_outcome_that_foretells_it(text in generate::model(), picks in prop::collection::vec(any::<usize>(), 12)) {
         walk(&text, &picks, |system, state| {
             for (taken, step) in steps(system, state) {

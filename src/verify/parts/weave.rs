@@ -106,13 +106,9 @@ pub fn woven(
             (Vec::new(), vec![None; if moves_plant { system.variables.len() } else { 0 }]);
         for (index, step) in beat {
             let (part, own) = (parts[*index], &mut states[*index]);
-            let offer = own
-                .offers(&part.system)
-                .enabled
-                .into_iter()
-                .find(|offer| offer.action == step.action && offer.nth == step.nth);
+            let offer = own.offer(&part.system, step).map_err(|_| Snag::Other)?;
             let seats: Vec<usize> = (0..loom.owners.len()).filter(|seat| loom.owners[*seat] == Some(*index)).collect();
-            movers.extend(offer.ok_or(Snag::Other)?.threads.iter().filter_map(|thread| seats.get(*thread)));
+            movers.extend(offer.threads.iter().filter_map(|thread| seats.get(*thread)));
             let given = step.choices.iter().cloned().chain(std::iter::repeat(Number::ZERO)).map(Some);
             match moves_plant {
                 true => part.indices.variables.iter().zip(given).for_each(|(variable, own)| choices[*variable] = own),
@@ -139,14 +135,11 @@ pub fn woven(
 impl Loom<'_> {
     /// Of equal threads only the first has offers, so it may stand in for a mover.
     fn offer(&self, action: &Action, movers: &[usize]) -> Option<Offer> {
-        let (threads, offers) = (self.state.process.threads(), self.state.offers(&self.network.system).enabled);
+        let (threads, offers) = (self.state.process.threads(), self.state.offers_with(&self.network.system, action));
         let alike = |offer: &Offer| {
             offer.threads.iter().map(|own| threads.get(*own)).eq(movers.iter().map(|own| threads.get(*own)))
         };
-        offers
-            .into_iter()
-            .filter(|offer| offer.action == *action && alike(offer))
-            .min_by_key(|offer| offer.threads != movers)
+        offers.into_iter().filter(alike).min_by_key(|offer| offer.threads != movers)
     }
 
     fn settle(&mut self) -> Result<(), Snag> {
@@ -155,12 +148,20 @@ impl Loom<'_> {
                 offer.action.is_silent() || (loom.network.system.is_eager && matches!(offer.action, Action::Output(_)));
             is_urgent && offer.threads.iter().all(|thread| loom.owners[*thread].is_none())
         };
-        while let Some(offer) =
-            self.state.offers(&self.network.system).enabled.into_iter().find(|offer| is_free(self, offer))
-        {
-            self.take(&offer, Vec::new())?;
+        let system = &self.network.system;
+        loop {
+            let mut round = self.state.offers(system).enabled;
+            round.retain(|offer| is_free(self, offer));
+            if round.is_empty() {
+                return Ok(());
+            }
+            // A step may renumber the offers, but to ask again for one action is cheap.
+            for Offer { action, .. } in round {
+                if let Some(offer) = self.state.offers_with(system, &action).iter().find(|offer| is_free(self, offer)) {
+                    self.take(offer, Vec::new())?;
+                }
+            }
         }
-        Ok(())
     }
 
     fn take(&mut self, offer: &Offer, choices: Vec<Option<Number>>) -> Result<(), Snag> {
