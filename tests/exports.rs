@@ -153,6 +153,8 @@ fn reports_can_be_had_in_ascii() {
     assert!(report(&["simulate", "-", "--measure", "θ"]).contains(" +- "));
     let json: serde_json::Value = serde_json::from_str(&report(&["check", "-", "S : range θ", "--json"])).unwrap();
     assert_eq!(json["query"], "S : range θ");
+    let warned = piped(&["export", "-", "--format=aut", "--ascii"], "des (0,1,2)\n(0,\"θ\"x\",1)").err;
+    assert!(warned.starts_with("warning:") && warned.contains("theta") && warned.is_ascii(), "{warned}");
 }
 
 #[test]

@@ -1,9 +1,9 @@
 //! `ccps-tui check`.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::arguments::{Arguments, Check};
+use super::arguments::Check;
 use super::report::{self, Progress};
 use super::{Done, Status};
 use crate::diagnostic::Error;
@@ -12,7 +12,7 @@ use crate::session::{Question, Session};
 use crate::text::printable;
 use crate::verify::{Answer, Verdict};
 
-pub fn run(check: &Check, arguments: &Arguments, options: &Options, out: &mut dyn Write) -> Done {
+pub fn run(check: &Check, options: &Options, out: &mut dyn Write) -> Done {
     let input = super::read(&check.model, options)?;
     let model = input.model_path();
     let subject = input.subject(&options.settings)?;
@@ -35,16 +35,15 @@ pub fn run(check: &Check, arguments: &Arguments, options: &Options, out: &mut dy
                 if let Some(folder) = &check.save
                     && let Some(session) = Session::showing(&subject, question, &answer)
                 {
-                    writeln!(
-                        io::stderr(),
+                    super::tell(&format!(
                         "wrote {}",
                         save(&session?, model.as_deref(), folder, &question.text)?.display()
-                    )?;
+                    ));
                 }
             }
             Err(error) => {
                 refused = true;
-                super::tell(arguments, &error.to_string());
+                super::tell(&error.to_string());
             }
         }
     }

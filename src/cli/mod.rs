@@ -15,6 +15,7 @@ mod support;
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::Parser;
 
@@ -55,15 +56,17 @@ enum Failure {
 
 type Done = Result<Status, Failure>;
 
+/// Whether standard error must be ASCII. It is set once, from the arguments.
+static TELLS_IN_ASCII: AtomicBool = AtomicBool::new(false);
+
 /// Writes to standard error. If that fails, there is nowhere left to say so.
-fn tell(arguments: &Arguments, text: &str) {
-    let respell = if arguments.wants_ascii() { ascii_columns } else { str::to_owned };
+fn tell(text: &str) {
+    let respell = if TELLS_IN_ASCII.load(Ordering::Relaxed) { ascii_columns } else { str::to_owned };
     text.lines().for_each(|line| _ = writeln!(io::stderr(), "{}", respell(line)));
 }
 
 fn warn(text: &str) {
-    // A warning that cannot be written changes nothing.
-    let _ = writeln!(io::stderr(), "warning: {}", printable(text));
+    tell(&format!("warning: {}", printable(text)));
 }
 
 /// Reads an input for a command that has no screen on which to show a remark about it.
@@ -77,7 +80,7 @@ fn dispatch(arguments: &Arguments) -> Done {
     let status = match &arguments.command {
         None => interactive::explore(arguments, &options),
         Some(Command::Game(game)) => interactive::game(game, arguments, &options),
-        Some(Command::Check(check)) => check::run(check, arguments, &options, &mut out),
+        Some(Command::Check(check)) => check::run(check, &options, &mut out),
         Some(Command::Compare(compare)) => compare::run(compare, &options, &mut out),
         Some(Command::Export(export)) => export::run(export, &options, &mut out),
         Some(Command::Simulate(simulate)) => simulate::run(simulate, arguments, &options, &mut out),
@@ -94,12 +97,13 @@ fn dispatch(arguments: &Arguments) -> Done {
 /// Runs the program on the process's own arguments, as the `ccps-tui` binary does.
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
+    TELLS_IN_ASCII.store(arguments.wants_ascii(), Ordering::Relaxed);
     let status = match crate::stack::deeply(|| dispatch(&arguments)).unwrap_or_else(|error| Err(error.into())) {
         Ok(status) => status,
         // Whoever was reading has seen enough.
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Status::Success,
         Err(failure) => {
-            tell(&arguments, &failure.to_string());
+            tell(&failure.to_string());
             Status::BadInput
         }
     };

@@ -1,6 +1,6 @@
 //! `ccps-tui replay`.
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use super::arguments::{Arguments, Replay};
 use super::{Done, Status, interactive};
@@ -35,7 +35,8 @@ pub fn run(replay: &Replay, arguments: &Arguments, options: &Options, out: &mut 
     match held {
         Ok(text) => writeln!(out, "{}", printable(&text)).map(|()| Status::Success),
         Err(cause) => {
-            writeln!(io::stderr(), "{}: {}", printable(&input.name), printable(&cause)).map(|()| Status::Fails)
+            super::tell(&format!("{}: {}", printable(&input.name), printable(&cause)));
+            Ok(Status::Fails)
         }
     }
     .map_err(Into::into)

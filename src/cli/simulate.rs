@@ -61,13 +61,13 @@ pub fn run(simulate: &Simulate, arguments: &Arguments, options: &Options, out: &
     };
     // A table on standard output must stand there alone.
     if csv_is_piped {
-        super::tell(arguments, report.trim_end())
+        super::tell(report.trim_end())
     } else {
         out.write_all(report.as_bytes())?
     }
     out.flush()?;
     if !complete {
-        writeln!(io::stderr(), "interrupted after {} of {runs} runs", summary.runs)?;
+        super::tell(&format!("interrupted after {} of {runs} runs", summary.runs));
     }
     if csv_is_piped {
         trajectories(&campaign, summary.runs, &interrupted, &mut io::stdout().lock())?;
@@ -116,7 +116,7 @@ fn plots(campaign: &Campaign, summary: &Summary, folder: &Path, replace: Replace
         let Some(svg) = campaign.figure(kind, 0, 0, &gallery, summary).svg() else { continue };
         let path = folder.join(format!("{}.svg", kind.name()));
         files::write(&path, replace, &svg)?;
-        let _ = writeln!(io::stderr(), "wrote {}", path.display());
+        super::tell(&format!("wrote {}", path.display()));
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 mod system;
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::sync::atomic::AtomicBool;
 
 use super::arguments::{Export, Format};
@@ -35,7 +35,7 @@ pub fn run(export: &Export, options: &Options, out: &mut dyn Write) -> Done {
 
 /// For a system that could not be worked out.
 fn unknown(reason: &str) -> Done {
-    writeln!(io::stderr(), "unknown: {}", printable(reason))?;
+    super::tell(&format!("unknown: {}", printable(reason)));
     Ok(Status::Unknown)
 }
 
