@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::explore::{Exploration, Id, Part, Visit, true_reading};
 use crate::model::System;
 use crate::semantics::{Action, Offer, State, Term};
-use crate::text::counted;
+use crate::text::{counted, shortened};
 use crate::value::{Name, Value};
 
 /// No part can have these names, since they end in a space.
@@ -19,6 +19,7 @@ const PLANT: &str = "plant ";
 const MAX_QUIET: usize = 3;
 /// With more parts than this, only those that take part get a lifeline.
 const MAX_IDLE: usize = 8;
+const WIDEST_NOTE: usize = 100;
 const MAX_STEPS_IN_A_FIGURE: usize = 2_000;
 /// The lifelines are remembered at every node of a depth that this divides.
 const REMEMBER_EVERY: usize = 64;
@@ -29,8 +30,8 @@ pub enum Event<L = usize> {
     Message { from: L, to: L, text: String, silent: bool },
     /// As in `t = 3`, or `t = 3 to 7` where nothing happened between.
     Ticks(String),
-    /// Says what is left out.
-    Folded(String),
+    /// What is left out, or a note of the history.
+    Remark(String),
 }
 
 #[derive(Debug, Clone, Default)]
@@ -155,7 +156,7 @@ fn folded(slots: &[Slot]) -> Vec<(Id, Event<Name>)> {
         let readings: usize = stretch.iter().map(|slot| slot.messages.len()).sum();
         let hidden = if stretch.len() > MAX_QUIET && readings > MAX_QUIET { stretch.len() - 1 } else { 0 };
         if let Some((id, _)) = stretch[..hidden].last().and_then(|slot| slot.tick) {
-            events.push((id, Event::Folded(format!("{} with only readings", counted(hidden, "tick")))));
+            events.push((id, Event::Remark(format!("{} with only readings", counted(hidden, "tick")))));
         }
         for slot in &stretch[hidden..] {
             events.extend(slot.messages.iter().cloned());
@@ -202,6 +203,8 @@ impl Lifelines {
             machine.system().and_then(|system| self.owners(system, exploration, way[0])).unwrap_or_else(of_file);
         let mut living: IndexSet<Name> = owners.iter().cloned().collect();
         let (mut slots, mut slot): (Vec<Slot>, Slot) = Default::default();
+        let note = |id: Id| Some((id, Event::Remark(shortened(tree[id].note.as_ref()?, WIDEST_NOTE))));
+        slot.messages.extend(note(way[0]));
         for pair in way.windows(2) {
             let (id, visit) = (pair[1], &tree[pair[1]].value);
             let step = machine.system().and_then(|system| Some((system, taken(system, &tree[pair[0]].value, visit)?)));
@@ -219,6 +222,7 @@ impl Lifelines {
                     slot.messages.push((id, Event::Message { from, to, text: visit.text(), silent }));
                 }
             }
+            slot.messages.extend(note(id));
             if let Some((system, step)) = &step {
                 owners = inherited(system, &owners, step, visit.value.as_ref());
                 living.extend(owners.iter().cloned());
@@ -227,7 +231,7 @@ impl Lifelines {
         slots.push(slot);
         let mut events = folded(&slots);
         if let left_out @ 1.. = tree[way[0]].depth {
-            events.insert(0, (way[0], Event::Folded(format!("{} before", counted(left_out, "step")))));
+            events.insert(0, (way[0], Event::Remark(format!("{} before", counted(left_out, "step")))));
         }
         let has_plant = machine
             .system()
@@ -253,7 +257,7 @@ fn numbered(mut parts: IndexSet<Name>, has_plant: bool, events: Vec<(Id, Event<N
             Event::Message { from: place(&from), to: place(&to), text, silent }
         }
         Event::Ticks(text) => Event::Ticks(text),
-        Event::Folded(text) => Event::Folded(text),
+        Event::Remark(text) => Event::Remark(text),
     };
     let events = events.into_iter().map(|(id, event)| (id, number(event))).collect();
     Chart { lifelines: lifelines.iter().map(|name| name.trim_end().to_owned()).collect(), events }

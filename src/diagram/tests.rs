@@ -166,12 +166,16 @@ fn classes_samples_and_unvisited_nodes_can_all_be_reached() {
 fn chart(machine: Machine, ticks: u64) -> (Chart, Vec<String>) {
     let mut exploration = Exploration::new(machine).unwrap();
     (0..ticks).for_each(|seed| _ = exploration.run(1, &mut dice(seed), &|| false));
-    let chart = Lifelines::default().chart(&exploration, 1_000);
+    charted(&exploration)
+}
+
+fn charted(exploration: &Exploration) -> (Chart, Vec<String>) {
+    let chart = Lifelines::default().chart(exploration, 1_000);
     let line = |(_, event): &(usize, Event)| match event {
         Event::Message { from, to, text, .. } => {
             format!("{} > {}: {text}", chart.lifelines[*from], chart.lifelines[*to])
         }
-        Event::Ticks(text) | Event::Folded(text) => text.clone(),
+        Event::Ticks(text) | Event::Remark(text) => text.clone(),
     };
     let lines = chart.events.iter().map(line).collect();
     (chart, lines)
@@ -195,6 +199,15 @@ fn a_part_keeps_its_lifeline_through_forks() {
     assert_eq!(chart(example("engine", "Airplane"), 1).0.lifelines, ["outside", "EngL", "EngR", "Check", "plant"]);
     let late = load("processes: M = tick.(P || P || Q) \\ c; P = c!.nil; Q = c?.c?.tick^4.nil").open("M").unwrap();
     assert_eq!(chart(Machine::Ccps(late), 5).1, ["t = 1", "P > Q: c", "P 2 > Q: c", "t = 2 to 5"]);
+}
+
+#[test]
+fn a_chart_marks_the_loop_of_a_run() {
+    let model = std::sync::Arc::new(load("processes: A = tick.B; B = [stop?.done!.nil] tick.B"));
+    let run = crate::verify::Task::parse(&model, "A : eventually done!").unwrap().answer().run.unwrap();
+    let mut exploration = Exploration::new(Machine::Ccps(model.open("A").unwrap())).unwrap();
+    exploration.follow(&run).unwrap();
+    assert_eq!(charted(&exploration).1, ["t = 1", "loop begins", "t = 2 to 3", "#1 again"]);
 }
 
 #[test]

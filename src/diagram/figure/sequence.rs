@@ -40,6 +40,7 @@ pub fn sequence_svg(chart: &Chart) -> String {
         pen.frame((x - width / 2.0, 0.0), (width, HEAD), [INK, PAPER], "");
         pen.text((*x, HEAD / 2.0), "middle", INK, name);
     }
+    let mut widest = right;
     for ((_, event), row) in chart.events.iter().zip(1..) {
         let y = HEAD + f64::from(row) * ROW;
         match event {
@@ -59,12 +60,14 @@ pub fn sequence_svg(chart: &Chart) -> String {
                 pen.line(&[(TIMES - 6.0, y - 8.0), (right, y - 8.0)], "#b8c2c9", DASHED);
                 pen.text((TIMES - 12.0, y - 8.0), "end", GREY, text);
             }
-            Event::Folded(text) => {
-                let (middle, width) = ((TIMES + right) / 2.0, (text.width() + 2) as f64 * COLUMN);
+            Event::Remark(text) => {
+                let width = (text.width() + 2) as f64 * COLUMN;
+                let middle = ((TIMES + right) / 2.0).max(width / 2.0);
+                widest = widest.max(middle + width / 2.0);
                 pen.frame((middle - width / 2.0, y - 19.0), (width, 22.0), ["#b8c2c9", "white"], DASHED);
                 pen.text((middle, y - 8.0), "middle", GREY, text);
             }
         }
     }
-    pen.document((right, bottom))
+    pen.document((widest, bottom))
 }

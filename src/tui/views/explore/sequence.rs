@@ -24,8 +24,8 @@ const GAPS: (usize, usize) = (24, 3);
 pub struct Sequence {
     lifelines: Arc<Mutex<Lifelines>>,
     chart: Option<Chart>,
-    /// The node that the latest job was started for.
-    asked: Option<Id>,
+    /// The node that the latest job was started for, with its note.
+    asked: Option<(Id, Option<String>)>,
 }
 
 /// One row of the pane, in which later texts cover earlier ones.
@@ -95,7 +95,7 @@ fn draw_event(row: &mut Row<'_, '_>, event: &Event, columns: &[usize]) {
             row.lifelines(columns, "┼");
             row.write(1, &format!("{} ", text.replace(" = ", "=")), ACCENT);
         }
-        Event::Folded(text) => {
+        Event::Remark(text) => {
             row.lifelines(columns, "┆");
             row.centre((first + last).div_ceil(2), &format!(" {text} "), DIM);
         }
@@ -149,10 +149,11 @@ impl Explore {
 
     /// Following the parts from the start of a long history takes a while, so it is a job.
     pub fn chart_sequence(&mut self, cx: &mut Context) {
-        let here = cx.session.exploration().tree.current();
-        let is_due = |sequence: &&mut Sequence| sequence.asked != Some(here) && cx.jobs.title(CHARTING).is_none();
+        let tree = &cx.session.exploration().tree;
+        let here = Some((tree.current(), tree[tree.current()].note.clone()));
+        let is_due = |sequence: &&mut Sequence| sequence.asked != here && cx.jobs.title(CHARTING).is_none();
         let Some(sequence) = self.sequence.as_mut().filter(is_due) else { return };
-        sequence.asked = Some(here);
+        sequence.asked = here;
         let (lifelines, exploration) = (sequence.lifelines.clone(), cx.session.exploration().clone());
         cx.jobs.start(CHARTING, "", move |worker| {
             let chart = worker.cancellable(|| {
