@@ -55,7 +55,7 @@ fn a_channel_without_its_direction_gets_a_hint() {
 
 #[test]
 fn a_limit_gives_unknown_with_what_was_established() {
-    for (flag, value, cause) in [("--timeout", "0.3", "time limit"), ("--memory", "1", "memory limit")] {
+    for (flag, value, cause) in [("--timeout", "0.3", "time limit"), ("--memory", "16", "memory limit")] {
         let done = run_in(
             ".".as_ref(),
             &["check", "-", "A : never a!", flag, value],
