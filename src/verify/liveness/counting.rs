@@ -4,9 +4,8 @@
 use std::sync::Arc;
 
 use super::promise::{Breach, Promise, Standing};
-use crate::model::{Certain, Fault, System};
+use crate::model::{Fault, System};
 use crate::number::Number;
-use crate::semantics::State;
 use crate::syntax::{Comparison, Expr, Op, Slot, Target};
 use crate::verify::reach::{Finding, Shortfall, find};
 use crate::verify::{Goal, Run};
@@ -73,19 +72,13 @@ impl<'a> Counting<'a> {
     /// The counter sees the actuators only at a tick, so it may miss the goal and count too much. This says whether
     /// a run truly waits so many ticks; with none, whether it still waits at its end.
     fn truly_waits(&self, run: &Run, ticks: usize) -> bool {
-        let truth = |goal: &Goal, state: &State| state.bindings().truth(condition(goal)?, &mut Certain::default()).ok();
-        let states =
-            [(None, &run.start)].into_iter().chain(run.steps.iter().map(|(step, result)| (Some(step), &result.next)));
-        let mut waited: Option<usize> = self.promise.trigger.is_none().then_some(0);
-        for (step, state) in states.filter(|(_, state)| !state.awaits_start) {
-            waited = waited.map(|own| own + usize::from(step.is_some_and(|step| step.action.is_tick())));
-            if ticks > 0 && waited >= Some(ticks) {
-                return true;
+        let waits = self.promise.waits(run);
+        match ticks.checked_sub(1) {
+            Some(before) => {
+                waits.iter().zip(&run.steps).any(|(own, (step, _))| *own >= Some(before) && step.action.is_tick())
             }
-            let begins = self.promise.trigger.as_ref().is_some_and(|own| truth(own, state) == Some(true));
-            waited = waited.or(begins.then_some(0)).filter(|_| truth(&self.promise.goal, state) == Some(false));
+            None => waits.last().is_some_and(Option::is_some),
         }
-        waited >= Some(ticks)
     }
 
     /// For a run that has waited so many ticks.

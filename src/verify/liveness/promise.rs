@@ -1,5 +1,7 @@
 //! What `eventually` asks, and what is known of it.
 
+use crate::semantics::{Move, Rigour, State};
+use crate::syntax::{Event, Target};
 use crate::verify::{Goal, Run};
 
 #[derive(Debug, Clone, Default)]
@@ -42,6 +44,40 @@ impl Promise {
 
     pub fn is_late(&self, ticks: usize) -> bool {
         self.deadline.is_some_and(|deadline| ticks > deadline)
+    }
+
+    /// For each state of a run, the start too, how many ticks it has waited, if it is certain to be waiting.
+    pub fn waits(&self, run: &Run) -> Vec<Option<usize>> {
+        let hits = |goal: &Goal, state: &State| goal.hits(&run.system, state, 0, Rigour::Witness);
+        let is_taken = |event: &Event, before: &State, step: &Move| {
+            hits(&Goal::at(Target::Event(event.clone())), before).0.iter().any(|hit| {
+                let is_own = hit.event.as_ref().is_some_and(|own| (&own.action, own.nth) == (&step.action, step.nth));
+                is_own && hit.set.contains(&step.choices)
+            })
+        };
+        let targets = self.trigger.iter().flat_map(|trigger| &trigger.target);
+        let triggers: Vec<Goal> = targets.flat_map(Target::conjunctions).map(Goal::at).collect();
+        let (mut before, mut waited): (&State, Option<usize>) = (&run.start, self.trigger.is_none().then_some(0));
+        let states = run.steps.iter().map(|(step, result)| (Some(step), &result.next));
+        let waits = [(None, &run.start)].into_iter().chain(states).map(|(step, state)| {
+            let before = std::mem::replace(&mut before, state);
+            let begins = |trigger: &Goal| match trigger.events().next() {
+                None => !hits(trigger, state).0.is_empty(),
+                Some(_) => {
+                    trigger.events().any(|event| step.is_some_and(|step| is_taken(event, before, step)))
+                        && !hits(trigger, before).0.is_empty()
+                }
+            };
+            if !state.awaits_start {
+                let (met, doubts) = hits(&self.goal, state);
+                let longer = waited.map(|own| own + usize::from(step.is_some_and(|step| step.action.is_tick())));
+                waited = longer
+                    .or_else(|| triggers.iter().any(begins).then_some(0))
+                    .filter(|_| met.is_empty() && doubts.is_empty());
+            }
+            waited
+        });
+        waits.collect()
     }
 }
 

@@ -85,6 +85,13 @@ proptest! {
         for known in [as_whole(&system, &promise).0].into_iter().chain(packed) {
             prop_assert_eq!(known.most.or(known.is_idle.then_some(0)).filter(|_| known.breach.is_none()), longest, "with nothing left out");
             prop_assert!(known.breach.iter().all(|(_, run)| run.is_some()));
+            if let Some((_, Some(run @ Run { lap: Some(lap), .. }))) = &known.breach {
+                prop_assert!(promise.waits(run)[*lap..].iter().all(Option::is_some));
+            }
+            if let (Some(most), Some((_, run))) = (longest, &known.slowest) {
+                let waited = promise.waits(run).into_iter().max().flatten().unwrap_or(0);
+                prop_assert!(waited <= most && most <= waited + 1, "{waited} of {most}");
+            }
         }
     }
 
@@ -156,6 +163,30 @@ fn a_loop_is_followed_for_hundreds_of_ticks() {
     expect(&model, "E : always time >= 300 => abs(p) < 0.05", "holds");
     expect(&model, "E : always time >= 100 => abs(p) < 0.05", "fails 100");
     expect(&model, "Idle : range time at q > 1.2", "holds 2..inf");
+}
+
+#[test]
+fn a_wait_without_end_is_found_on_coupled_variables() {
+    let model = model(
+        "plants:
+  E:
+    variables:
+      a: {init: 20, uncertainty: 0.05, next: 0.9 * a + 0.03 * b + 0.02 * c + 0.75 + h}
+      b: {init: 19, uncertainty: 0.05, next: 0.9 * b + 0.05 * a + 0.9}
+      c: {init: 19, uncertainty: 0.05, next: 0.9 * c + 0.03 * a + 0.02 * b + 0.9}
+    actuators: {h: 0}
+    sensors: {s: {measures: a, error: 0.1}}
+processes: |
+  Off = read s(x). if x < 19 then write h(0.6). tick.On else tick.Off;
+  On = read s(x). if x > 21 then write h(0). tick.Off else tick.On;
+systems: S = E >< Off",
+    );
+    let run = ask(&model, "S : after a > 20 eventually b > 19.6").run.unwrap();
+    let values =
+        |(_, step): &(_, crate::semantics::Step)| [0, 1].map(|index| step.next.variables[index].number().clone());
+    let begun = run.steps.iter().map(values).position(|[a, _]| a > crate::testing::number("20")).unwrap();
+    assert!(begun < run.lap.unwrap());
+    assert!(run.steps[begun..].iter().map(values).all(|[_, b]| b <= crate::testing::number("19.6")));
 }
 
 #[test]
