@@ -3,6 +3,7 @@
 mod counting;
 pub mod packed;
 mod promise;
+mod roaming;
 mod trigger;
 mod waiting;
 
@@ -17,10 +18,13 @@ use crate::budget::{self, Fuel, with_fuel};
 use crate::model::{Fault, System};
 use crate::semantics::{Action, Move};
 use counting::Counting;
+use roaming::Roaming;
 
 const FIRST_FUEL: Fuel = 500_000;
 /// Where packed states apply at all, they are far more likely to pay off than sets.
 const HEAD_START: Fuel = 16;
+/// The search along one run gets this many turns' fuel, since it starts afresh each time.
+const ROAMING: Fuel = 4;
 /// Once the verdict is known, the turns that look for the exact wait end with this much.
 const LAST_REFINEMENT: Fuel = 8_000_000;
 /// So many ticks of the loop of a slice are followed, for the rest to come round too.
@@ -29,7 +33,7 @@ const UNROLLED: usize = 400;
 /// The methods take turns until the wait is known, or none can go on.
 fn pursue(system: &Arc<System>, promise: &Promise, known: &mut Standing) -> Result<(), Shortfall> {
     let (mut waiting, mut counting) = (Waiting::new(system, promise), Counting::new(system, promise));
-    let mut may_be_discrete = true;
+    let (mut roaming, mut may_be_discrete) = (Roaming::new(system, promise), true);
     for (round, fuel) in budget::rounds(FIRST_FUEL) {
         // Sets come first, for their runs are the plainer.
         match (may_be_discrete && round > 0)
@@ -41,6 +45,12 @@ fn pursue(system: &Arc<System>, promise: &Promise, known: &mut Standing) -> Resu
                 return Ok(());
             }
             failed => may_be_discrete &= failed.is_none(),
+        }
+        if waiting.is_ok()
+            && let Some(run) = with_fuel(ROAMING * fuel, || roaming.search(known, round)).flatten()
+        {
+            known.breach = Some((Breach::Loop, Some(run)));
+            return Ok(());
         }
         waiting = waiting.and_then(|mut own| own.turn(known, round, fuel).map(|()| own));
         if let Err(fault @ Fault::Error(_)) = &waiting {

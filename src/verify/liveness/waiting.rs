@@ -3,8 +3,6 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
 use super::promise::{Breach, Promise, Standing};
 use super::trigger::Triggered;
 use crate::budget::{self, Fuel, with_fuel};
@@ -13,14 +11,12 @@ use crate::polyhedra::{Interval, Intervals};
 use crate::semantics::Move;
 use crate::syntax::Target;
 use crate::verify::automaton::{Automaton, Counters};
-use crate::verify::reach::{Finding, Universe, find};
+use crate::verify::reach::Universe;
 use crate::verify::space::{Route, Set, Space, States, Steps, Wave};
 use crate::verify::{Goal, Run};
 
 /// So many ticks are shown of a run that stays in a set.
 const STAY: usize = 8;
-/// So many ticks of one run are searched for a repeated state.
-const LONGEST_ROAM: usize = 512;
 /// One slot may take this many turns' fuel.
 const OVERRUN: Fuel = 4;
 
@@ -34,8 +30,6 @@ pub struct Waiting<'a> {
     universe: Universe,
     /// The states that runs are known to reach, and whether they are all.
     reached: (Wave<States>, bool),
-    /// How many ticks ahead `evade` looks.
-    foresight: usize,
 }
 
 fn lost() -> Fault {
@@ -47,7 +41,7 @@ impl<'a> Waiting<'a> {
         let mut space = Automaton::new(system.clone(), Counters::Soon).blind_to_labels();
         let initial: States = space.initial()?.into_iter().collect();
         let (universe, reached) = (Universe::new(&initial), (Wave::covering(initial.clone()), false));
-        Ok(Waiting { promise, space, initial, universe, reached, foresight: 2 })
+        Ok(Waiting { promise, space, initial, universe, reached })
     }
 
     /// Where runs are known to begin a wait, and whether they begin one nowhere else.
@@ -119,54 +113,6 @@ impl<'a> Waiting<'a> {
         let home = back.route(&mut self.space, back.slots.len() - 1, &back.slots.last()?.going.within(&earlier))?;
         moves.extend(path.into_iter().chain(home.walk(&mut self.space, &middle)?).map(|(step, _)| step));
         Run::along(&system, &moves).ok()?.looped(lead)
-    }
-
-    /// One more tick of a single state, by which it can go on waiting for `foresight` ticks.
-    fn evade(&mut self, single: &States) -> Option<Path> {
-        let mut wave = Wave::by_tick(single.clone());
-        while wave.slots.len() <= self.foresight {
-            self.wait(&mut wave, &States::clone).ok()??;
-        }
-        let route = wave.route(&mut self.space, self.foresight, &wave.slots[self.foresight].going)?;
-        let mut path = route.walk(&mut self.space, single)?;
-        path.truncate(path.iter().position(|(step, _)| step.action.is_tick())? + 1);
-        Some(path)
-    }
-
-    /// Goes on from a state of a run that is waiting there. The noise rounds each value to few digits, so a state
-    /// soon comes again.
-    fn roam(&mut self, run: &Run, lead: usize) -> Option<Run> {
-        let state = lead.checked_sub(1).map_or(&run.start, |last| &run.steps[last].1.next);
-        let mut here: States = self.space.starts(Some(state)).ok()?.into_iter().collect();
-        let (mut moves, mut visited): (Vec<Move>, FxHashSet<States>) = (run.moves(), FxHashSet::default());
-        moves.truncate(lead);
-        while visited.insert(here.clone()) {
-            let path = self.evade(&here).filter(|_| visited.len() <= LONGEST_ROAM)?;
-            here = path.last()?.1.clone();
-            moves.extend(path.into_iter().map(|(step, _)| step));
-        }
-        Run::along(&self.space.system, &moves).ok()?.looped(lead)
-    }
-
-    /// A run that begins a wait. It may search for ever.
-    fn begun(&self) -> Option<Run> {
-        let moves: Vec<Move> = match self.promise.trigger.as_ref().map(|own| find(&self.space.system, None, own).0) {
-            Some(Finding::Found(run)) => run.all_steps().map(|(step, _)| step.clone()).collect(),
-            Some(_) => return None,
-            None => Vec::new(),
-        };
-        Run::along(&self.space.system, &moves).ok()
-    }
-
-    /// Sets of coupled variables may grow too fast to be followed until a loop closes. This leaves one run for a
-    /// loop, as early in its longest wait as it can.
-    fn prolonged(&mut self, run: &Run) -> Option<Run> {
-        let waits = self.promise.waits(run);
-        let end = (0..waits.len()).max_by_key(|index| waits[*index])?;
-        let leads = [0, 8, 32, 128].map(|ticks| waits[..=end].iter().rposition(|own| *own == Some(ticks)));
-        let found = leads.into_iter().flatten().find_map(|lead| self.roam(run, lead));
-        self.foresight += 1;
-        found
     }
 
     /// Follows the waits that runs begin, until all have ended or one is a breach.
@@ -244,16 +190,6 @@ impl<'a> Waiting<'a> {
     }
 
     pub fn turn(&mut self, known: &mut Standing, round: usize, fuel: Fuel) -> Result<(), Fault> {
-        let prolong = || match &known.slowest {
-            _ if known.most.is_some() => None,
-            Some((STAY.., run)) => self.prolonged(run),
-            // Sets come first, for their loops are the shorter.
-            _ => (round > 1).then(|| self.begun()).flatten().and_then(|run| self.prolonged(&run)),
-        };
-        if let Some(run) = with_fuel(OVERRUN * fuel, prolong).flatten() {
-            known.breach = Some((Breach::Loop, Some(run)));
-            return Ok(());
-        }
         let Some((begun, is_all)) = with_fuel(OVERRUN * fuel, || self.triggered(fuel)).transpose()? else {
             return Ok(());
         };
