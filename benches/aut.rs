@@ -73,11 +73,11 @@ fn main() {
     let (folder, manifest) =
         (Path::new(env!("CARGO_TARGET_TMPDIR")), concat!(env!("CARGO_MANIFEST_DIR"), "/benches/merc/Cargo.toml"));
     let built = Command::new(env!("CARGO"))
-        .args(["build", "--release", "--manifest-path", manifest, "--target-dir"])
+        .args(["build", "--release", "--examples", "--manifest-path", manifest, "--target-dir"])
         .arg(folder)
         .status();
     assert!(built.is_ok_and(|status| status.success()), "merc did not build");
-    let (own, merc) = (std::env::current_exe().expect("this program"), folder.join("release/merc-reduce"));
+    let (own, merc) = (std::env::current_exe().expect("this program"), folder.join("release/examples/merc-reduce"));
     let systems: [(&str, Generator); 3] = [
         ("buffers", || buffers(20, 20)),
         ("scheduler-hidden", || scheduler(15, true)),
