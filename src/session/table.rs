@@ -34,7 +34,7 @@ pub(super) fn csv_rows(rows: impl Iterator<Item = Vec<String>>) -> String {
 }
 
 fn steps(run: &Run) -> String {
-    Move::list(&run.all_steps().map(|(step, _)| step.clone()).collect::<Vec<Move>>())
+    Move::list(&run.all_moves())
 }
 
 /// Each cell is a text, a number or nothing.

@@ -93,9 +93,8 @@ impl Run {
 
     /// Up to where it first comes back to a state that it had after `from` steps or later.
     pub fn looped(mut self, from: usize) -> Option<Run> {
-        let states = [&self.start].into_iter().chain(self.steps.iter().map(|(_, step)| &step.next));
         let mut visits: FxHashMap<&State, usize> = FxHashMap::default();
-        let exact = states.enumerate().skip(from).filter(|(_, state)| !state.is_rounded());
+        let exact = self.states().enumerate().skip(from).filter(|(_, state)| !state.is_rounded());
         let (lap, end) = { exact }.find_map(|(index, state)| Some((visits.insert(state, index)?, index)))?;
         self.steps.truncate(end);
         Some(Run { lap: Some(lap), event: None, ..self })
@@ -103,14 +102,23 @@ impl Run {
 
     /// The outputs that it leaves waiting through a tick.
     pub fn neglected_outputs(&self) -> IndexSet<String> {
-        let states = [&self.start].into_iter().chain(self.steps.iter().map(|(_, step)| &step.next));
-        let ticking = states.zip(&self.steps).filter(|(_, (step, _))| step.action == Action::Tick);
+        let ticking = self.states().zip(&self.steps).filter(|(_, (step, _))| step.action == Action::Tick);
         let offers = ticking.flat_map(|(state, _)| state.offers(&self.system).enabled);
         offers.filter(|offer| matches!(offer.action, Action::Output(_))).map(|offer| offer.action.text(None)).collect()
     }
 
     pub fn moves(&self) -> Vec<Move> {
         self.steps.iter().map(|(step, _)| step.clone()).collect()
+    }
+
+    /// The same, with the event.
+    pub fn all_moves(&self) -> Vec<Move> {
+        self.all_steps().map(|(step, _)| step.clone()).collect()
+    }
+
+    /// From the start to the end.
+    pub fn states(&self) -> impl Iterator<Item = &State> {
+        [&self.start].into_iter().chain(self.steps.iter().map(|(_, step)| &step.next))
     }
 
     /// The ticks among its first steps.
@@ -138,9 +146,8 @@ impl Run {
                 let threads = state.process.threads();
                 offer.threads.iter().map(|index| threads[*index].node).collect::<Vec<NodeId>>()
             };
-            let offers = state.offers(plain).enabled.into_iter();
-            let alike =
-                offers.filter(|offer| offer.action == own.action && movers(offer, state) == movers(&own, before));
+            let offers = state.offers_with(plain, &own.action).into_iter();
+            let alike = offers.filter(|offer| movers(offer, state) == movers(&own, before));
             let offer = alike.min_by_key(|offer| offer.threads != own.threads)?;
             let taken = state.fire(plain, &offer, &mut Certain { choices: &step.choices, digits }).ok()?;
             steps.push((Move { nth: offer.nth, ..step.clone() }, taken));

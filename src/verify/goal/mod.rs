@@ -159,6 +159,11 @@ impl Goal {
         }
     }
 
+    /// The target as alternatives without `or`, each a goal of its own.
+    pub fn conjunctions(&self) -> impl Iterator<Item = Goal> {
+        self.target.iter().flat_map(Target::conjunctions).map(Goal::at)
+    }
+
     /// Every expression that it evaluates.
     pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
         let own = self.leaves().filter_map(|leaf| match leaf {

@@ -170,8 +170,7 @@ pub fn decide(system: &Arc<System>, promise: &Promise) -> Result<Standing, Fault
     let (mut engine, mut store) = (Engine::new(system, Box::new(Exactly), None), Store::default());
     store.insert(&engine.start()?)?;
     let mut search = Search { promise, engine, store, parents: Vec::new(), waits: vec![Wait::Unseen] };
-    let triggers: Vec<Goal> =
-        promise.trigger.iter().flat_map(|own| &own.target).flat_map(Target::conjunctions).map(Goal::at).collect();
+    let triggers: Vec<Goal> = promise.trigger.iter().flat_map(Goal::conjunctions).collect();
     let (mut longest, mut id): (Option<(usize, StateId, Option<Hop>)>, StateId) = (None, 0);
     while id == 0 || (promise.trigger.is_some() && (id as usize) < search.store.len()) {
         for lead in if promise.trigger.is_some() { search.beginnings(&triggers, id)? } else { vec![None] } {

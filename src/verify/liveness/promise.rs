@@ -55,8 +55,7 @@ impl Promise {
                 is_own && hit.set.contains(&step.choices)
             })
         };
-        let targets = self.trigger.iter().flat_map(|trigger| &trigger.target);
-        let triggers: Vec<Goal> = targets.flat_map(Target::conjunctions).map(Goal::at).collect();
+        let triggers: Vec<Goal> = self.trigger.iter().flat_map(Goal::conjunctions).collect();
         let (mut before, mut waited): (&State, Option<usize>) = (&run.start, self.trigger.is_none().then_some(0));
         let states = run.steps.iter().map(|(step, result)| (Some(step), &result.next));
         let waits = [(None, &run.start)].into_iter().chain(states).map(|(step, state)| {

@@ -49,7 +49,7 @@ impl<'a> Roaming<'a> {
 
     /// Goes on after the first `lead` steps of a run, which is waiting there.
     fn roam(&mut self, run: &Run, lead: usize) -> Option<Run> {
-        let state = lead.checked_sub(1).map_or(&run.start, |last| &run.steps[last].1.next);
+        let state = run.states().nth(lead)?;
         let mut here: States = self.space.starts(Some(state)).ok()?.into_iter().collect();
         let (mut moves, mut visited): (Vec<Move>, FxHashSet<States>) = (run.moves(), FxHashSet::default());
         moves.truncate(lead);
@@ -74,7 +74,7 @@ impl<'a> Roaming<'a> {
     /// A run that begins a wait.
     fn begun(&self) -> Option<Run> {
         let moves: Vec<Move> = match self.promise.trigger.as_ref().map(|own| find(&self.space.system, None, own).0) {
-            Some(Finding::Found(run)) => run.all_steps().map(|(step, _)| step.clone()).collect(),
+            Some(Finding::Found(run)) => run.all_moves(),
             Some(_) => return None,
             None => Vec::new(),
         };

@@ -27,7 +27,7 @@ impl Triggered {
     /// Among the states of a set, and those that one step leads to.
     pub fn among(space: &mut Automaton, set: &States, trigger: &Goal) -> Result<Triggered, Fault> {
         let mut found = Triggered::default();
-        for goal in trigger.target.iter().flat_map(Target::conjunctions).map(Goal::at) {
+        for goal in trigger.conjunctions() {
             let meeting = space.meeting(set, &goal)?;
             if goal.events().next().is_none() {
                 found.standing.absorb(&meeting);
